@@ -1,0 +1,1 @@
+"""The theme, the icon, the example mods and the pictures."""

@@ -1,0 +1,1 @@
+"""Columns, components, ties, the schedule, declared parameters and mod loading."""

@@ -1,0 +1,74 @@
+"""Decorators for hot loops: compiled by numba, cached on disk, threaded where that pays."""
+
+import functools
+import types
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar, cast
+
+import numba
+from numba.extending import is_jitted
+
+if TYPE_CHECKING:
+    prange = range
+else:
+    prange = numba.prange
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Below this many rows, waking a second thread costs more than it saves.
+THREADED_FROM = 2000
+
+
+def helper(function: Function) -> Function:
+    """Compile a small function into the kernels that call it. It cannot allocate arrays."""
+    # Without the runtime, passing an array costs no atomic reference count.
+    return cast(Function, numba.njit(forceinline=True, _nrt=False, error_model="numpy")(function))
+
+
+def kernel(function: Function) -> Function:
+    """Compile a loop that Python calls.
+
+    A `prange` loop runs on all threads once the first argument has THREADED_FROM rows. Each pass
+    must write to its own row only; the result then does not depend on the number of threads.
+    """
+    serial = _compile(function, parallel=False)
+    if "prange" not in function.__code__.co_names or numba.config.NUMBA_NUM_THREADS == 1:
+        return cast(Function, serial)
+    threaded = _compile(function, parallel=True)
+
+    @functools.wraps(function)
+    def call(*args: Any) -> Any:
+        return (threaded if len(args[0]) >= THREADED_FROM else serial)(*args)
+
+    return cast(Function, call)
+
+
+def _compile(function: Any, *, parallel: bool) -> Any:
+    # numba files its cache by name, and notices neither options nor edits to helpers elsewhere.
+    twin = types.FunctionType(
+        function.__code__, function.__globals__, function.__name__, None, function.__closure__
+    )
+    twin.__doc__ = function.__doc__
+    twin.__qualname__ = f"{function.__qualname__}_{int(parallel)}_{_helper_stamp(function):x}"
+    options = {"parallel": parallel, "nogil": True, "error_model": "numpy"}
+    try:
+        return numba.njit(cache=True, **options)(twin)
+    except RuntimeError:  # no folder can hold the cache
+        return numba.njit(**options)(twin)
+
+
+def _helper_stamp(function: Any) -> int:
+    stamp = 0
+    for name in function.__code__.co_names:
+        called = function.__globals__.get(name)
+        if called is not None and is_jitted(called) and called.py_func is not function:
+            own = _file_stamp(called.py_func.__code__.co_filename)
+            stamp = zlib.crc32(f"{own} {_helper_stamp(called.py_func)}".encode(), stamp)
+    return stamp
+
+
+@functools.cache
+def _file_stamp(file: str) -> int:
+    return zlib.crc32(Path(file).read_bytes()) if Path(file).is_file() else 0

@@ -1,0 +1,1 @@
+"""Scene files: their schema, reading, writing and spawning."""

@@ -1,0 +1,1 @@
+"""The floor, neighbour search, line of sight and guiding fields."""

@@ -1,0 +1,1 @@
+"""Runs without a window, recordings, reports, sweeps and verification."""

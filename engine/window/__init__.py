@@ -1,0 +1,1 @@
+"""The pygame loop, camera, key map, panels and editor."""
