@@ -1,0 +1,49 @@
+"""The narrow places between walls: slits to seal, and doors that the grid must resolve."""
+
+import numpy as np
+import shapely
+
+from engine.arrays import Floats
+from engine.space.floor import Floor
+
+SLIT = 0.3 - 1e-6  # m; no body passes a narrower gap
+TOUCHING = 1e-10
+
+
+def gaps_under(floor: Floor, width: float) -> Floats:
+    """The (k, 4) segments shorter than `width` that span floor from a wall's end to a wall."""
+    walls = floor.walls.segments
+    corners = np.unique(walls.reshape(-1, 2), axis=0)
+    tree = shapely.STRtree(shapely.linestrings(walls.reshape(-1, 2, 2)))
+    corner, wall = tree.query(shapely.points(corners), "dwithin", width)
+    start, along = corners[corner], walls[wall, 2:] - walls[wall, :2]
+    share = ((start - walls[wall, :2]) * along).sum(axis=1) / (along**2).sum(axis=1)
+    step = (walls[wall, :2] - start) + share.clip(0, 1)[:, None] * along
+    length = np.hypot(*step.T)
+    apart = length > TOUCHING
+    start, step, length = start[apart], step[apart], length[apart]
+    middle = start + step / 2
+    for axis, period in enumerate(floor.period):
+        if period:
+            middle[:, axis] = (middle[:, axis] - floor.origin[axis]) % period + floor.origin[axis]
+    # A chord that runs along a wall, as on a finely drawn curve, spans no gap. The narrowest
+    # place of a real one has half its width clear on either side of its middle.
+    clear = floor.wall_distance(middle) >= np.minimum(0.45 * length, 0.9) - 1e-8
+    return np.hstack([start, start + step])[floor.contains(middle) & clear]
+
+
+def seals_of(floor: Floor) -> Floats:
+    """Extra walls, for the fields only, across every slit; in order of their x0."""
+    seals = gaps_under(floor, SLIT)
+    step = seals[:, 2:] - seals[:, :2]
+    length = np.hypot(*step.T)[:, None]
+    seals, overlap = seals[length[:, 0] > 0], 1e-6 * (step / length.clip(TOUCHING))
+    seals += np.hstack([-overlap, overlap])[length[:, 0] > 0]
+    return seals[np.argsort(seals[:, 0], kind="stable")]
+
+
+def narrowest_door(floor: Floor, up_to: float) -> float:
+    """The width of the narrowest gap that is no slit, or `up_to` if that is less."""
+    gaps = gaps_under(floor, up_to)
+    widths = np.hypot(*(gaps[:, 2:] - gaps[:, :2]).T)
+    return float(widths[widths >= SLIT].min(initial=up_to))

@@ -1,0 +1,156 @@
+"""The grid of a floor: nodes where one can stand, linked where no wall lies between."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Array, Floats, Ints
+from engine.ecs.kernel import kernel
+from engine.errors import InputError
+from engine.space.fields.gaps import narrowest_door
+from engine.space.floor import Floor
+from engine.space.geometry import edges_of
+from engine.space.walls import WallIndex, in_sight, wall_distance
+
+Box = tuple[float, float, float, float]
+
+MOST_CELLS = 150_000_000  # in the bounding box
+MOST_NODES = 40_000_000  # on the floor
+MOST_VALUES = 300_000_000  # nodes times exits
+
+FINEST_CELL, SAFE_CELL, COARSEST_CELL = 0.1, 0.25, 1.0
+CELLS_PER_DOOR = 1.6  # a passage wider than √2 cells holds a chain of links at any angle
+# A grid slightly off centre tips a walker off the ridge before a symmetric obstacle.
+OFF_CENTRE = 0.0137
+WEST, EAST, SOUTH, NORTH = range(4)
+
+
+class Frame(NamedTuple):
+    """Grid point (row, column) lies at (x0 + column * cell_x, y0 + row * cell_y).
+
+    The outermost points are off the floor or, on a periodic axis, repeat the far side.
+    """
+
+    x0: float
+    y0: float
+    cell_x: float
+    cell_y: float
+    nx: int
+    ny: int
+
+
+class Grid(NamedTuple):
+    frame: Frame
+    index: Ints  # as in Fields
+    links: Ints  # (nodes, 4): the neighbour to the WEST, EAST, SOUTH and NORTH, or -1
+    clearance: Floats  # per node: the distance to the nearest wall, up to 1 m
+
+
+def choose_cell(floor: Floor, area: float, wanted: float | None, few: int, many: int) -> float:
+    """A cell that gives a small floor `few` nodes and a huge one `many`, and closes no door."""
+    if wanted is None:
+        wanted = min(max(math.sqrt(area / few), FINEST_CELL), SAFE_CELL)
+        wanted = max(wanted, min(math.sqrt(area / many), COARSEST_CELL))
+    if wanted <= SAFE_CELL:
+        return wanted
+    wanted = min(wanted, COARSEST_CELL)
+    return max(SAFE_CELL, narrowest_door(floor, wanted * CELLS_PER_DOOR) / CELLS_PER_DOOR)
+
+
+def frame_over(box: Box, cell: float, area: float, exits: int) -> Frame:
+    """The frame that covers a box, if it is within the limits."""
+    width, height = box[2] - box[0], box[3] - box[1]
+    nodes = area / cell / cell
+    for count, limit, what in (
+        ((width / cell + 3) * (height / cell + 3), MOST_CELLS, "grid cells"),
+        (nodes, MOST_NODES, "walkable grid cells"),
+        (nodes * exits, MOST_VALUES, f"values for {exits} exits"),
+    ):
+        if not count <= limit:
+            raise InputError(
+                f"guiding fields over {width:g} x {height:g} m with a cell of {cell:.3g} m need "
+                f"{count:.3g} {what}, and the limit is {limit:,}; check that lengths are in "
+                "metres, or use a larger cell, a smaller floor or fewer exits"
+            )
+    nx, ny = (max(math.ceil(length / cell - 1e-6), 3) for length in (width, height))
+    cell_x, cell_y = width / nx, height / ny
+    x0, y0 = box[0] - (0.5 + OFF_CENTRE) * cell_x, box[1] - (0.5 - 0.7 * OFF_CENTRE) * cell_y
+    return Frame(x0, y0, cell_x, cell_y, nx + 2, ny + 2)
+
+
+def build_grid(floor: Floor, walls: WallIndex, frame: Frame) -> Grid:
+    """Lay a frame over a floor. `walls` includes the seals."""
+    if floor.walkable is None:
+        inside = np.ones((frame.ny, frame.nx), np.uint8)
+    else:
+        inside = np.zeros((frame.ny, frame.nx), np.uint8)
+        _mark_crossings(edges_of(floor.walkable), frame, inside)
+        np.bitwise_xor.accumulate(inside, axis=1, out=inside)
+    index = np.full(inside.shape, -1, np.int32)
+    clearance = np.empty(np.count_nonzero(inside), np.float32)
+    count = _number_nodes(inside, frame, walls, index, clearance)
+    _repeat_seams(index, floor.period)
+    links = np.full((count, 4), -1, np.int32)
+    _link_nodes(index, frame, walls, clearance, links)
+    _repeat_seams(index, floor.period)
+    return Grid(frame, index, links, clearance[:count])
+
+
+def _repeat_seams(index: Ints, period: tuple[float, float]) -> None:
+    if period[0]:
+        index[:, 0], index[:, -1] = index[:, -2], index[:, 1]
+    if period[1]:
+        index[0], index[-1] = index[-2], index[1]
+
+
+@kernel
+def _mark_crossings(edges: Floats, frame: Frame, flips: Array) -> None:
+    """Flip the first point east of each place where an edge crosses a row."""
+    for k in range(len(edges)):
+        ax, ay = (edges[k, 0] - frame.x0) / frame.cell_x, (edges[k, 1] - frame.y0) / frame.cell_y
+        bx, by = (edges[k, 2] - frame.x0) / frame.cell_x, (edges[k, 3] - frame.y0) / frame.cell_y
+        for row in range(math.ceil(min(ay, by)), math.ceil(max(ay, by))):
+            flips[row, math.ceil(ax + (row - ay) / (by - ay) * (bx - ax))] ^= 1
+
+
+@kernel
+def _number_nodes(
+    inside: Array, frame: Frame, walls: WallIndex, index: Ints, clearance: Floats
+) -> int:
+    count = 0
+    for row in range(1, frame.ny - 1):
+        for column in range(1, frame.nx - 1):
+            if inside[row, column]:
+                x, y = frame.x0 + column * frame.cell_x, frame.y0 + row * frame.cell_y
+                clearance[count] = wall_distance(walls, x, y)
+                if clearance[count] > 1e-5:  # a node on a wall would belong to both sides
+                    index[row, column] = 2 * count
+                    count += 1
+    return count
+
+
+@kernel
+def _link_nodes(
+    index: Ints, frame: Frame, walls: WallIndex, clearance: Floats, links: Ints
+) -> None:
+    """Fill `links`, then mark in `index` the quads whose four sides are all links."""
+    for row in range(1, frame.ny - 1):
+        for column in range(1, frame.nx - 1):
+            node = index[row, column] >> 1
+            if node < 0:
+                continue
+            x, y = frame.x0 + column * frame.cell_x, frame.y0 + row * frame.cell_y
+            for up in range(2):
+                other = index[row + up, column + 1 - up] >> 1
+                dx, dy = (1 - up) * frame.cell_x, up * frame.cell_y
+                if other >= 0 and (clearance[node] > dx + dy or in_sight(walls, x, y, dx, dy)):
+                    links[node, EAST + 2 * up] = other
+                    links[other, WEST + 2 * up] = node
+    for row in range(1, frame.ny - 1):
+        for column in range(1, frame.nx - 1):
+            node = index[row, column] >> 1
+            if node >= 0:
+                east, north = links[node, EAST], links[node, NORTH]
+                if east >= 0 and north >= 0 and links[east, NORTH] >= 0 and links[north, EAST] >= 0:
+                    index[row, column] += 1

@@ -1,0 +1,27 @@
+"""How solved fields lie in memory."""
+
+from typing import NamedTuple
+
+from engine.arrays import Floats, Ints
+
+
+class Fields(NamedTuple):
+    """One field per goal, on a shared grid. The arrays are shared too: never write to them.
+
+    Row q of `table` describes goal q. A fixed direction is (-1, dx, dy, 0). An exit is
+    (layer, a, b, c): `values[layer]` is its field, `table[a:b]` its outline and `table[b:c]` the
+    outline of its aim. The rows from `first_seal` on are the seals, in order of their x0.
+    """
+
+    table: Floats
+    index: Ints  # per grid point: -1 off the floor, else 2 * node + (no wall cuts its quad)
+    values: Floats  # (exits, nodes, 3) float32: unit direction and distance; 0, 0, inf if cut off
+    goal_count: int
+    first_seal: int
+    x0: float  # index[0, 0] lies at (x0, y0)
+    y0: float
+    cell_x: float
+    cell_y: float
+    period_x: float
+    period_y: float
+    open_plane: bool

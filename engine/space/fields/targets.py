@@ -1,0 +1,123 @@
+"""Exits as the fields see them: the part on the floor, the part to aim for, the nodes beside."""
+
+import math
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from shapely.affinity import translate
+from shapely.geometry.base import BaseGeometry
+
+from engine.arrays import Floats, Ints
+from engine.ecs.kernel import helper, kernel
+from engine.space.fields.grid import Frame, Grid
+from engine.space.floor import Floor
+from engine.space.geometry import away_from, edges_of, encloses
+from engine.space.walls import WallIndex, in_sight
+
+EXACT_CELLS = 1.5  # within this many cells of an exit, its outline replaces the grid
+OFF_WALL = 1e-4  # m; keeps an outline on its own side of a wall that it touches
+AIM_CLEARANCES = (0.19, 0.1)  # m; the first that leaves some of the exit is used
+
+
+class Seeds(NamedTuple):
+    """The nodes in and beside an outline."""
+
+    nodes: Ints
+    distance: Floats  # 0 inside
+    direction: Floats
+
+
+def outlines_of(floor: Floor, area: BaseGeometry) -> tuple[Floats, Floats]:
+    """The edges of an exit's part on the floor, and of its aim, the part that a body can reach.
+
+    Aiming for the exit's nearest point would send a walker head-on into the door jamb.
+    """
+    area = shapely.make_valid(area)
+    if floor.walkable is not None:
+        area = area.intersection(floor.walkable)
+    shifts = product(*([0, -length, length] if length else [0] for length in floor.period))
+    area = shapely.union_all([translate(area, *by) for by in shifts])
+    walls = shapely.linestrings(floor.walls.segments.reshape(-1, 2, 2))
+    walls = walls[shapely.dwithin(walls, area, max(AIM_CLEARANCES))]
+    skin, *bands = (
+        shapely.union_all(shapely.buffer(walls, width, quad_segs=3))
+        for width in (OFF_WALL, *AIM_CLEARANCES)
+    )
+    area = shapely.MultiPolygon(_polygons(area))
+    pieces = _polygons(area.difference(skin))
+    aims = []
+    for piece in pieces:
+        cores = (_polygons(piece.difference(band)) for band in bands)
+        aims += next(filter(None, cores), [piece])
+    return edges_of(shapely.MultiPolygon(pieces)), edges_of(shapely.MultiPolygon(aims))
+
+
+def seeds_of(grid: Grid, walls: WallIndex, edges: Floats) -> Seeds:
+    """The nodes inside an outline, and those near it that see it."""
+    frame = grid.frame
+    reach = EXACT_CELLS * max(frame.cell_x, frame.cell_y)
+    ends = edges.reshape(-1, 2) if len(edges) else np.array([[frame.x0, frame.y0]])
+    origin, cell = (frame.x0, frame.y0), (frame.cell_x, frame.cell_y)
+    low = np.maximum((ends.min(axis=0) - reach - origin) // cell, 1).astype(int)
+    high = ((ends.max(axis=0) + reach - origin) // cell + 1).astype(int)
+    high = np.clip(high, 0, (frame.nx - 1, frame.ny - 1))
+    rows, columns = np.nonzero(grid.index[low[1] : high[1], low[0] : high[0]] >= 0)
+    rows, columns = rows + low[1], columns + low[0]
+    found = np.empty((len(rows), 3))
+    _approach_all(rows, columns, frame, edges, walls, reach, found)
+    near = np.isfinite(found[:, 2])
+    return Seeds(grid.index[rows[near], columns[near]] >> 1, found[near, 2], found[near, :2])
+
+
+@helper
+def approach(
+    edges: Floats, first: int, last: int, walls: WallIndex, x: float, y: float, reach: float
+) -> tuple[float, float, float]:
+    """The direction and distance to the nearest point in sight of the outline edges[first:last].
+
+    Inside, the distance is 0 and the direction leads away from the edge. Beyond `reach` the
+    result is (0, 0, inf). An infinite reach ignores walls.
+    """
+    inside = encloses(edges, first, last, x, y)
+    blind = inside or reach == np.inf
+    least = np.inf if blind else reach * reach
+    nearest, way_x, way_y = -1, 0.0, 0.0
+    for k in range(first, last):
+        dx, dy = away_from(edges, k, x, y)
+        if dx * dx + dy * dy < least and (blind or in_sight(walls, x, y, -dx, -dy)):
+            nearest, least, way_x, way_y = k, dx * dx + dy * dy, dx, dy
+    if nearest < 0:
+        return 0.0, 0.0, np.inf
+    gap = math.sqrt(least)
+    if gap < 1e-8:  # on the edge: take the normal that points inside
+        way_x = edges[nearest, 1] - edges[nearest, 3]
+        way_y = edges[nearest, 2] - edges[nearest, 0]
+        length = math.sqrt(way_x * way_x + way_y * way_y)
+        if not encloses(edges, first, last, x + 1e-6 * way_x / length, y + 1e-6 * way_y / length):
+            length = -length
+        return way_x / length, way_y / length, 0.0
+    if inside:
+        return way_x / gap, way_y / gap, 0.0
+    return -way_x / gap, -way_y / gap, gap
+
+
+def _polygons(area: BaseGeometry) -> list[shapely.Polygon]:
+    parts = shapely.get_parts(shapely.get_parts(area))
+    return [part for part in parts if part.area > 0]
+
+
+@kernel
+def _approach_all(
+    rows: Ints,
+    columns: Ints,
+    frame: Frame,
+    edges: Floats,
+    walls: WallIndex,
+    reach: float,
+    found: Floats,
+) -> None:
+    for i in range(len(rows)):
+        x, y = frame.x0 + columns[i] * frame.cell_x, frame.y0 + rows[i] * frame.cell_y
+        found[i, 0], found[i, 1], found[i, 2] = approach(edges, 0, len(edges), walls, x, y, reach)
