@@ -65,7 +65,7 @@ def _remember(key: str, fields: Fields) -> None:
 
 
 def _size(fields: Fields) -> int:
-    return fields.table.nbytes + fields.index.nbytes + fields.values.nbytes
+    return fields.table.nbytes + fields.lookup.nbytes + fields.values.nbytes
 
 
 def _load(file: Path) -> Fields | None:

@@ -3,24 +3,29 @@
 import numpy as np
 import shapely
 
-from engine.arrays import Floats
+from engine.arrays import Array, Floats
 from engine.space.floor import Floor
 
 SLIT = 0.3 - 1e-6  # m; no body passes a narrower gap
 TOUCHING = 1e-10
 
 
+def wall_lines(floor: Floor) -> Array:
+    """Each wall as a shapely line, with the copies beyond periodic seams."""
+    return np.asarray(shapely.linestrings(floor.walls.segments.reshape(-1, 2, 2)))
+
+
 def gaps_under(floor: Floor, width: float) -> Floats:
     """The (k, 4) segments shorter than `width` that span floor from a wall's end to a wall."""
     walls = floor.walls.segments
     corners = np.unique(walls.reshape(-1, 2), axis=0)
-    tree = shapely.STRtree(shapely.linestrings(walls.reshape(-1, 2, 2)))
+    tree = shapely.STRtree(wall_lines(floor))
     corner, wall = tree.query(shapely.points(corners), "dwithin", width)
     start, along = corners[corner], walls[wall, 2:] - walls[wall, :2]
     share = ((start - walls[wall, :2]) * along).sum(axis=1) / (along**2).sum(axis=1)
     step = (walls[wall, :2] - start) + share.clip(0, 1)[:, None] * along
     length = np.hypot(*step.T)
-    apart = length > TOUCHING
+    apart = length > max(TOUCHING, 2 * np.spacing(abs(walls).max(initial=0)))
     start, step, length = start[apart], step[apart], length[apart]
     middle = start + step / 2
     for axis, period in enumerate(floor.period):
@@ -36,9 +41,8 @@ def seals_of(floor: Floor) -> Floats:
     """Extra walls, for the fields only, across every slit; in order of their x0."""
     seals = gaps_under(floor, SLIT)
     step = seals[:, 2:] - seals[:, :2]
-    length = np.hypot(*step.T)[:, None]
-    seals, overlap = seals[length[:, 0] > 0], 1e-6 * (step / length.clip(TOUCHING))
-    seals += np.hstack([-overlap, overlap])[length[:, 0] > 0]
+    overlap = 1e-6 * step / np.hypot(*step.T).clip(TOUCHING)[:, None]
+    seals += np.hstack([-overlap, overlap])
     return seals[np.argsort(seals[:, 0], kind="stable")]
 
 

@@ -42,7 +42,7 @@ class Frame(NamedTuple):
 
 class Grid(NamedTuple):
     frame: Frame
-    index: Ints  # as in Fields
+    lookup: Ints  # as in Fields
     links: Ints  # (nodes, 4): the neighbour to the WEST, EAST, SOUTH and NORTH, or -1
     clearance: Floats  # per node: the distance to the nearest wall, up to 1 m
 
@@ -87,21 +87,21 @@ def build_grid(floor: Floor, walls: WallIndex, frame: Frame) -> Grid:
         inside = np.zeros((frame.ny, frame.nx), np.uint8)
         _mark_crossings(edges_of(floor.walkable), frame, inside)
         np.bitwise_xor.accumulate(inside, axis=1, out=inside)
-    index = np.full(inside.shape, -1, np.int32)
+    lookup = np.full(inside.shape, -1, np.int32)
     clearance = np.empty(np.count_nonzero(inside), np.float32)
-    count = _number_nodes(inside, frame, walls, index, clearance)
-    _repeat_seams(index, floor.period)
+    count = _number_nodes(inside, frame, walls, lookup, clearance)
+    _repeat_seams(lookup, floor.period)
     links = np.full((count, 4), -1, np.int32)
-    _link_nodes(index, frame, walls, clearance, links)
-    _repeat_seams(index, floor.period)
-    return Grid(frame, index, links, clearance[:count])
+    _link_nodes(lookup, frame, walls, clearance, links)
+    _repeat_seams(lookup, floor.period)
+    return Grid(frame, lookup, links, clearance[:count])
 
 
-def _repeat_seams(index: Ints, period: tuple[float, float]) -> None:
+def _repeat_seams(lookup: Ints, period: tuple[float, float]) -> None:
     if period[0]:
-        index[:, 0], index[:, -1] = index[:, -2], index[:, 1]
+        lookup[:, 0], lookup[:, -1] = lookup[:, -2], lookup[:, 1]
     if period[1]:
-        index[0], index[-1] = index[-2], index[1]
+        lookup[0], lookup[-1] = lookup[-2], lookup[1]
 
 
 @kernel
@@ -116,7 +116,7 @@ def _mark_crossings(edges: Floats, frame: Frame, flips: Array) -> None:
 
 @kernel
 def _number_nodes(
-    inside: Array, frame: Frame, walls: WallIndex, index: Ints, clearance: Floats
+    inside: Array, frame: Frame, walls: WallIndex, lookup: Ints, clearance: Floats
 ) -> int:
     count = 0
     for row in range(1, frame.ny - 1):
@@ -125,32 +125,32 @@ def _number_nodes(
                 x, y = frame.x0 + column * frame.cell_x, frame.y0 + row * frame.cell_y
                 clearance[count] = wall_distance(walls, x, y)
                 if clearance[count] > 1e-5:  # a node on a wall would belong to both sides
-                    index[row, column] = 2 * count
+                    lookup[row, column] = 2 * count
                     count += 1
     return count
 
 
 @kernel
 def _link_nodes(
-    index: Ints, frame: Frame, walls: WallIndex, clearance: Floats, links: Ints
+    lookup: Ints, frame: Frame, walls: WallIndex, clearance: Floats, links: Ints
 ) -> None:
-    """Fill `links`, then mark in `index` the quads whose four sides are all links."""
+    """Fill `links`, then mark in `lookup` the quads whose four sides are all links."""
     for row in range(1, frame.ny - 1):
         for column in range(1, frame.nx - 1):
-            node = index[row, column] >> 1
+            node = lookup[row, column] >> 1
             if node < 0:
                 continue
             x, y = frame.x0 + column * frame.cell_x, frame.y0 + row * frame.cell_y
             for up in range(2):
-                other = index[row + up, column + 1 - up] >> 1
+                other = lookup[row + up, column + 1 - up] >> 1
                 dx, dy = (1 - up) * frame.cell_x, up * frame.cell_y
                 if other >= 0 and (clearance[node] > dx + dy or in_sight(walls, x, y, dx, dy)):
                     links[node, EAST + 2 * up] = other
                     links[other, WEST + 2 * up] = node
     for row in range(1, frame.ny - 1):
         for column in range(1, frame.nx - 1):
-            node = index[row, column] >> 1
+            node = lookup[row, column] >> 1
             if node >= 0:
                 east, north = links[node, EAST], links[node, NORTH]
                 if east >= 0 and north >= 0 and links[east, NORTH] >= 0 and links[north, EAST] >= 0:
-                    index[row, column] += 1
+                    lookup[row, column] += 1

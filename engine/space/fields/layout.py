@@ -14,11 +14,11 @@ class Fields(NamedTuple):
     """
 
     table: Floats
-    index: Ints  # per grid point: -1 off the floor, else 2 * node + (no wall cuts its quad)
+    lookup: Ints  # per grid point: -1 off the floor, else 2 * node + (no wall cuts its quad)
     values: Floats  # (exits, nodes, 3) float32: unit direction and distance; 0, 0, inf if cut off
     goal_count: int
     first_seal: int
-    x0: float  # index[0, 0] lies at (x0, y0)
+    x0: float  # lookup[0, 0] lies at (x0, y0)
     y0: float
     cell_x: float
     cell_y: float

@@ -30,10 +30,10 @@ def _solve(grid: Grid, seeds: Seeds, slowness: Floats) -> Floats:
     cost, known = np.full(count, np.inf), np.zeros(count, bool)
     cost[seeds.nodes] = seeds.distance * slowness[seeds.nodes]
     known[seeds.nodes] = True
-    # Only the front's share of the heap is ever touched, so only that takes memory.
     heap = np.empty(count, np.int32), np.empty(count), np.full(count, -1, np.int32)
-    cells = grid.frame.cell_x, grid.frame.cell_y
-    _march(seeds.nodes, grid.links, slowness, *cells, cost, known, *heap)
+    _march(
+        seeds.nodes, grid.links, slowness, grid.frame.cell_x, grid.frame.cell_y, cost, known, *heap
+    )
     return cost
 
 

@@ -16,6 +16,8 @@ from engine.space.walls import WallIndex, in_sight, wall_distance
 
 SEARCH = 2.0  # m; how far a point in a nook looks for a node
 AGREEMENT = 0.9  # a blend of unit vectors that is shorter than this may lie on a ridge
+# Columns of Fields.table. For plain ints, numba would compile `_with_care` once for each.
+OUTLINE, AIM = np.int64(1), np.int64(2)
 
 
 @helper
@@ -25,7 +27,13 @@ def direction_at(
     """The unit vector that leads to goal q, or (0, 0) if no way does."""
     if fields.table[q, 0] < 0.0:
         return fields.table[q, 1], fields.table[q, 2]
-    ex, ey, _ = _sample(fields, walls, q, x, y, True)
+    x, y = _wrapped(fields, x, y)
+    ex, ey, distance = _on_open_floor(fields, q, x, y)
+    length = math.sqrt(ex * ex + ey * ey)
+    if distance > 0.0 and length > AGREEMENT:
+        scale = 1.0 / length
+        return ex * scale, ey * scale
+    ex, ey, _ = _with_care(fields, walls, q, x, y, AIM)
     return ex, ey
 
 
@@ -34,7 +42,9 @@ def distance_at(fields: Fields, walls: WallIndex, q: int, x: float, y: float) ->
     """Metres to walk to exit q: 0 inside it, inf if no way leads there, -1 for a direction."""
     if fields.table[q, 0] < 0.0:
         return -1.0
-    return _sample(fields, walls, q, x, y, False)[2]
+    x, y = _wrapped(fields, x, y)
+    distance = _on_open_floor(fields, q, x, y)[2]
+    return distance if distance > 0.0 else _with_care(fields, walls, q, x, y, OUTLINE)[2]
 
 
 def directions(fields: Fields, floor: Floor, q: int, points: ArrayLike) -> Floats:
@@ -54,51 +64,47 @@ def distances(fields: Fields, floor: Floor, points: ArrayLike) -> Floats:
 
 
 @helper
-def _sample(
-    fields: Fields, walls: WallIndex, q: int, x: float, y: float, steering: bool
-) -> tuple[float, float, float]:
-    """Direction and distance. Only the first is right if `steering`, else only the second."""
+def _wrapped(fields: Fields, x: float, y: float) -> tuple[float, float]:
     if fields.period_x > 0.0:
         x -= fields.period_x * np.floor((x - fields.x0 - 0.5 * fields.cell_x) / fields.period_x)
     if fields.period_y > 0.0:
         y -= fields.period_y * np.floor((y - fields.y0 - 0.5 * fields.cell_y) / fields.period_y)
-    index, values, layer = fields.index, fields.values, int(fields.table[q, 0])
-    u, v = (x - fields.x0) / fields.cell_x, (y - fields.y0) / fields.cell_y
-    if 0.0 <= u < index.shape[1] - 1 and 0.0 <= v < index.shape[0] - 1:
-        column, row = int(u), int(v)
-        if index[row, column] >= 0 and index[row, column] & 1:
-            a, b = index[row, column] >> 1, index[row, column + 1] >> 1
-            c, d = index[row + 1, column] >> 1, index[row + 1, column + 1] >> 1
-            if values[layer, a, 2] == np.inf and fields.first_seal == len(fields.table):
-                return 0.0, 0.0, np.inf
-            if EXACT_CELLS * (fields.cell_x + fields.cell_y) < values[layer, a, 2] < np.inf:
-                s, t = u - column, v - row
-                if not steering:
-                    return 0.0, 0.0, _bilinear(values, layer, 2, a, b, c, d, s, t)
-                ex = _bilinear(values, layer, 0, a, b, c, d, s, t)
-                ey = _bilinear(values, layer, 1, a, b, c, d, s, t)
-                length = math.sqrt(ex * ex + ey * ey)
-                if length > AGREEMENT:
-                    return ex / length, ey / length, 0.0
-    return _sample_with_care(fields, walls, q, x, y, steering)
+    return x, y
 
 
 @helper
-def _bilinear(
-    values: Floats, layer: int, k: int, a: int, b: int, c: int, d: int, s: float, t: float
-) -> float:
-    low = (1.0 - s) * values[layer, a, k] + s * values[layer, b, k]
-    return (1.0 - t) * low + t * ((1.0 - s) * values[layer, c, k] + s * values[layer, d, k])
+def _on_open_floor(fields: Fields, q: int, x: float, y: float) -> tuple[float, float, float]:
+    """The bilinear blend of direction and distance, or zeros where that will not do."""
+    lookup, values = fields.lookup, fields.values
+    u, v = (x - fields.x0) * (1.0 / fields.cell_x), (y - fields.y0) * (1.0 / fields.cell_y)
+    if not (0.0 <= u < lookup.shape[1] - 1 and 0.0 <= v < lookup.shape[0] - 1):
+        return 0.0, 0.0, 0.0
+    # Unsigned indices spare numba's test for negative ones.
+    column, row, layer = np.uint32(u), np.uint32(v), np.uint32(fields.table[q, 0])
+    if lookup[row, column] < 0 or not lookup[row, column] & 1:
+        return 0.0, 0.0, 0.0
+    s, t = u - column, v - row
+    ex = ey = distance = 0.0
+    for corner in range(4):
+        east, north = corner & 1, corner >> 1
+        node = np.uint32(lookup[row + north, column + east] >> 1)
+        weight = (s if east else 1.0 - s) * (t if north else 1.0 - t)
+        ex += weight * values[layer, node, 0]
+        ey += weight * values[layer, node, 1]
+        distance += weight * values[layer, node, 2]
+    if EXACT_CELLS * (fields.cell_x + fields.cell_y) < distance < np.inf:
+        return ex, ey, distance
+    return 0.0, 0.0, 0.0
 
 
 @helper
-def _sample_with_care(
-    fields: Fields, walls: WallIndex, q: int, x: float, y: float, steering: bool
+def _with_care(
+    fields: Fields, walls: WallIndex, q: int, x: float, y: float, shape: np.int64
 ) -> tuple[float, float, float]:
     """Beside an exit, a wall or a ridge, or off the grid."""
     if not (math.isfinite(x) and math.isfinite(y)):
         return 0.0, 0.0, np.inf
-    ny, nx = fields.index.shape
+    ny, nx = fields.lookup.shape
     cell = max(fields.cell_x, fields.cell_y)
     on_x = min(max(x, fields.x0 + fields.cell_x), fields.x0 + (nx - 2) * fields.cell_x)
     on_y = min(max(y, fields.y0 + fields.cell_y), fields.y0 + (ny - 2) * fields.cell_y)
@@ -110,7 +116,7 @@ def _sample_with_care(
         return ex, ey, distance
     if beyond and nx > 0 and distance == np.inf:
         return 0.0, 0.0, np.inf
-    first, last = int(fields.table[q, 1 + steering]), int(fields.table[q, 2 + steering])
+    first, last = int(fields.table[q, shape]), int(fields.table[q, shape + 1])
     reach = np.inf if beyond else EXACT_CELLS * cell
     to_x, to_y, gap = approach(fields.table, first, last, walls, x, y, reach)
     if beyond:  # whatever detour the edge of the grid needs lies ahead too
@@ -126,13 +132,13 @@ def _from_nodes(
     fields: Fields, walls: WallIndex, layer: int, x: float, y: float
 ) -> tuple[float, float, float]:
     """Blend the corners of the quad that are in sight; with none, head for a node farther off."""
-    index, values = fields.index, fields.values
-    ny, nx = index.shape
+    lookup, values = fields.lookup, fields.values
+    ny, nx = lookup.shape
     u, v = (x - fields.x0) / fields.cell_x, (y - fields.y0) / fields.cell_y
     if not (0.0 <= u < nx - 1 and 0.0 <= v < ny - 1):
         return 0.0, 0.0, np.inf
     column, row = int(u), int(v)
-    uncut = index[row, column] >= 0 and index[row, column] & 1 == 1
+    uncut = lookup[row, column] >= 0 and lookup[row, column] & 1 == 1
     clearance = wall_distance(walls, x, y)
     # A point squeezed in behind a seal may leave through it.
     squeezed = clearance < 0.5 * SLIT
@@ -146,7 +152,7 @@ def _from_nodes(
         for r in range(max(row - ring, 0), min(row + ring + 2, ny)):
             whole_row = r == row - ring or r == row + ring + 1
             for c in range(column - ring, column + ring + 2, 1 if whole_row else 2 * ring + 1):
-                node = index[r, c] >> 1 if 0 <= c < nx else -1
+                node = lookup[r, c] >> 1 if 0 <= c < nx else -1
                 if node < 0 or values[layer, node, 2] == np.inf:
                     continue
                 dx, dy = (c - u) * fields.cell_x, (r - v) * fields.cell_y
@@ -173,7 +179,7 @@ def _from_nodes(
             ex, ey = sum_x / total, sum_y / total
             lead = ex * moment_x + ey * moment_y  # how far the nodes in sight lie ahead
             length = math.sqrt(ex * ex + ey * ey)
-            distance = max((sum_distance + lead) / total, 1e-3)
+            distance = max(sum_distance / total, 1e-3)
             # Where the ways part, their mean leads into the obstacle between them.
             if length < 1e-3 or (length <= AGREEMENT and spread > lead):
                 return best_x, best_y, distance

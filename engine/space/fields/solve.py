@@ -99,7 +99,7 @@ def _solve(
         else:
             heads[q] = -1, *goal, 0
     seals: Floats = np.empty((0, 4))
-    index: Ints = np.empty((0, 0), np.int32)
+    lookup: Ints = np.empty((0, 0), np.int32)
     values: Floats = np.empty((0, 0, 3), np.float32)
     frame = Frame(0.0, 0.0, 1.0, 1.0, 0, 0)
     if box is not None:
@@ -107,11 +107,11 @@ def _solve(
         seals = seals_of(floor)
         walls = index_walls(np.vstack([floor.walls.segments, seals])) if len(seals) else floor.walls
         grid = build_grid(floor, walls, frame)
-        index, values = grid.index, _solve_exits(grid, walls, outlines, method)
+        lookup, values = grid.lookup, _solve_exits(grid, walls, outlines, method)
     table = np.vstack([heads, *(edges for pair in outlines for edges in pair), seals])
     x0, y0, cell_x, cell_y, period_x, period_y = map(float, (*frame[:4], *floor.period))
     placement = x0, y0, cell_x, cell_y, period_x, period_y, floor.walkable is None
-    return Fields(table, index, values, len(goals), row, *placement)
+    return Fields(table, lookup, values, len(goals), row, *placement)
 
 
 def _choose_frame(floor: Floor, box: Box, method: str, cell: float | None, exits: int) -> Frame:

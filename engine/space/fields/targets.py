@@ -11,6 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from engine.arrays import Floats, Ints
 from engine.ecs.kernel import helper, kernel
+from engine.space.fields.gaps import wall_lines
 from engine.space.fields.grid import Frame, Grid
 from engine.space.floor import Floor
 from engine.space.geometry import away_from, edges_of, encloses
@@ -39,7 +40,7 @@ def outlines_of(floor: Floor, area: BaseGeometry) -> tuple[Floats, Floats]:
         area = area.intersection(floor.walkable)
     shifts = product(*([0, -length, length] if length else [0] for length in floor.period))
     area = shapely.union_all([translate(area, *by) for by in shifts])
-    walls = shapely.linestrings(floor.walls.segments.reshape(-1, 2, 2))
+    walls = wall_lines(floor)
     walls = walls[shapely.dwithin(walls, area, max(AIM_CLEARANCES))]
     skin, *bands = (
         shapely.union_all(shapely.buffer(walls, width, quad_segs=3))
@@ -63,12 +64,12 @@ def seeds_of(grid: Grid, walls: WallIndex, edges: Floats) -> Seeds:
     low = np.maximum((ends.min(axis=0) - reach - origin) // cell, 1).astype(int)
     high = ((ends.max(axis=0) + reach - origin) // cell + 1).astype(int)
     high = np.clip(high, 0, (frame.nx - 1, frame.ny - 1))
-    rows, columns = np.nonzero(grid.index[low[1] : high[1], low[0] : high[0]] >= 0)
+    rows, columns = np.nonzero(grid.lookup[low[1] : high[1], low[0] : high[0]] >= 0)
     rows, columns = rows + low[1], columns + low[0]
     found = np.empty((len(rows), 3))
     _approach_all(rows, columns, frame, edges, walls, reach, found)
     near = np.isfinite(found[:, 2])
-    return Seeds(grid.index[rows[near], columns[near]] >> 1, found[near, 2], found[near, :2])
+    return Seeds(grid.lookup[rows[near], columns[near]] >> 1, found[near, 2], found[near, :2])
 
 
 @helper
