@@ -1,0 +1,49 @@
+"""The groupforce engine. The names exported here are its public interface."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from engine.ecs.columns import Column as Column
+    from engine.ecs.columns import Component as Component
+    from engine.ecs.components import Body as Body
+    from engine.ecs.components import Choice as Choice
+    from engine.ecs.components import Drive as Drive
+    from engine.ecs.components import Group as Group
+    from engine.ecs.components import Opinion as Opinion
+    from engine.ecs.components import Position as Position
+    from engine.ecs.components import Senses as Senses
+    from engine.ecs.components import Velocity as Velocity
+    from engine.ecs.kernel import helper as helper
+    from engine.ecs.kernel import kernel as kernel
+    from engine.ecs.kernel import prange as prange
+    from engine.ecs.parameters import Parameter as Parameter
+    from engine.ecs.parameters import metric as metric
+    from engine.ecs.system import System as System
+    from engine.errors import InputError as InputError
+    from engine.errors import ModError as ModError
+    from engine.scene.scene import Scene as Scene
+    from engine.simulation import Simulation as Simulation
+    from engine.window.layer import Layer as Layer
+
+# Imported on first use, so that `groupforce --help` and the first frame need not wait for numba.
+_HOMES = {
+    "ecs.columns": "Column Component",
+    "ecs.components": "Body Choice Drive Group Opinion Position Senses Velocity",
+    "ecs.kernel": "helper kernel prange",
+    "ecs.parameters": "Parameter metric",
+    "ecs.system": "System",
+    "errors": "InputError ModError",
+    "scene.scene": "Scene",
+    "simulation": "Simulation",
+    "window.layer": "Layer",
+}
+_HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
+
+if not TYPE_CHECKING:
+    __all__ = sorted(_HOME_OF)
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOME_OF:
+            raise AttributeError(f"module 'engine' has no attribute '{name}'")
+        return getattr(import_module(f"engine.{_HOME_OF[name]}"), name)

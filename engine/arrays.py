@@ -1,11 +1,10 @@
-"""Short names for the array types in signatures."""
+"""Short names for the array types in signatures. They tell the reader what an array holds."""
 
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
-Floats = NDArray[np.floating[Any]]
-Ints = NDArray[np.integer[Any]]
-Bools = NDArray[np.bool_]
+Floats = Array
+Ints = Array
+Bools = Array

@@ -1,0 +1,52 @@
+"""The named forces of a tick."""
+
+from collections.abc import Container, Iterator, Mapping
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.ecs.columns import Column
+from engine.ecs.store import Store
+
+
+class Forces(Mapping[str, Floats]):
+    """Each force's (n, 2) share of the last tick. A system that added none has zeros."""
+
+    def __init__(self, store: Store, systems: Container[str]) -> None:
+        self._store, self._systems = store, systems
+        self._columns: dict[str, Column] = {}
+        self._total: Floats = np.empty((0, 2))
+
+    def __getitem__(self, name: str) -> Floats:
+        if name not in self._columns and name in self._systems:
+            return np.zeros((self._store.count, 2))
+        return self._store[self._columns[name]]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._columns)
+
+    def __len__(self) -> int:
+        return len(self._columns)
+
+    def open(self, name: str) -> Floats:
+        """The array to add that force to."""
+        if (column := self._columns.get(name)) is None:
+            column = Column(width=2)
+            column.name = f"force {name}"
+            self._store.add(column)
+            # Sorted, so that rounding in the sum does not depend on which came first.
+            self._columns = dict(sorted({**self._columns, name: column}.items()))
+        return self._store[column]
+
+    def clear(self) -> None:
+        for column in self._columns.values():
+            self._store[column].fill(0.0)
+
+    def total(self) -> Floats:
+        """The sum, in an array that the next call reuses."""
+        if len(self._total) != self._store.count:
+            self._total = np.empty((self._store.count, 2))
+        self._total.fill(0.0)
+        for column in self._columns.values():
+            self._total += self._store[column]
+        return self._total

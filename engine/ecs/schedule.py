@@ -1,0 +1,85 @@
+"""Which systems there are, and in which order they run."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from engine.ecs.mods import BUILTIN, Mod
+from engine.errors import InputError, suggest
+
+PHASES = ("perceive", "think", "decide", "force", "move", "observe", "render")
+
+
+@dataclass(eq=False)
+class Slot:
+    """A system's place in the tick."""
+
+    name: str
+    system: Any
+    phase: str
+    mod: Mod | None  # None for a system added from Python, whose errors pass through untouched
+    seconds: float = 0.0  # spent in it so far
+    forces: dict[str, int] = field(default_factory=dict)  # those it adds, and on which line
+    stopped: bool = False  # it has been told that it is switched off
+
+    def __post_init__(self) -> None:
+        self.trusted = self.mod is not None and self.mod.name == BUILTIN  # so it runs unguarded
+
+
+class Schedule(Mapping[str, Any]):
+    """The systems by scene key, in running order."""
+
+    def __init__(self) -> None:
+        self.slots: list[Slot] = []
+        self.ticking: list[Slot] = []  # all but the render phase
+        self.retired: dict[str, Slot] = {}  # removed or replaced by a mod
+
+    def __getitem__(self, name: str) -> Any:
+        return {slot.name: slot.system for slot in self.slots}[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return (slot.name for slot in self.slots)
+
+    def __len__(self) -> int:
+        return len(self.slots)
+
+    def slot(self, name: str) -> Slot:
+        for slot in self.slots:
+            if slot.name == name:
+                return slot
+        raise InputError(f"there is no system '{name}'; {suggest(name, self)}")
+
+    def add(self, slot: Slot, before: str | None = None, after: str | None = None) -> None:
+        """Put a system at the end of its phase, or beside another and into that one's phase."""
+        if slot.name in self:
+            raise InputError(
+                f"there is already a system '{slot.name}'; "
+                f"pass replace='{slot.name}', or another name="
+            )
+        if neighbour := after or before:
+            place = self.slots.index(self.slot(neighbour))
+            slot.phase = self.slots[place].phase
+            place += bool(after)
+            if before and place > self.slots.index(self.slot(before)):
+                raise InputError(f"'{after}' runs later than '{before}'; give only one of them")
+        elif slot.phase in PHASES:
+            place = sum(PHASES.index(s.phase) <= PHASES.index(slot.phase) for s in self.slots)
+        else:
+            raise InputError(f"there is no phase '{slot.phase}'; {suggest(slot.phase, PHASES)}")
+        self._use([*self.slots[:place], slot, *self.slots[place:]])
+
+    def replace(self, name: str, slot: Slot) -> Slot:
+        old = self.retired[name] = self.slot(name)
+        slot.phase = old.phase
+        self._use([slot if other is old else other for other in self.slots])
+        return old
+
+    def remove(self, name: str) -> Slot:
+        old = self.retired[name] = self.slot(name)
+        self._use([slot for slot in self.slots if slot is not old])
+        return old
+
+    def _use(self, slots: list[Slot]) -> None:
+        # New lists, so that a tick under way goes on with the old ones.
+        self.slots = slots
+        self.ticking = [slot for slot in slots if slot.phase != "render"]

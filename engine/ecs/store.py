@@ -1,0 +1,126 @@
+"""The arrays behind the columns: one row per agent, with no gaps."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine.arrays import Array, Ints
+from engine.ecs.columns import Column, Component
+from engine.ecs.parameters import declared
+
+
+class Store:
+    """Rows move when agents leave or are sorted, so whatever lasts refers to entities."""
+
+    entity = Column(0, "the esper entity in this row", dtype="i4")
+
+    def __init__(self, choices: int) -> None:
+        self.count = 0
+        self.choices = choices
+        self.layout = 0  # goes up whenever rows move, come or go
+        self.row_of: Ints = np.full(64, -1, np.int32)  # by entity; -1 if it is no agent
+        self.columns: dict[str, Column] = {}
+        self.arrays: dict[str, Array] = {}  # with spare rows at the end
+        self.views: dict[object, Array] = {}
+        self._capacity = 64
+        self.add(Store.entity)
+
+    def __getitem__(self, key: Column | type[Component]) -> Array:
+        if (view := self.views.get(key)) is None:
+            column = key if isinstance(key, Column) else next(iter(declared(key, Column).values()))
+            if column.name not in self.arrays:
+                raise KeyError(f"{column.name} is not stored; call sim.add_component in setup")
+            view = self.views[key] = self.arrays[column.name][: self.count]
+        return view
+
+    def add(self, column: Column) -> bool:
+        """Store a column, and say whether it is new. One of the same name and shape is kept."""
+        known = self.columns.get(column.name)
+        self.columns[column.name] = column
+        if known and (known.width, known.dtype) == (column.width, column.dtype):
+            return False
+        self.arrays[column.name] = self._blank(column)
+        self.views.clear()
+        return True
+
+    def row(self, entity: int) -> int:
+        row = self.row_of.item(entity) if 0 <= entity < len(self.row_of) else -1
+        if row < 0:
+            raise KeyError(f"entity {entity} is not an agent, or has left")
+        return row
+
+    def rows(self, entities: Ints) -> Ints:
+        """The rows of those entities, with -1 for any that is not an agent."""
+        known = (entities >= 0) & (entities < len(self.row_of))
+        return np.where(known, self.row_of.take(entities, mode="clip"), np.int32(-1))
+
+    def append(self, entities: Ints) -> None:
+        first, last = self.count, self.count + len(entities)
+        self._reserve(last)
+        for name, array in self.arrays.items():
+            array[first:last] = self.columns[name].default
+        self.arrays[Store.entity.name][first:last] = entities
+        self.count = last
+        self._index(np.arange(first, last))
+
+    def remove(self, rows: Ints) -> None:
+        """Drop distinct rows, and fill the gaps from the end."""
+        self.row_of[self[Store.entity][rows]] = -1
+        left = self.count - len(rows)
+        gaps = np.sort(rows[rows < left])
+        movers = left + np.flatnonzero(self.row_of[self[Store.entity][left:]] >= 0)
+        for array in self.arrays.values():
+            array[gaps] = array[movers]
+        self.count = left
+        self._index(gaps)
+
+    def reorder(self, order: Ints) -> None:
+        for array in self.arrays.values():
+            array[: self.count] = array.take(order, axis=0)
+        self._index(np.arange(self.count))
+
+    def rearrange_choices(self, old_places: Sequence[int]) -> None:
+        """Make choice q the one that was at `old_places[q]`, or a new one where that is -1."""
+        self.choices = len(old_places)
+        for name, column in self.columns.items():
+            if column.width == "choices":
+                old, self.arrays[name] = self.arrays[name], self._blank(column)
+                for place, old_place in enumerate(old_places):
+                    if old_place >= 0:
+                        self.arrays[name][:, place] = old[:, old_place]
+        self.views.clear()
+
+    def save(self) -> dict[str, Array]:
+        return {name: array[: self.count].copy() for name, array in self.arrays.items()}
+
+    def restore(self, saved: dict[str, Array], choices: int) -> None:
+        """Go back to a `save`. A column added or reshaped since then gets its default."""
+        self.count, self.choices = len(saved[Store.entity.name]), choices
+        self._capacity = max(self._capacity, self.count)
+        for name, column in self.columns.items():
+            array = self.arrays[name] = self._blank(column)
+            if name in saved and saved[name].shape[1:] == array.shape[1:]:
+                array[: self.count] = saved[name]
+        self.row_of[:] = -1
+        self._index(np.arange(self.count))
+
+    def _blank(self, column: Column) -> Array:
+        width = self.choices if column.width == "choices" else column.width
+        shape = (self._capacity,) if width is None else (self._capacity, width)
+        return np.full(shape, column.default, column.dtype)
+
+    def _reserve(self, rows: int) -> None:
+        if rows > self._capacity:
+            self._capacity = rows + rows // 4
+            for name, old in self.arrays.items():
+                self.arrays[name] = self._blank(self.columns[name])
+                self.arrays[name][: self.count] = old[: self.count]
+
+    def _index(self, rows: Ints) -> None:
+        self.views.clear()
+        self.layout += 1
+        entities = self[Store.entity][rows]
+        if (short := int(entities.max(initial=0)) + 1 - len(self.row_of)) > 0:
+            extra = max(short, len(self.row_of) // 2)
+            self.row_of = np.pad(self.row_of, (0, extra), constant_values=-1)
+        self.row_of[entities] = rows

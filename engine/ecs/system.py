@@ -1,0 +1,45 @@
+"""The base class of systems."""
+
+from typing import TYPE_CHECKING, Any
+
+import esper
+
+from engine.arrays import Ints
+
+if TYPE_CHECKING:
+    from engine.simulation import Simulation
+
+
+class System(esper.Processor):
+    """An esper processor with the engine's hooks spelled out.
+
+    Any `esper.Processor` will do as a system, and may define any of these. Whatever a system keeps
+    in its own attributes is rewound with the scene.
+    """
+
+    enabled: bool = True
+    interval: Any = 0.0  # s; above 0, it acts on the first tick and then once per interval
+    transient: tuple[str, ...] = ()  # attributes that rewinding leaves alone, such as caches
+
+    def process(self, sim: "Simulation") -> None:
+        """Do one tick's work."""
+
+    def on_spawn(self, sim: "Simulation", entities: Ints) -> None:
+        """These agents have just arrived; the scene's own do so before the first tick."""
+
+    def on_decision(self, sim: "Simulation", entities: Ints, choices: Ints) -> None:
+        """These agents have just changed their choice."""
+
+    def on_exit(self, sim: "Simulation", entities: Ints, choices: Ints) -> None:
+        """These agents are leaving by those exits. Their components can still be read."""
+
+    def on_disable(self, sim: "Simulation") -> None:
+        """The system was switched off or removed: take back what would otherwise linger."""
+
+    def expects_agents(self, sim: "Simulation") -> bool:
+        """Whether it may still spawn somebody, so that an empty floor is not the end."""
+        return False
+
+    def longest_dt(self, sim: "Simulation") -> float:
+        """The longest time step, in seconds, at which it stays stable."""
+        return float("inf")

@@ -1,0 +1,161 @@
+"""One simulation's esper world. All use of esper's private state is in this file."""
+
+import contextlib
+import copy
+import gc
+import itertools
+import weakref
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+import esper
+import numpy as np
+
+from engine.arrays import Ints
+from engine.ecs.columns import Component
+from engine.ecs.store import Store
+
+_numbers = itertools.count(1)
+
+
+class SavedWorld(NamedTuple):
+    """What the columns do not hold."""
+
+    next_entity: int
+    others: set[int]  # entities that are not agents
+    plain: list[tuple[int, type, Any]]  # components that are not columns
+
+
+class World:
+    """Keeps esper's entities and the store's rows in step. It is freed with its owner."""
+
+    def __init__(self, store: Store) -> None:
+        self.store = store
+        self.kinds: dict[str, type[Component]] = {}
+        self._name = f"groupforce {next(_numbers)}"
+        self._seen = (0, 0)
+        weakref.finalize(self, _free, self._name)
+        self.activate()
+
+    def activate(self) -> None:
+        if esper.current_world != self._name:
+            esper.switch_world(self._name)
+
+    def add_kind(self, kind: type[Component]) -> None:
+        """Give every agent, present and future, a handle of this kind."""
+        self.activate()
+        entities = self.store[Store.entity].tolist()
+        if (old := self.kinds.get(kind.__name__)) is not None:
+            for entity in entities:
+                esper.try_remove_component(entity, old)
+        self.kinds[kind.__name__] = kind
+        self._attach(entities, [kind])
+
+    def reserve(self, count: int) -> Ints:
+        """New entities, which become agents through `embody`."""
+        self.activate()
+        with _no_collection():
+            return np.array([esper.create_entity() for _ in range(count)], np.int32)
+
+    def embody(self, entities: Ints) -> None:
+        self.store.append(entities)
+        self._attach(entities.tolist(), self.kinds.values())
+
+    def changed(self) -> bool:
+        """Whether entities were made or deleted since `bury`. Cheap enough to ask at any time."""
+        return bool(esper._dead_entities) or self._seen != _census()
+
+    def bury(self) -> None:
+        """Finish deletions made through esper, deferred or immediate."""
+        dead = [entity for entity in esper._dead_entities if entity in esper._entities]
+        count, newest = self._seen
+        added = sum(1 for _ in itertools.takewhile(newest.__lt__, reversed(esper._entities)))
+        vanished = len(esper._entities) != count + added
+        esper._dead_entities.intersection_update(dead)
+        esper.clear_dead_entities()
+        if vanished:
+            dead = list(set(self.store[Store.entity].tolist()) - esper._entities.keys())
+        rows = self.store.rows(np.array(dead, np.int32))
+        if (rows >= 0).any():
+            self.store.remove(rows[rows >= 0])
+        self._seen = _census()
+
+    def take_processors(self) -> list[esper.Processor]:
+        """Hand over processors that were added straight to esper."""
+        processors = list(esper._processors)
+        esper._processors.clear()
+        esper._processors_dict.clear()
+        return processors
+
+    def save(self, shared: dict[int, Any]) -> SavedWorld:
+        self.activate()
+        next_entity = next(esper._entity_count)
+        esper._entity_count = itertools.count(next_entity)
+        others = set()
+        if len(esper._entities) > self.store.count:
+            others = esper._entities.keys() - set(self.store[Store.entity].tolist())
+        return SavedWorld(next_entity, others, _copied(_plain_components(), shared))
+
+    def restore(self, saved: SavedWorld, shared: dict[int, Any]) -> None:
+        """Match esper to a `save`, once the store has been restored."""
+        self.activate()
+        esper._dead_entities.clear()
+        agents = set(self.store[Store.entity].tolist())
+        for entity, kind, _ in _plain_components():
+            esper.remove_component(entity, kind)
+        for entity in esper._entities.keys() - agents:
+            esper.delete_entity(entity, immediate=True)
+        returning = sorted(agents - esper._entities.keys())
+        in_order = {e: esper._entities.get(e) or {} for e in sorted(agents | saved.others)}
+        esper._entities.clear()
+        esper._entities.update(in_order)
+        self._attach(returning, self.kinds.values())
+        for entity, kind, component in _copied(saved.plain, shared):
+            esper.add_component(entity, component, kind)
+        esper._entity_count = itertools.count(saved.next_entity)
+        self._seen = _census()
+
+    def _attach(self, entities: list[int], kinds: Iterable[type[Component]]) -> None:
+        with _no_collection():
+            for kind in kinds if entities else ():
+                for entity in entities:
+                    handle = object.__new__(kind)
+                    handle._store, handle.entity = self.store, entity
+                    esper._entities[entity][kind] = handle
+                esper._components.setdefault(kind, set()).update(entities)
+        esper.clear_cache()
+
+
+def _census() -> tuple[int, int]:
+    return len(esper._entities), next(reversed(esper._entities), 0)
+
+
+def _plain_components() -> list[tuple[int, type, Any]]:
+    return [
+        (entity, kind, esper._entities[entity][kind])
+        for kind, entities in esper._components.items()
+        if not issubclass(kind, Component)
+        for entity in sorted(entities)
+    ]
+
+
+def _copied(plain: list[tuple[int, type, Any]], shared: dict[int, Any]) -> list[Any]:
+    return [(entity, kind, copy.deepcopy(component, shared)) for entity, kind, component in plain]
+
+
+@contextlib.contextmanager
+def _no_collection() -> Iterator[None]:
+    # Making millions of handles would set off the collector again and again, for nothing.
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def _free(name: str) -> None:
+    if esper.current_world == name:
+        esper.switch_world("default")
+    esper.delete_world(name)

@@ -1,0 +1,182 @@
+"""The shape of a scene file. Systems' settings and agents' keys are declared elsewhere."""
+
+from functools import partial
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, PlainValidator, model_validator
+from shapely.geometry.base import BaseGeometry
+
+from engine.ecs.parameters import parse_number
+from engine.scene.shapes import parse_area, parse_coordinates
+
+FORMAT = 1
+MOST_AGENTS = 2_000_000
+MOST_WALLS = 500_000
+MOST_CHOICES = 256
+LARGEST_GROUP = 1000
+TIE_WEIGHT = 4.0
+
+
+def _parse_times(value: Any) -> tuple[float, ...]:
+    return tuple(parse_number(time, 0) for time in (value if isinstance(value, list) else [value]))
+
+
+Area = Annotated[BaseGeometry, PlainValidator(parse_area)]
+Point = Annotated[tuple[float, ...], PlainValidator(partial(parse_coordinates, count=2))]
+Segment = Annotated[tuple[float, ...], PlainValidator(partial(parse_coordinates, count=4))]
+Times = Annotated[tuple[float, ...], PlainValidator(_parse_times)]
+Name = Annotated[str, Field(min_length=1)]
+Size = Annotated[float, Field(ge=0, le=1e9)]
+Length = Annotated[float, Field(ge=1e-6, le=1e9)]
+Matrix = list[list[Size]]
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", strict=True, allow_inf_nan=False, frozen=True, defer_build=True
+    )
+
+
+class Item(Table):
+    """One of an array of tables."""
+
+    at: int = Field(
+        default=0, alias=" at"
+    )  # its place in the file, which outlasts dropping a bad one
+
+
+class AgentKeys(Item):
+    """A table that also takes any agent key."""
+
+    model_config = ConfigDict(extra="allow")
+
+    @property
+    def keys(self) -> dict[str, Any]:
+        return self.model_extra or {}
+
+
+class Card(Table):
+    what: str = ""
+    notice: str = ""
+    try_: str = Field(default="", alias="try")
+    equations: str = ""
+
+
+class View(Table):
+    area: Segment | None = None
+    colour: str | None = None
+    overlays: list[str] = []
+    plot: str | None = None
+
+
+class FloorSpec(Table):
+    walkable: Area | None = None
+    obstacles: list[Area] = Field(default=[], max_length=MOST_WALLS)
+    walls: list[Segment] = Field(default=[], max_length=MOST_WALLS)
+    wrap: Literal["", "x", "y", "xy"] = ""
+    field: Literal["shortest", "poisson"] = "shortest"
+    cell: Annotated[float, Field(ge=0.01, le=0.25)] | None = None
+
+    @model_validator(mode="after")
+    def _bounded(self) -> Self:
+        if self.walkable is None and (self.wrap or self.obstacles):
+            raise ValueError("wrap and obstacles need an area; add walkable = [x0, y0, x1, y1]")
+        return self
+
+
+class ChoiceSpec(Item):
+    name: Name
+    exit: Area | None = None
+    direction: Point | None = None
+    open: bool | None = None
+    opens: Times = ()
+    closes: Times = ()
+
+    @model_validator(mode="after")
+    def _one_goal(self) -> Self:
+        if (self.exit is None) == (self.direction is None):
+            raise ValueError("give it either exit = [x0, y0, x1, y1] or direction = [x, y]")
+        if self.direction is not None and not any(self.direction):
+            raise ValueError("direction [0, 0] points nowhere; try [1, 0]")
+        return self
+
+
+class AgentSpec(AgentKeys):
+    name: Name | None = None
+    position: Point
+
+
+class TieValues(Item):
+    weight: Size = TIE_WEIGHT
+    A: Size | None = None
+    B: Length | None = None
+    d0: Size | None = None
+
+
+class TieSpec(TieValues):
+    agent: str
+    heeds: str
+    mutual: bool = False
+
+
+class Matrices(Table):
+    S: Matrix | None = None
+    A: Matrix | None = None
+    B: Matrix | None = None
+    D0: Matrix | None = None
+
+
+class Newcomers(AgentKeys):
+    """What crowds and sources share."""
+
+    name: Name | None = None
+    area: Area | None = None
+    group_size: int = Field(1, ge=1, le=LARGEST_GROUP)
+    tie: TieValues = TieValues()  # from each follower to the leader
+    peer_weight: Size = 0  # from each member to each follower
+    leader: dict[str, Any] = {}  # agent keys for the leaders alone
+
+
+class CrowdSpec(Newcomers):
+    count: int = Field(ge=0, le=MOST_AGENTS)
+
+
+class SourceSpec(Newcomers):
+    area: Area
+    rate: float = Field(gt=0, le=1e5)
+    start: Size = 0
+    stop: Size | None = None
+    count: Annotated[int, Field(ge=0)] | None = None
+
+
+class LineSpec(Item):
+    name: Name
+    line: Segment
+
+
+class AreaSpec(Item):
+    name: Name
+    area: Area
+
+
+class SceneSpec(Table):
+    format: int = FORMAT
+    title: str = ""
+    preset: str = "pedestrian"
+    dt: float = Field(0.01, ge=1e-6, le=10)
+    duration: float = Field(300, ge=0, le=1e9)
+    seed: int = Field(1, ge=0)
+    mods: list[str] = []
+    card: Card = Card()
+    view: View = View()
+    floor: FloorSpec = FloorSpec()
+    choices: list[ChoiceSpec] = Field(default=[], max_length=MOST_CHOICES)
+    defaults: dict[str, Any] = {}
+    agents: list[AgentSpec] = Field(default=[], max_length=MOST_AGENTS)
+    ties: list[TieSpec] = []
+    matrices: Matrices = Matrices()
+    crowds: list[CrowdSpec] = []
+    sources: list[SourceSpec] = []
+    lines: list[LineSpec] = []
+    areas: list[AreaSpec] = []
+    systems: dict[str, dict[str, Any]] = {}

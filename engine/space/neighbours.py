@@ -1,0 +1,171 @@
+"""Finding the agents near a point, through a grid of cells."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.ecs.kernel import helper, kernel, prange
+from engine.space.floor import Floor
+from engine.space.geometry import shortest
+from engine.space.walls import WallIndex, in_sight
+
+
+class Grid(NamedTuple):
+    """Agents sorted by cell. Slot s holds row `rows[s]`, which is at `xy[s]`.
+
+    The cells repeat across the plane like tiles. That serves periodic floors, and keeps the grid
+    small however far one agent strays. Visit the agents near a point like this:
+
+        block = cells_near(grid, x, y, radius)
+        for strip in range(block[0]):
+            first, last = slots_in(grid, block, strip)
+            for slot in range(first, last):
+                dx, dy = offset_to(grid, slot, x, y)
+    """
+
+    start: Ints
+    rows: Ints
+    xy: Floats
+    per_x: float  # cells per metre
+    per_y: float
+    nx: int
+    ny: int
+    period_x: float
+    period_y: float
+
+
+class Pairs(NamedTuple):
+    """Ordered pairs of rows (i, j), sorted by i, with the vector and distance from i to j."""
+
+    i: Ints
+    j: Ints
+    offset: Floats
+    distance: Floats
+
+
+def build_grid(positions: Floats, floor: Floor, cell: float) -> Grid:
+    """Index positions in cells of about that size."""
+    cell = max(cell, 0.05)
+    counts = [max(int((length or spread + cell) / cell), 1) for length, spread in
+              zip(floor.period, _spread(positions), strict=True)]  # fmt: skip
+    most = 4 * len(positions) + 64
+    shrink = max(math.sqrt(counts[0] * counts[1] / most), 1.0)
+    nx, ny = (min(max(int(count / shrink), 1), most) for count in counts)
+    per_x, per_y = (
+        n / length * max(int(length / cell / n), 1) if length else 1 / cell
+        for n, length in zip((nx, ny), floor.period, strict=True)
+    )
+    sorted_by_cell = _sort_into_cells(positions, per_x, per_y, nx, ny)
+    return Grid(*sorted_by_cell, per_x, per_y, nx, ny, *floor.period)
+
+
+def find_pairs(positions: Floats, floor: Floor, radius: float, need_sight: bool) -> Pairs:
+    """All ordered pairs that are closer than `radius`."""
+    grid = build_grid(positions, floor, radius)
+    ends = np.zeros(len(positions), np.int64)
+    j, offset = np.empty(0, np.int64), np.empty((0, 2))
+    _list_pairs(positions, grid, floor.walls, radius, need_sight, ends, j, offset)
+    i = np.repeat(np.arange(len(positions)), ends)
+    j, offset = np.empty(len(i), np.int64), np.empty((len(i), 2))
+    if len(i):
+        _list_pairs(positions, grid, floor.walls, radius, need_sight, ends.cumsum(), j, offset)
+    return Pairs(i, j, offset, np.hypot(offset[:, 0], offset[:, 1]))
+
+
+@helper
+def _wrapped(cell: int, count: int) -> int:
+    return cell if 0 <= cell < count else cell % count  # division is slow, and seldom needed
+
+
+@helper
+def cells_near(grid: Grid, x: float, y: float, radius: float) -> tuple[int, int, int, int]:
+    """The block of cells round a point: strips, first column, column after the last, first row."""
+    radius = min(radius, 1e12)
+    left, bottom = math.floor((x - radius) * grid.per_x), math.floor((y - radius) * grid.per_y)
+    wide = min(math.floor((x + radius) * grid.per_x) - left + 1, grid.nx)
+    high = min(math.floor((y + radius) * grid.per_y) - bottom + 1, grid.ny)
+    left = _wrapped(left, grid.nx)
+    strips = 2 * high if left + wide > grid.nx else high  # a block over the seam is cut in two
+    return strips, left, left + wide, _wrapped(bottom, grid.ny)
+
+
+@helper
+def slots_in(grid: Grid, block: tuple[int, int, int, int], strip: int) -> tuple[int, int]:
+    """The first slot of one strip of a block, and the slot after its last."""
+    _, left, right, row = block
+    if right > grid.nx:
+        left, right = (0, right - grid.nx) if strip & 1 else (left, grid.nx)
+        strip >>= 1
+    row += strip
+    base = (row - grid.ny if row >= grid.ny else row) * grid.nx
+    return grid.start[base + left], grid.start[base + right]
+
+
+@helper
+def offset_to(grid: Grid, slot: int, x: float, y: float) -> tuple[float, float]:
+    """The vector from (x, y) to the agent in a slot."""
+    dx, dy = grid.xy[slot, 0] - x, grid.xy[slot, 1] - y
+    return shortest(dx, grid.period_x), shortest(dy, grid.period_y)
+
+
+@kernel
+def _spread(positions: Floats) -> tuple[float, float]:
+    x0 = y0 = math.inf
+    x1 = y1 = -math.inf
+    for i in range(len(positions)):
+        x0, x1 = min(x0, positions[i, 0]), max(x1, positions[i, 0])
+        y0, y1 = min(y0, positions[i, 1]), max(y1, positions[i, 1])
+    return min(max(0.0, x1 - x0), 1e9), min(max(0.0, y1 - y0), 1e9)
+
+
+@kernel
+def _sort_into_cells(
+    positions: Floats, per_x: float, per_y: float, nx: int, ny: int
+) -> tuple[Ints, Ints, Floats]:
+    count = len(positions)
+    cells, start = np.empty(count, np.int32), np.zeros(nx * ny + 2, np.int32)
+    for i in range(count):
+        column, row = math.floor(positions[i, 0] * per_x), math.floor(positions[i, 1] * per_y)
+        cells[i] = _wrapped(row, ny) * nx + _wrapped(column, nx)
+        start[cells[i] + 2] += 1
+    for cell in range(1, len(start)):
+        start[cell] += start[cell - 1]
+    rows, xy = np.empty(count, np.int32), np.empty((count, 2))
+    for i in range(count):
+        slot = start[cells[i] + 1]
+        start[cells[i] + 1] += 1
+        rows[slot], xy[slot, 0], xy[slot, 1] = i, positions[i, 0], positions[i, 1]
+    return start[:-1], rows, xy
+
+
+@kernel
+def _list_pairs(
+    positions: Floats,
+    grid: Grid,
+    walls: WallIndex,
+    radius: float,
+    need_sight: bool,
+    ends: Ints,
+    others: Ints,
+    offsets: Floats,
+) -> None:
+    """With no room in `others`, count each row's pairs into `ends`; else fill up to `ends`."""
+    for i in prange(len(positions)):
+        x, y, found = positions[i, 0], positions[i, 1], 0
+        block = cells_near(grid, x, y, radius)
+        for strip in range(block[0]):
+            first, last = slots_in(grid, block, strip)
+            for slot in range(first, last):
+                dx, dy = offset_to(grid, slot, x, y)
+                if dx * dx + dy * dy >= radius * radius or grid.rows[slot] == i:
+                    continue
+                if need_sight and not in_sight(walls, x, y, dx, dy):
+                    continue
+                found += 1
+                if len(others):
+                    k = ends[i] - found
+                    others[k], offsets[k, 0], offsets[k, 1] = grid.rows[slot], dx, dy
+        if not len(others):
+            ends[i] = found
