@@ -1,0 +1,34 @@
+"""The built-in systems. They reach the engine as any mod does, through `setup`."""
+
+from engine import Simulation
+from systems.contact import Contact
+from systems.decision import Decision
+from systems.driving_force import DrivingForce
+from systems.exits import Exits
+from systems.fluctuation import Fluctuation
+from systems.group_force import GroupForce
+from systems.groups import Groups
+from systems.guidance import Guidance
+from systems.headway import Headway
+from systems.integrate import Integrate
+from systems.opinion_update import OpinionUpdate
+from systems.perception import Perception
+from systems.self_repulsion import SelfRepulsion
+from systems.sources import Sources
+
+
+def setup(sim: Simulation) -> None:
+    sim.add_system(Perception(), phase="perceive")
+    sim.add_system(OpinionUpdate(), phase="think")
+    sim.add_system(Decision(), phase="decide")
+    sim.add_system(Guidance(), phase="decide")
+    sim.add_system(Headway(), phase="force")
+    sim.add_system(DrivingForce(), phase="force")
+    sim.add_system(GroupForce(), phase="force")
+    sim.add_system(SelfRepulsion(), phase="force")
+    sim.add_system(Contact(), phase="force")
+    sim.add_system(Fluctuation(), phase="force")
+    sim.add_system(Integrate(), phase="move")
+    sim.add_system(Exits(), phase="move")
+    sim.add_system(Sources(), phase="move")
+    sim.add_system(Groups(), phase="observe")

@@ -1,0 +1,123 @@
+"""Contact: bodies and walls repel at short range (after Helbing, Farkas and Vicsek 2000)."""
+
+import math
+
+from engine import Body, Parameter, Position, Simulation, System, Velocity, helper, kernel, prange
+from engine.arrays import Floats, Ints
+from engine.space.geometry import away_from, crosses, shortest
+from engine.space.walls import WallIndex, cell_at, in_sight
+
+RANGES = 5.0  # the repulsion is cut off at this many times its range
+Law = tuple[float, float, float, float]  # strength, range, stiffness, friction
+
+
+class Contact(System):
+    """Keeps bodies out of each other and out of walls, and lets them rub."""
+
+    strength = Parameter(200.0, "A: repulsion between bodies that touch", unit="N", low=0)
+    wall_strength = Parameter(100.0, "A: repulsion of a wall that is touched", unit="N", low=0)
+    range = Parameter(0.05, "B: its range", unit="m", low=0.001, high=1, usual=(0.01, 0.2))
+    stiffness = Parameter(2e4, "k: force per overlap", unit="N/m", low=0)
+    friction = Parameter(1e3, "κ: sliding friction per overlap", unit="kg/(m s)", low=0)
+
+    def process(self, sim: Simulation) -> None:
+        radius, floor = sim[Body.radius], sim.floor
+        close = sim.close_list(2 * _largest(radius) + RANGES * self.range)
+        _repel(
+            sim[Position], sim[Velocity], radius, sim[Body.mass], sim.entities,
+            close.spans, close.rows, floor.walls, *floor.period, self.strength, self.wall_strength,
+            self.range, self.stiffness, self.friction, sim.dt, sim.force("contact"),
+        )  # fmt: skip
+
+    def longest_dt(self, sim: Simulation) -> float:
+        # A packed crowd rings at about ω² = 6k/m, and the integrator needs ω dt < 2.
+        spring = self.stiffness + self.strength / self.range
+        lightest = sim[Body.mass].min(initial=math.inf)
+        return 2 * math.sqrt(lightest / (6 * spring)) if spring else math.inf
+
+
+@kernel
+def _largest(values: Floats) -> float:
+    largest = 0.0
+    for value in values:
+        largest = max(largest, value)
+    return largest
+
+
+@helper
+def _touch(
+    law: Law, overlap: float, nx: float, ny: float, dvx: float, dvy: float, most_drag: float
+) -> tuple[float, float]:
+    """The force from one body or wall, along the normal n, with their relative velocity dv."""
+    strength, reach, stiffness, friction = law
+    if overlap <= 0.0:
+        push = strength * math.exp(overlap / reach)
+        return push * nx, push * ny
+    push = strength + stiffness * overlap
+    rub = min(friction * overlap, most_drag) * (dvy * nx - dvx * ny)
+    return push * nx - rub * ny, push * ny + rub * nx
+
+
+@helper
+def _is_hidden(
+    walls: WallIndex, cell: int, k: int, x: float, y: float, dx: float, dy: float
+) -> bool:
+    """Whether another wall stands before wall k's nearest point, or shares it as a corner."""
+    own = dx * dx + dy * dy
+    for slot in range(walls.start[cell], walls.start[cell + 1]):
+        other = walls.listed[slot]
+        if other != k and crosses(walls.segments, other, x, y, -1.000001 * dx, -1.000001 * dy):
+            ox, oy = away_from(walls.segments, other, x, y)
+            nearer = own - (ox * ox + oy * oy)
+            if nearer > 1e-9 or (nearer > -1e-9 and other < k):
+                return True
+    return False
+
+
+@kernel
+def _repel(
+    position: Floats, velocity: Floats, radius: Floats, mass: Floats, entities: Ints,
+    spans: Ints, rows: Ints, walls: WallIndex, period_x: float, period_y: float,
+    strength: float, wall_strength: float, reach: float, stiffness: float, friction: float,
+    dt: float, force: Floats,
+) -> None:  # fmt: skip
+    for i in prange(len(position)):
+        x, y, vx, vy = position[i, 0], position[i, 1], velocity[i, 0], velocity[i, 1]
+        cell = cell_at(walls, x, y)
+        clearance = walls.clearance[cell]
+        most_drag = 0.1 * mass[i] / dt  # more friction than this would overshoot in a crush
+        for k in range(spans[i, 0], spans[i, 1]):
+            j = rows[k]
+            if j < 0:
+                continue
+            dx, dy = shortest(x - position[j, 0], period_x), shortest(y - position[j, 1], period_y)
+            touching, squared = radius[i] + radius[j], dx * dx + dy * dy
+            if squared >= (touching + RANGES * reach) ** 2:
+                continue
+            distance = math.sqrt(squared)
+            if distance >= clearance and not in_sight(walls, x, y, -dx, -dy):
+                continue
+            if distance > 1e-9:
+                nx, ny = dx / distance, dy / distance
+            else:  # on one point: part along a line that both agree on
+                turn = entities[i] + entities[j] + math.pi * (entities[i] < entities[j])
+                nx, ny = math.cos(turn), math.sin(turn)
+            fx, fy = _touch(
+                (strength, reach, stiffness, friction), touching - distance, nx, ny,
+                velocity[j, 0] - vx, velocity[j, 1] - vy, most_drag,
+            )  # fmt: skip
+            force[i, 0] += fx
+            force[i, 1] += fy
+        for slot in range(walls.start[cell], walls.start[cell + 1]):
+            dx, dy = away_from(walls.segments, walls.listed[slot], x, y)
+            squared = dx * dx + dy * dy
+            if not 0.0 < squared < (radius[i] + RANGES * reach) ** 2:
+                continue
+            if not _is_hidden(walls, cell, walls.listed[slot], x, y, dx, dy):
+                distance = math.sqrt(squared)
+                fx, fy = _touch(
+                    (wall_strength, reach, stiffness, friction), radius[i] - distance,
+                    dx / distance, dy / distance, -vx, -vy, most_drag,
+                )  # fmt: skip
+                force[i, 0] += fx
+                force[i, 1] += fy

@@ -1,0 +1,217 @@
+"""Perception: whom each agent sees and attends to, and from that the matrix C (Eq. 6)."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from engine import (
+    Column,
+    Drive,
+    Opinion,
+    Parameter,
+    Position,
+    Senses,
+    Simulation,
+    System,
+    Velocity,
+    helper,
+    kernel,
+    prange,
+)
+from engine.arrays import Bools, Floats, Ints
+from engine.ecs.influence import sparse
+from engine.space.geometry import facing, shortest
+from engine.space.neighbours import Grid, cells_near, offset_to, slots_in
+from engine.space.walls import WallIndex, cell_at, in_sight
+
+
+class Perception(System):
+    """Each agent attends to the ties that it sees and to the nearest strangers (Eq. 6)."""
+
+    interval = Parameter(0.2, "time between looks round", unit="s", low=0, usual=(0, 2))
+    radius = Parameter(5.0, "R: how far an agent sees", unit="m", low=0, usual=(0, 20))
+    field_of_view = Parameter(360.0, "how widely an agent sees", unit="°", low=0, high=360)
+    attention = Parameter(8, "strangers attended to", low=0, high=1000, usual=(0, 30), whole=True)
+    stranger_weight = Parameter(0.02, "s_ij for a stranger", low=0, high=1e9, usual=(0, 1))
+    confidence = Parameter(1.0, "widest gap in opinion that still sways; 1 is any", low=0, high=1)
+
+    search_radius = Column(2.0)  # what was enough last time; it changes the cost, not the result
+
+    def process(self, sim: Simulation) -> None:
+        ties, strangers, views = sim.ties, sim.strangers, self._views(sim)
+        position, floor = sim[Position], sim.floor
+        _see_ties(position, views, ties.spans, ties.rows, ties.attended, floor.walls, *floor.period)
+        most = max(min(self.attention, sim.count - 1), 0) if self.stranger_weight else 0
+        if len(strangers.heeds) != sim.count * most:
+            strangers.heeds = np.zeros(sim.count * most, np.int32)
+            strangers.share = np.zeros(sim.count * most)
+        _see_strangers(
+            position, views, sim.entities, ties.spans, ties.heeds, sim.grid(1.0), floor.walls,
+            sim[self.search_radius], strangers.spans, strangers.heeds, strangers.share,
+        )  # fmt: skip
+        strangers.relinked()
+        _weigh(
+            sim[Opinion], self.confidence, sim[Opinion.self_weight], sim[Opinion.self_share],
+            ties.spans, ties.rows, ties.attended, ties.weight, ties.share,
+            strangers.spans, strangers.rows, self.stranger_weight, strangers.share,
+        )  # fmt: skip
+
+    def on_disable(self, sim: Simulation) -> None:
+        sim.ties.attended[:] = sim.ties.share[:] = sim.strangers.spans[:] = False
+        sim[Opinion.self_share] = 1.0
+
+    def sight(self, sim: Simulation) -> Any:
+        """SEE, as a sparse array of ones. No tick needs the whole of it."""
+        views = self._views(sim)
+        i, j, offset, _ = sim.neighbours(views[:, 0].max(initial=0), in_sight=True)
+        return sparse(_in_views(i, offset, views), i, j, sim.count)
+
+    def _views(self, sim: Simulation) -> Floats:
+        """For each agent: its radius, the cosine of half its field of view, and where it faces."""
+        views = np.empty((sim.count, 4))
+        own = sim[Senses.radius], sim[Senses.field_of_view]
+        _describe_views(*own, self.radius, self.field_of_view, sim[Velocity], sim[Drive], views)
+        return views
+
+
+@kernel
+def _describe_views(
+    own_radius: Floats, own_angle: Floats, radius: float, angle: float,
+    velocity: Floats, direction: Floats, views: Floats,
+) -> None:  # fmt: skip
+    for i in range(len(views)):
+        views[i, 0] = radius if math.isnan(own_radius[i]) else own_radius[i]
+        wide = angle if math.isnan(own_angle[i]) else own_angle[i]
+        views[i, 1], views[i, 2], views[i, 3] = -2.0, 0.0, 0.0  # all round
+        if wide < 360.0:
+            x, y = facing(velocity, direction, i)
+            if x or y:
+                views[i, 1], views[i, 2], views[i, 3] = math.cos(math.radians(wide / 2)), x, y
+
+
+@helper
+def _in_view(views: Floats, i: int, dx: float, dy: float) -> bool:
+    squared = dx * dx + dy * dy
+    if squared >= views[i, 0] ** 2:
+        return False
+    ahead = dx * views[i, 2] + dy * views[i, 3]
+    return views[i, 1] < -1.0 or ahead >= views[i, 1] * math.sqrt(squared)
+
+
+@kernel
+def _in_views(rows: Ints, offsets: Floats, views: Floats) -> Floats:
+    seen = np.empty(len(rows))
+    for k in range(len(rows)):
+        seen[k] = _in_view(views, rows[k], offsets[k, 0], offsets[k, 1])
+    return seen
+
+
+@kernel
+def _see_ties(
+    position: Floats, views: Floats, spans: Ints, rows: Ints, attended: Bools,
+    walls: WallIndex, period_x: float, period_y: float,
+) -> None:  # fmt: skip
+    for i in prange(len(position)):
+        x, y = position[i, 0], position[i, 1]
+        for k in range(spans[i, 0], spans[i, 1]):
+            j = rows[k]
+            attended[k] = False
+            if j >= 0:
+                dx = shortest(position[j, 0] - x, period_x)
+                dy = shortest(position[j, 1] - y, period_y)
+                attended[k] = _in_view(views, i, dx, dy) and in_sight(walls, x, y, dx, dy)
+
+
+@helper
+def _is_tied(spans: Ints, heeds: Ints, i: int, entity: int) -> bool:
+    tied = False
+    for k in range(spans[i, 0], spans[i, 1]):
+        tied |= heeds[k] == entity
+    return tied
+
+
+@helper
+def _rank(
+    heeds: Ints, squares: Floats, first: int, end: int, most: int, entity: int, squared: float
+) -> int:
+    """Insert into the sorted stretch first:end, which holds `most`. Returns its new end."""
+    k = end
+    while k > first and (
+        squares[k - 1] > squared or (squares[k - 1] == squared and heeds[k - 1] > entity)
+    ):
+        if k < first + most:
+            heeds[k], squares[k] = heeds[k - 1], squares[k - 1]
+        k -= 1
+    if k < first + most:
+        heeds[k], squares[k] = entity, squared
+    return min(end + 1, first + most)
+
+
+@kernel
+def _see_strangers(
+    position: Floats, views: Floats, entities: Ints, tie_spans: Ints, tie_heeds: Ints,
+    grid: Grid, walls: WallIndex, search_radius: Floats, spans: Ints, heeds: Ints, squares: Floats,
+) -> None:  # fmt: skip
+    """The nearest strangers in sight, from a circle that widens until it holds enough."""
+    most = len(heeds) // max(len(position), 1)
+    for i in prange(len(position)):
+        x, y, first = position[i, 0], position[i, 1], i * most
+        end, radius = first, min(search_radius[i], views[i, 0])
+        clearance = walls.clearance[cell_at(walls, x, y)]
+        while most:
+            end = first
+            block = cells_near(grid, x, y, radius)
+            for strip in range(block[0]):
+                first_slot, last_slot = slots_in(grid, block, strip)
+                for slot in range(first_slot, last_slot):
+                    dx, dy = offset_to(grid, slot, x, y)
+                    squared = dx * dx + dy * dy
+                    if squared >= radius * radius or grid.rows[slot] == i:
+                        continue
+                    other = entities[grid.rows[slot]]
+                    if _is_tied(tie_spans, tie_heeds, i, other) or not _in_view(views, i, dx, dy):
+                        continue
+                    if radius < clearance or in_sight(walls, x, y, dx, dy):
+                        end = _rank(heeds, squares, first, end, most, other, squared)
+            if end == first + most or not radius < views[i, 0]:
+                break
+            radius = min(1.5 * radius, views[i, 0])
+        spans[i, 0], spans[i, 1] = first, end
+        enough = math.sqrt(squares[end - 1]) if most and end == first + most else radius
+        search_radius[i] = enough + 0.15
+
+
+@helper
+def _within_confidence(opinion: Floats, confidence: float, i: int, j: int) -> bool:
+    if confidence >= 1.0:
+        return True
+    gap = 0.0
+    for q in range(opinion.shape[1]):
+        gap += abs(opinion[i, q] - opinion[j, q])
+    return gap / 2 <= confidence
+
+
+@kernel
+def _weigh(
+    opinion: Floats, confidence: float, self_weight: Floats, self_share: Floats,
+    tie_spans: Ints, tie_rows: Ints, attended: Bools, tie_weight: Floats, tie_share: Floats,
+    spans: Ints, rows: Ints, stranger_weight: float, share: Floats,
+) -> None:  # fmt: skip
+    """Eq. 6."""
+    for i in prange(len(opinion)):
+        total = own = max(self_weight[i], 1e-12)
+        for k in range(tie_spans[i, 0], tie_spans[i, 1]):
+            heard = attended[k] and _within_confidence(opinion, confidence, i, tie_rows[k])
+            tie_share[k] = tie_weight[k] if heard else 0.0
+            total = total + tie_share[k]
+        for k in range(spans[i, 0], spans[i, 1]):
+            share[k] = (
+                stranger_weight if _within_confidence(opinion, confidence, i, rows[k]) else 0.0
+            )
+            total = total + share[k]
+        self_share[i] = own / total
+        for k in range(tie_spans[i, 0], tie_spans[i, 1]):
+            tie_share[k] /= total
+        for k in range(spans[i, 0], spans[i, 1]):
+            share[k] /= total
