@@ -1,0 +1,84 @@
+"""The `groupforce` command."""
+
+import argparse
+import contextlib
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.metadata import version
+from importlib.util import find_spec
+from typing import NoReturn
+
+from engine.errors import InputError, suggest
+
+# Each command's module in engine.commands.
+COMMANDS = {
+    "play": "play",
+    "run": "run",
+    "list": "listing",
+    "check": "check",
+    "import": "importing",
+    "replay": "replay",
+    "report": "report",
+    "export": "export",
+    "repeat": "repeat",
+    "video": "video",
+    "sweep": "sweep",
+    "verify": "verify",
+    "new-mod": "new_mod",
+}
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}; see '{self.prog} --help'")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="groupforce",
+        description="A crowd simulator to play with. With no command it opens the scene menu.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=version("groupforce"))
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+    for name, home in COMMANDS.items():
+        if not find_spec(f"engine.commands.{home}"):
+            continue
+        module = import_module(f"engine.commands.{home}")
+        about = module.__doc__ or ""
+        command = commands.add_parser(
+            name, help=about.partition("\n")[0], description=about, allow_abbrev=False
+        )
+        module.add_arguments(command)
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
+    try:
+        if not words:
+            return import_module("engine.commands.play").open_menu()
+        if not words[0].startswith("-") and words[0] not in COMMANDS:
+            raise InputError(f"there is no command '{words[0]}'; {suggest(words[0], COMMANDS)}")
+        args = build_parser().parse_args(words)
+        return args.run(args)
+    except InputError as error:
+        print(f"groupforce: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("groupforce: interrupted", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        with contextlib.suppress(OSError):
+            sys.stdout.close()
+        return 0
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        mend = "check the path, its permissions and the free space"
+        print(f"groupforce: {place}{error.strerror or error}; {mend}", file=sys.stderr)
+        return BAD_INPUT

@@ -1,0 +1,43 @@
+"""The arguments that several commands share."""
+
+import argparse
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from engine.scene.scene import Scene
+    from engine.simulation import Simulation
+
+
+def add_scene_options(parser: argparse.ArgumentParser) -> None:
+    """The flags that go with a `scene` argument."""
+    parser.add_argument("--seed", type=int, metavar="N", help="one seed gives one run")
+    parser.add_argument("--duration", type=float, metavar="S", help="simulated seconds at most")
+    parser.add_argument(
+        "--mod", action="append", default=[], metavar="FILE_OR_NAME", help="load a mod; repeatable"
+    )
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="change a scene key, such as systems.perception.radius=3; repeatable",
+    )
+
+
+def overrides_from(args: argparse.Namespace) -> dict[str, Any]:
+    from engine.scene.overrides import parse_setting
+
+    overrides = dict(map(parse_setting, args.set))
+    return overrides if args.duration is None else overrides | {"duration": args.duration}
+
+
+def scene_from(args: argparse.Namespace) -> "Scene":
+    from engine.scene.scene import Scene
+
+    return Scene.read(args.scene, overrides_from(args))
+
+
+def simulation_from(args: argparse.Namespace) -> "Simulation":
+    from engine.simulation import Simulation
+
+    return Simulation(scene_from(args), args.seed, args.mod)

@@ -1,0 +1,10 @@
+"""Places to write to that lose nothing."""
+
+from itertools import count
+from pathlib import Path
+
+
+def unused(path: Path) -> Path:
+    """The path or, if that is taken, the first free one of name-2, name-3..."""
+    tries = (path.with_stem(f"{path.stem}-{n}") if n > 1 else path for n in count(1))
+    return next(free for free in tries if not free.exists())

@@ -1,0 +1,1 @@
+"""Claims about the model, each run and set beside what is expected."""
