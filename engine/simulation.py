@@ -24,7 +24,7 @@ from engine.ecs.links import Strangers, Ties
 from engine.ecs.mods import Mod, ModSource
 from engine.ecs.parameters import Metric, name_of
 from engine.ecs.population import Departure, Population, Recipe
-from engine.ecs.registry import KeyBinding, Registry
+from engine.ecs.registry import KeyBinding, Registry, parameters_of
 from engine.ecs.runner import Runner
 from engine.ecs.schedule import Schedule
 from engine.ecs.snapshot import Snapshot, restore_snapshot, take_snapshot
@@ -57,7 +57,7 @@ class Simulation:
     ) -> None:
         if seed is not None and (not isinstance(seed, int | np.integer) or seed < 0):
             raise InputError(f"the seed {seed!r} will not do; use a whole number from 0 up")
-        self.scene = scene
+        self.scene = self.first_scene = scene  # the editor replaces `scene`
         self.seed = scene.spec.seed if seed is None else int(seed)
         self.dt, self.tick = scene.spec.dt, 0
         self.stage, problems = stage_for(scene)
@@ -78,6 +78,10 @@ class Simulation:
         self.ties, self.strangers, self._close = Ties(store), Strangers(store), CloseList(store)
         self.forces = Forces(store, self.systems)
         load_into(self, mods, problems)
+        self.first_settings = {
+            name: {key: getattr(system, key) for key in parameters_of(system)}
+            for name, system in self.systems.items()
+        }
 
     @classmethod
     def load(

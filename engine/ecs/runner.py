@@ -12,6 +12,7 @@ from engine.ecs.components import Opinion, Position, Velocity
 from engine.ecs.kernel import THREADED_FROM
 from engine.ecs.mods import BUILTIN, blamed_on
 from engine.ecs.schedule import Slot
+from engine.ecs.threads import ThreadGovernor
 from engine.errors import ModError
 
 if TYPE_CHECKING:
@@ -28,8 +29,15 @@ class Runner:
         self.loading = True  # spawns are announced only once every mod can hear
         self.running: Slot | None = None
         self.done: set[str] | None = None  # after a failure: who has had their turn in this tick
+        self._governor = ThreadGovernor()
 
     def tick(self) -> None:
+        if (count := self.sim.count) >= THREADED_FROM:
+            self._governor.run(self._tick, count)
+        else:
+            self._tick()
+
+    def _tick(self) -> None:
         sim, done = self.sim, self.done
         population, world = sim._population, sim._population.world
         if population.waiting or world.changed():

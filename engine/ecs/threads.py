@@ -1,0 +1,43 @@
+"""Choosing between all threads and one, by trying both.
+
+Threads wait for each other after every kernel. When another program holds one of the cores, that
+wait is a whole time slice, and one thread is ten times as fast. Results are the same either way.
+"""
+
+import math
+from collections.abc import Callable
+from time import perf_counter
+
+import numba
+
+BLOCK = 20  # ticks that are timed together, so that slow systems are in every block
+PATIENCE = 150  # blocks after which the slower way gets another try
+
+
+class ThreadGovernor:
+    def __init__(self, clock: Callable[[], float] = perf_counter) -> None:
+        self.alone = False
+        self._clock = clock
+        self._cost = {False: 0.0, True: 0.0}  # s per agent and block, by `alone`; 0 if untried
+        self._spent, self._ticks, self._blocks = 0.0, 0, 0
+
+    def run(self, tick: Callable[[], None], agents: int) -> None:
+        allowed = numba.get_num_threads()
+        started = self._clock()
+        numba.set_num_threads(1 if self.alone else allowed)
+        try:
+            tick()
+        finally:
+            numba.set_num_threads(allowed)
+        self._note((self._clock() - started) / agents)
+
+    def _note(self, cost: float) -> None:
+        self._spent, self._ticks = self._spent + cost, self._ticks + 1
+        if self._ticks < BLOCK and self._spent <= (self._cost[not self.alone] or math.inf):
+            return
+        self._cost[self.alone], self._spent, self._ticks = self._spent, 0.0, 0
+        self._blocks += 1
+        # Early tries come sooner, since the first blocks also pay for loading the kernels.
+        if self._blocks % PATIENCE == 0 or self._blocks in (3, 10, 40):
+            self._cost[not self.alone] = 0.0
+        self.alone = self._cost[True] < self._cost[False]
