@@ -58,6 +58,10 @@ class World:
             return np.array([esper.create_entity() for _ in range(count)], np.int32)
 
     def embody(self, entities: Ints) -> None:
+        for entity in entities.tolist():
+            if entity not in esper._entities:  # deleted before it arrived
+                esper._entities[entity] = {}
+                esper.delete_entity(entity)
         self.store.append(entities)
         self._attach(entities.tolist(), self.kinds.values())
 
