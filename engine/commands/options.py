@@ -1,11 +1,23 @@
 """The arguments that several commands share."""
 
 import argparse
+import sys
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from engine.scene.scene import Scene
     from engine.simulation import Simulation
+
+
+def add_scene_argument(parser: argparse.ArgumentParser, optional: bool = False) -> None:
+    """`args.scene`: the words that name a scene, for `scene_from`."""
+    parser.add_argument(
+        "scene",
+        nargs="*" if optional else "+",
+        metavar="SCENE",
+        help="a bundled scene's name, a scene file, or .csv, .fds, .wkt and .dxf files to import"
+        + ("; binary_choice if left out" if optional else ""),
+    )
 
 
 def add_scene_options(parser: argparse.ArgumentParser) -> None:
@@ -32,9 +44,14 @@ def overrides_from(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def scene_from(args: argparse.Namespace) -> "Scene":
+    """The scene that the arguments name. What an importer assumed goes to stderr."""
+    from engine.scene.reading import DEFAULT_SCENE
     from engine.scene.scene import Scene
 
-    return Scene.read(args.scene, overrides_from(args))
+    scene = Scene.read(args.scene or DEFAULT_SCENE, overrides_from(args))
+    for note in scene.notes:
+        print(f"groupforce: {note}", file=sys.stderr)
+    return scene
 
 
 def simulation_from(args: argparse.Namespace) -> "Simulation":

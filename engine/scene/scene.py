@@ -3,7 +3,7 @@
 import copy
 import functools
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self
 
@@ -16,6 +16,7 @@ from engine.scene.schema import FORMAT
 from engine.scene.validation import KeyPath, Problem, validate
 
 MOST_PROBLEMS_SHOWN = 40
+Source = str | os.PathLike[str]
 
 
 class Scene:
@@ -31,7 +32,9 @@ class Scene:
         overrides: Mapping[str, Any] | None = None,
         path: Path | None = None,
         text: str = "",
+        notes: Iterable[str] = (),
     ) -> None:
+        self.notes = list(notes)  # what an importer assumed and left out
         self.data, self.name, self.path, self._text = copy.deepcopy(dict(data)), name, path, text
         self._overridden = {override(self.data, *pair) for pair in (overrides or {}).items()}
         if path is not None:
@@ -46,17 +49,23 @@ class Scene:
 
     @classmethod
     def read(
-        cls, source: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None
+        cls, source: Source | Sequence[Source], overrides: Mapping[str, Any] | None = None
     ) -> Self:
         """Read a bundled scene by its name, or a file."""
-        path = find_scene(os.fspath(source))
+        sources = [source] if isinstance(source, str | os.PathLike) else source
+        path = find_scene(os.fspath(sources[0]))
         text = read_text(path)
         return cls(parse_toml(text, path), path.stem, overrides=overrides, path=path, text=text)
 
     def changed(self, overrides: Mapping[str, Any]) -> Self:
         """A copy with those dotted keys set."""
         scene = type(self)(
-            self.data, self.name, overrides=overrides, path=self.path, text=self._text
+            self.data,
+            self.name,
+            overrides=overrides,
+            path=self.path,
+            text=self._text,
+            notes=self.notes,
         )
         scene._overridden |= self._overridden
         return scene
