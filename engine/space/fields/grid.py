@@ -8,6 +8,7 @@ import numpy as np
 from engine.arrays import Array, Floats, Ints
 from engine.ecs.kernel import kernel
 from engine.errors import InputError
+from engine.space.fields.corners import CORNER_REACH
 from engine.space.fields.gaps import narrowest_door
 from engine.space.floor import Floor
 from engine.space.geometry import edges_of
@@ -93,8 +94,19 @@ def build_grid(floor: Floor, walls: WallIndex, frame: Frame) -> Grid:
     _repeat_seams(lookup, floor.period)
     links = np.full((count, 4), -1, np.int32)
     _link_nodes(lookup, frame, walls, clearance, links)
+    _unmark_corners(lookup, frame, floor.walls.segments.reshape(-1, 2))
     _repeat_seams(lookup, floor.period)
     return Grid(frame, lookup, links, clearance[:count])
+
+
+def _unmark_corners(lookup: Ints, frame: Frame, corners: Floats) -> None:
+    """Quads near a corner are not plain floor, since `past_corner` has a say there."""
+    origin, cell = (frame.x0, frame.y0), (frame.cell_x, frame.cell_y)
+    spans = np.hstack([(corners + by - origin) // cell for by in (-CORNER_REACH, CORNER_REACH)])
+    spans[:, 2:] += 1
+    for left, bottom, right, top in np.unique(spans.clip(0).astype(int), axis=0):
+        quads = lookup[bottom:top, left:right]
+        quads[quads >= 0] &= ~1
 
 
 def _repeat_seams(lookup: Ints, period: tuple[float, float]) -> None:

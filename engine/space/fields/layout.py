@@ -14,7 +14,7 @@ class Fields(NamedTuple):
     """
 
     table: Floats
-    lookup: Ints  # per grid point: -1 off the floor, else 2 * node + (no wall cuts its quad)
+    lookup: Ints  # per grid point: -1 off the floor, else 2 * node + (its quad is plain floor)
     values: Floats  # (exits, nodes, 3) float32: unit direction and distance; 0, 0, inf if cut off
     goal_count: int
     first_seal: int

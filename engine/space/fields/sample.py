@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from engine.arrays import Floats
 from engine.ecs.kernel import helper, kernel
+from engine.space.fields.corners import past_corner
 from engine.space.fields.gaps import SLIT
 from engine.space.fields.layout import Fields
 from engine.space.fields.targets import EXACT_CELLS, approach
@@ -33,8 +34,10 @@ def direction_at(
     if distance > 0.0 and length > AGREEMENT:
         scale = 1.0 / length
         return ex * scale, ey * scale
-    ex, ey, _ = _with_care(fields, walls, q, x, y, AIM)
-    return ex, ey
+    ex, ey, distance = _with_care(fields, walls, q, x, y, AIM)
+    if not 0.0 < distance < np.inf:
+        return ex, ey
+    return past_corner(fields, walls, int(fields.table[q, 0]), x, y, ex, ey)
 
 
 @helper
@@ -138,12 +141,12 @@ def _from_nodes(
     if not (0.0 <= u < nx - 1 and 0.0 <= v < ny - 1):
         return 0.0, 0.0, np.inf
     column, row = int(u), int(v)
-    uncut = lookup[row, column] >= 0 and lookup[row, column] & 1 == 1
+    plain = lookup[row, column] >= 0 and lookup[row, column] & 1 == 1
     clearance = wall_distance(walls, x, y)
     # A point squeezed in behind a seal may leave through it.
     squeezed = clearance < 0.5 * SLIT
     rings = int(SEARCH / max(fields.cell_x, fields.cell_y)) + 1
-    if uncut and not squeezed:
+    if plain and not squeezed:
         rings = 1
     for ring in range(rings):
         total = sum_x = sum_y = sum_distance = best_x = best_y = 0.0
@@ -157,7 +160,7 @@ def _from_nodes(
                     continue
                 dx, dy = (c - u) * fields.cell_x, (r - v) * fields.cell_y
                 gap = math.sqrt(dx * dx + dy * dy)
-                if ring > 0 or not uncut:
+                if ring > 0 or not plain:
                     if gap >= clearance and not _leaves_clear(walls, x, y, dx, dy, clearance):
                         continue
                     if not (ring > 0 and squeezed) and _sealed(fields, x, y, dx, dy):

@@ -296,3 +296,11 @@ def test_points_on_walls_or_off_the_floor_give_no_nan():
 def test_refusals_give_the_mend(floor, options, mend):
     with pytest.raises(InputError, match=mend):
         solve_fields(Floor(floor, partition(1.0)), **{"goals": [EAST_END], **options})
+
+
+@both_methods
+@pytest.mark.parametrize("seed", [9, 11, 17, 23])
+def test_a_coarse_grid_stalls_nobody_on_the_tip_of_a_wall(seed, method):
+    rng = np.random.default_rng([seed, 99])
+    floor, goal = placed(rng, *SHAPES["hairpin"])
+    assert not stragglers(floor, goal, scatter(floor, rng), method, cell=0.6)
