@@ -253,7 +253,7 @@ def test_an_open_plane_leads_round_its_walls_from_afar(method):
 def test_directions_and_bare_planes_need_no_grid():
     floor = Floor()
     fields = solve_fields(floor, [(3, 4), box(10, -1, 11, 1)])
-    assert fields.lookup.size == solve_fields(Floor(ROOM), [(1, 0)]).index.size == 0
+    assert fields.lookup.size == solve_fields(Floor(ROOM), [(1, 0)]).lookup.size == 0
     assert directions(fields, floor, 0, [(0, 0)]).tolist() == [[0.6, 0.8]]
     assert directions(fields, floor, 1, [(-1e4, 0)]).tolist() == [[1, 0]]
     assert distances(fields, floor, [(0, 0)]).tolist() == [[-1, 10]]
