@@ -1,6 +1,7 @@
 """The built-in systems. They reach the engine as any mod does, through `setup`."""
 
 from engine import Simulation
+from systems.census import Census
 from systems.contact import Contact
 from systems.decision import Decision
 from systems.driving_force import DrivingForce
@@ -32,3 +33,4 @@ def setup(sim: Simulation) -> None:
     sim.add_system(Exits(), phase="move")
     sim.add_system(Sources(), phase="move")
     sim.add_system(Groups(), phase="observe")
+    sim.add_system(Census(), phase="observe")
