@@ -6,6 +6,7 @@ from systems.contact import Contact
 from systems.decision import Decision
 from systems.driving_force import DrivingForce
 from systems.exits import Exits
+from systems.external_field import ExternalField
 from systems.fluctuation import Fluctuation
 from systems.group_force import GroupForce
 from systems.groups import Groups
@@ -16,11 +17,13 @@ from systems.opinion_update import OpinionUpdate
 from systems.perception import Perception
 from systems.self_repulsion import SelfRepulsion
 from systems.sources import Sources
+from systems.tie_update import TieUpdate
 
 
 def setup(sim: Simulation) -> None:
     sim.add_system(Perception(), phase="perceive")
     sim.add_system(OpinionUpdate(), phase="think")
+    sim.add_system(TieUpdate(), phase="think")
     sim.add_system(Decision(), phase="decide")
     sim.add_system(Guidance(), phase="decide")
     sim.add_system(Headway(), phase="force")
@@ -28,6 +31,7 @@ def setup(sim: Simulation) -> None:
     sim.add_system(GroupForce(), phase="force")
     sim.add_system(SelfRepulsion(), phase="force")
     sim.add_system(Contact(), phase="force")
+    sim.add_system(ExternalField(), phase="force")
     sim.add_system(Fluctuation(), phase="force")
     sim.add_system(Integrate(), phase="move")
     sim.add_system(Exits(), phase="move")
