@@ -22,7 +22,7 @@ from engine import (
 from engine.arrays import Bools, Floats, Ints
 from engine.ecs.influence import sparse
 from engine.space.geometry import facing, shortest
-from engine.space.neighbours import Grid, cells_near, offset_to, slots_in
+from engine.space.neighbours import BATCHES, Grid, collect, offset_to, rows_of_batch
 from engine.space.walls import WallIndex, cell_at, in_sight
 
 
@@ -47,8 +47,8 @@ class Perception(System):
             strangers.heeds = np.zeros(sim.count * most, np.int32)
             strangers.share = np.zeros(sim.count * most)
         _see_strangers(
-            position, views, sim.entities, ties.spans, ties.heeds, sim.grid(1.0), floor.walls,
-            sim[self.search_radius], strangers.spans, strangers.heeds, strangers.share,
+            position, views, sim.entities, ties.spans, ties.rows, sim.grid(1.0), floor.walls,
+            sim[self.search_radius], strangers.spans, strangers.heeds,
         )  # fmt: skip
         strangers.relinked()
         _weigh(
@@ -124,62 +124,59 @@ def _see_ties(
 
 
 @helper
-def _is_tied(spans: Ints, heeds: Ints, i: int, entity: int) -> bool:
+def _is_tied(spans: Ints, rows: Ints, i: int, j: int) -> bool:
     tied = False
     for k in range(spans[i, 0], spans[i, 1]):
-        tied |= heeds[k] == entity
+        tied |= rows[k] == j
     return tied
 
 
 @helper
-def _rank(
-    heeds: Ints, squares: Floats, first: int, end: int, most: int, entity: int, squared: float
-) -> int:
-    """Insert into the sorted stretch first:end, which holds `most`. Returns its new end."""
-    k = end
-    while k > first and (
-        squares[k - 1] > squared or (squares[k - 1] == squared and heeds[k - 1] > entity)
-    ):
-        if k < first + most:
-            heeds[k], squares[k] = heeds[k - 1], squares[k - 1]
-        k -= 1
-    if k < first + most:
-        heeds[k], squares[k] = entity, squared
-    return min(end + 1, first + most)
+def _keep_nearest(slots: Ints, squares: Floats, count: int, most: int) -> float:
+    """Move the `most` nearest to the front. Returns the square of the distance that holds them."""
+    while True:
+        farthest, largest = 0, 0.0
+        for k in range(count):
+            farthest = k if squares[k] > largest else farthest
+            largest = max(largest, squares[k])
+        if count <= most:
+            return largest
+        count -= 1
+        slots[farthest], squares[farthest] = slots[count], squares[count]
 
 
 @kernel
 def _see_strangers(
-    position: Floats, views: Floats, entities: Ints, tie_spans: Ints, tie_heeds: Ints,
-    grid: Grid, walls: WallIndex, search_radius: Floats, spans: Ints, heeds: Ints, squares: Floats,
+    position: Floats, views: Floats, entities: Ints, tie_spans: Ints, tie_rows: Ints,
+    grid: Grid, walls: WallIndex, search_radius: Floats, spans: Ints, heeds: Ints,
 ) -> None:  # fmt: skip
     """The nearest strangers in sight, from a circle that widens until it holds enough."""
     most = len(heeds) // max(len(position), 1)
-    for i in prange(len(position)):
-        x, y, first = position[i, 0], position[i, 1], i * most
-        end, radius = first, min(search_radius[i], views[i, 0])
-        clearance = walls.clearance[cell_at(walls, x, y)]
-        while most:
-            end = first
-            block = cells_near(grid, x, y, radius)
-            for strip in range(block[0]):
-                first_slot, last_slot = slots_in(grid, block, strip)
-                for slot in range(first_slot, last_slot):
+    for batch in prange(BATCHES):
+        slots, squares = np.empty(len(position) + 1, np.int32), np.empty(len(position) + 1)
+        first, last = rows_of_batch(batch, len(position))
+        for i in range(first, last):
+            x, y, seen = position[i, 0], position[i, 1], 0
+            radius = min(search_radius[i], views[i, 0])
+            clearance = walls.clearance[cell_at(walls, x, y)]
+            while most:
+                seen = 0
+                for k in range(collect(grid, i, x, y, radius, slots)):
+                    slot = slots[k]
                     dx, dy = offset_to(grid, slot, x, y)
-                    squared = dx * dx + dy * dy
-                    if squared >= radius * radius or grid.rows[slot] == i:
-                        continue
-                    other = entities[grid.rows[slot]]
-                    if _is_tied(tie_spans, tie_heeds, i, other) or not _in_view(views, i, dx, dy):
-                        continue
-                    if radius < clearance or in_sight(walls, x, y, dx, dy):
-                        end = _rank(heeds, squares, first, end, most, other, squared)
-            if end == first + most or not radius < views[i, 0]:
-                break
-            radius = min(1.5 * radius, views[i, 0])
-        spans[i, 0], spans[i, 1] = first, end
-        enough = math.sqrt(squares[end - 1]) if most and end == first + most else radius
-        search_radius[i] = enough + 0.15
+                    if _in_view(views, i, dx, dy) and (
+                        radius < clearance or in_sight(walls, x, y, dx, dy)
+                    ):
+                        slots[seen], squares[seen] = slot, dx * dx + dy * dy
+                        seen += not _is_tied(tie_spans, tie_rows, i, grid.rows[slot])
+                if seen >= most or not radius < views[i, 0]:
+                    break
+                radius = min(1.4 * radius, views[i, 0])
+            farthest = math.sqrt(_keep_nearest(slots, squares, seen, most))
+            search_radius[i] = 0.1 + 1.05 * (farthest if seen >= most else radius)
+            spans[i, 0], spans[i, 1] = i * most, i * most + min(seen, most)
+            for k in range(min(seen, most)):
+                heeds[i * most + k] = entities[grid.rows[slots[k]]]
 
 
 @helper

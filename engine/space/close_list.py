@@ -10,7 +10,7 @@ from engine.ecs.links import Links
 from engine.ecs.store import Store
 from engine.space.floor import Floor
 from engine.space.geometry import shortest
-from engine.space.neighbours import Grid, build_grid, cells_near, offset_to, slots_in
+from engine.space.neighbours import BATCHES, Grid, build_grid, collect, rows_of_batch
 
 SKIN = 0.4  # m; the list holds until somebody has moved half of this
 
@@ -74,21 +74,18 @@ def _gather(
 ) -> None:
     """Fill each agent's stretch of `heeds` and `rows`. A span may tell of more than fitted."""
     width = len(rows) // max(len(positions), 1)
-    for i in prange(len(positions)):
-        x, y, base = positions[i, 0], positions[i, 1], i * width
-        end = base
-        block = cells_near(grid, x, y, reach)
-        for strip in range(block[0]):
-            first, last = slots_in(grid, block, strip)
-            for slot in range(first, last):
-                dx, dy = offset_to(grid, slot, x, y)
-                j = grid.rows[slot]
-                if dx * dx + dy * dy < reach * reach and j != i:
-                    k = end
-                    end += 1
-                    if k < base + width:
-                        while k > base and heeds[k - 1] > entities[j]:
-                            heeds[k], rows[k] = heeds[k - 1], rows[k - 1]
-                            k -= 1
-                        heeds[k], rows[k] = entities[j], j
-        spans[i, 0], spans[i, 1] = base, end
+    for batch in prange(BATCHES):
+        slots, found = np.empty(len(positions) + 1, np.int32), np.empty(width, np.int32)
+        first, last = rows_of_batch(batch, len(positions))
+        for i in range(first, last):
+            count = collect(grid, i, positions[i, 0], positions[i, 1], reach, slots)
+            spans[i, 0], spans[i, 1] = i * width, i * width + count
+            if count > width:
+                continue
+            for k in range(count):
+                found[k] = entities[grid.rows[slots[k]]]
+            for k in range(count):  # sorting by counting has no branches to mispredict
+                place = i * width
+                for other in range(count):
+                    place += found[other] < found[k]
+                heeds[place], rows[place] = found[k], grid.rows[slots[k]]

@@ -11,6 +11,8 @@ from engine.space.floor import Floor
 from engine.space.geometry import shortest
 from engine.space.walls import WallIndex, in_sight
 
+BATCHES = 16
+
 
 class Grid(NamedTuple):
     """Agents sorted by cell. Slot s holds row `rows[s]`, which is at `xy[s]`.
@@ -108,6 +110,29 @@ def offset_to(grid: Grid, slot: int, x: float, y: float) -> tuple[float, float]:
     """The vector from (x, y) to the agent in a slot."""
     dx, dy = grid.xy[slot, 0] - x, grid.xy[slot, 1] - y
     return shortest(dx, grid.period_x), shortest(dy, grid.period_y)
+
+
+@helper
+def collect(grid: Grid, i: int, x: float, y: float, radius: float, slots: Ints) -> int:
+    """Put the slots within `radius` of (x, y), but for row i's, into `slots`, and count them.
+
+    `slots` needs room for one more than there are agents.
+    """
+    block, found = cells_near(grid, x, y, radius), 0
+    for strip in range(block[0]):
+        first, last = slots_in(grid, block, strip)
+        for slot in range(first, last):
+            dx, dy = offset_to(grid, np.uint32(slot), x, y)  # type: ignore[arg-type]
+            # Written always and kept sometimes: a branch here would be mispredicted.
+            slots[np.uint32(found)] = slot
+            found += (dx * dx + dy * dy < radius * radius) & (grid.rows[np.uint32(slot)] != i)
+    return found
+
+
+@helper
+def rows_of_batch(batch: int, count: int) -> tuple[int, int]:
+    """One of BATCHES stretches of rows. A thread allocates its scratch arrays once for each."""
+    return count * batch // BATCHES, count * (batch + 1) // BATCHES
 
 
 @kernel
