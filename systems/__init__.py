@@ -15,6 +15,7 @@ from systems.headway import Headway
 from systems.integrate import Integrate
 from systems.opinion_update import OpinionUpdate
 from systems.perception import Perception
+from systems.render import add_rendering
 from systems.self_repulsion import SelfRepulsion
 from systems.sources import Sources
 from systems.tie_update import TieUpdate
@@ -38,3 +39,4 @@ def setup(sim: Simulation) -> None:
     sim.add_system(Sources(), phase="move")
     sim.add_system(Groups(), phase="observe")
     sim.add_system(Census(), phase="observe")
+    add_rendering(sim)

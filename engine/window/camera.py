@@ -1,0 +1,62 @@
+"""Where the floor appears on the screen."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.arrays import Floats
+
+Box = tuple[float, float, float, float]
+FARTHEST_ZOOM, NEAREST_ZOOM = 1e-3, 2000.0  # pixels per metre
+
+
+class Camera:
+    """Looks at the floor point (x, y) with `zoom` pixels to the metre. The floor's y points up."""
+
+    def __init__(self, size: tuple[int, int]) -> None:
+        self.size, self.x, self.y, self.zoom = size, 0.0, 0.0, 30.0
+
+    @property
+    def box(self) -> Box:
+        """The part of the floor in view: x0, y0, x1, y1."""
+        across, up = self.size[0] / 2 / self.zoom, self.size[1] / 2 / self.zoom
+        return self.x - across, self.y - up, self.x + across, self.y + up
+
+    def to_screen(self, points: ArrayLike) -> Floats:
+        """(n, 2) pixels for points on the floor."""
+        floor = np.asarray(points, float).reshape(-1, 2)
+        pixels = np.empty(floor.shape)
+        pixels[:, 0] = (floor[:, 0] - self.x) * self.zoom + self.size[0] / 2
+        pixels[:, 1] = (self.y - floor[:, 1]) * self.zoom + self.size[1] / 2
+        return pixels
+
+    def to_floor(self, pixel: tuple[float, float]) -> tuple[float, float]:
+        return (
+            self.x + (pixel[0] - self.size[0] / 2) / self.zoom,
+            self.y - (pixel[1] - self.size[1] / 2) / self.zoom,
+        )
+
+    def sees(self, points: Floats, margin: float = 0.0) -> Floats:
+        """Whether each point is in view, or within `margin` metres of it."""
+        x0, y0, x1, y1 = self.box
+        x, y = points[:, 0], points[:, 1]
+        return (x > x0 - margin) & (x < x1 + margin) & (y > y0 - margin) & (y < y1 + margin)
+
+    def fit(self, box: Box) -> None:
+        x0, y0, x1, y1 = box
+        self.x, self.y = (x0 + x1) / 2, (y0 + y1) / 2
+        across, up = max(abs(x1 - x0), 1.0), max(abs(y1 - y0), 1.0)
+        self._zoom_to(0.9 * min(self.size[0] / across, self.size[1] / up))
+
+    def pan(self, dx: float, dy: float) -> None:
+        """Drag the floor by that many pixels."""
+        self.x, self.y = self.x - dx / self.zoom, self.y + dy / self.zoom
+
+    def zoom_at(self, pixel: tuple[float, float], factor: float) -> None:
+        """Zoom, keeping the floor under that pixel where it is."""
+        x, y = self.to_floor(pixel)
+        self._zoom_to(self.zoom * factor)
+        moved_x, moved_y = self.to_floor(pixel)
+        self.x, self.y = self.x + x - moved_x, self.y + y - moved_y
+
+    def _zoom_to(self, zoom: float) -> None:
+        self.zoom = min(max(zoom, FARTHEST_ZOOM), NEAREST_ZOOM)

@@ -1,0 +1,192 @@
+"""What layers draw on."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pygame
+import shapely
+from numpy.typing import ArrayLike
+from shapely.geometry.base import BaseGeometry
+
+from engine.arrays import Array, Floats
+from engine.window import raster
+from engine.window.camera import Box, Camera
+from engine.window.colours import HOT, THEME, Colour, along, rgba
+from engine.window.text import rendered, width_of
+from engine.window.view import View
+
+_XRGB = (0xFF0000, 0xFF00, 0xFF, 0)
+
+
+class Legend(NamedTuple):
+    title: str
+    entries: dict[str, Colour]
+    ramp: Sequence[str]
+
+
+class Canvas:
+    """Smooth shapes in floor coordinates, whole arrays at a time.
+
+    Places and radii are in metres. Widths and text sizes are in points: pixels at 1280 x 720, and
+    `scale` pixels each on a larger screen. A colour is "#rrggbb", "#rrggbbaa", a name, or
+    (r, g, b) from 0 to 255; `alpha` runs from 0 to 1. Colours, alphas, radii and widths may be
+    one for all or one for each. For raw pygame, use `surface` and `camera.to_screen`.
+    """
+
+    def __init__(self, camera: Camera, view: View | None = None, scale: float = 1.0) -> None:
+        self.camera, self.view, self.scale = camera, view or View(), scale
+        self.surface = pygame.Surface(camera.size, 0, 32, _XRGB)
+        self.legends: list[Legend] = []
+        self._sums = np.zeros((camera.size[1], camera.size[0] + 2), np.float32)
+        self._backdrop: tuple[Any, pygame.Surface] | None = None
+
+    @property
+    def point(self) -> float:
+        """The metres that one point covers now, for things of a fixed size on the screen."""
+        return self.scale / self.camera.zoom
+
+    def discs(
+        self, centres: ArrayLike, radius: ArrayLike, colour: Colour, *,
+        alpha: ArrayLike = 1.0, width: float = 0.0,
+    ) -> None:  # fmt: skip
+        """Discs or, with a `width`, rings."""
+        at = self.camera.to_screen(centres)
+        if len(at):
+            radii, inks = _each(radius, len(at)) * self.camera.zoom, _inks(colour, alpha, len(at))
+            raster.draw_discs(self._pixels(), at, radii, inks, float(width * self.scale))
+
+    def lines(
+        self, starts: ArrayLike, ends: ArrayLike, colour: Colour, *,
+        alpha: ArrayLike = 1.0, width: ArrayLike = 1.5,
+    ) -> None:  # fmt: skip
+        """A line from each start to its end."""
+        first, last = map(self.camera.to_screen, _paired(starts, ends))
+        if len(first):
+            widths, inks = _each(width, len(first)) * self.scale, _inks(colour, alpha, len(first))
+            raster.draw_lines(self._pixels(), first, last, widths, inks)
+
+    def arrows(
+        self, starts: ArrayLike, vectors: ArrayLike, colour: Colour, *,
+        alpha: ArrayLike = 1.0, width: ArrayLike = 1.5,
+    ) -> None:  # fmt: skip
+        """An arrow from each start along its vector."""
+        tails, steps = _paired(starts, vectors)
+        if not len(tails):
+            return
+        lengths = np.maximum(np.hypot(steps[:, 0], steps[:, 1]), 1e-12)
+        heads = np.minimum((3.5 + 2 * _each(width, len(tails))) * self.point / lengths, 0.6)
+        tips, back = tails + steps, steps * heads[:, None]
+        side = back[:, ::-1] * (0.45, -0.45)
+        widths = np.minimum(width, lengths / self.point / 3)
+        self.lines(tails, tips - back, colour, alpha=alpha, width=widths)
+        corners = np.stack([tips, tips - back + side, tips - back - side], axis=1)
+        self.polygons(corners, colour, alpha=alpha)
+
+    def polygons(
+        self, corners: ArrayLike, colour: Colour, *, alpha: ArrayLike = 1.0, width: float = 0.0
+    ) -> None:
+        """One polygon as (k, 2) corners or many as (n, k, 2): filled or, with a width, outlined."""
+        starts = np.asarray(corners, float)
+        if not starts.size:
+            return
+        starts = starts.reshape(-1, *starts.shape[-2:])
+        (count, sides, _), ends = starts.shape, np.roll(starts, -1, axis=1)
+        inks = _inks(colour, alpha, count)
+        if width:
+            self.lines(starts, ends, inks.repeat(sides, 0) if len(inks) > 1 else inks, width=width)
+        else:
+            self._fill(starts, ends, np.arange(count + 1) * sides, inks)
+
+    def area(
+        self, shape: BaseGeometry, colour: Colour, *, alpha: float = 1.0, width: float = 0.0
+    ) -> None:
+        """A shapely polygon, holes and all, such as an exit: filled or, with a width, outlined."""
+        rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(shape)))
+        points, ring = shapely.get_coordinates(rings, return_index=True)
+        joined = ring[:-1] == ring[1:]
+        starts, ends = points[:-1][joined], points[1:][joined]
+        if width:
+            self.lines(starts, ends, colour, alpha=alpha, width=width)
+        else:
+            self._fill(starts, ends, np.array([0, len(starts)]), _inks(colour, alpha, 1))
+
+    def heat(
+        self, values: ArrayLike, box: Box, ramp: Sequence[str] = HOT, *,
+        low: float = 0.0, high: float = 1.0, alpha: float = 0.8,
+    ) -> None:  # fmt: skip
+        """A grid `values[y, x]` stretched over a box, with row 0 at its bottom.
+
+        Values from `low` to `high` run along the ramp's colours, and fade out towards `low`.
+        """
+        shares = np.nan_to_num((np.array(values, float, ndmin=2) - low) / ((high - low) or 1.0))
+        if shares.size and np.isfinite(box).all():
+            steps = np.linspace(0, 1, 256)
+            table = rgba(along(ramp, steps), alpha * np.minimum(4 * steps, 1))
+            grid = np.ascontiguousarray(shares.clip(0, 1))
+            raster.draw_heat(self._pixels(), grid, self.camera.to_screen(box), table)
+
+    def text(
+        self, place: ArrayLike, text: str, colour: Colour = THEME.text, *,
+        size: float = 12, anchor: str = "center", bold: bool = False,
+    ) -> None:  # fmt: skip
+        """One line. `anchor` is the point of it that lies on the place, as a pygame Rect names it."""
+        x, y = self.camera.to_screen(place)[0].tolist()
+        if abs(x) + abs(y) < 1e6:
+            ink = "#" + rgba(colour)[0, :3].clip(0, 255).astype(np.uint8).tobytes().hex()
+            for shade, drop in ((THEME.void, max(round(self.scale), 1)), (ink, 0)):
+                line = rendered(str(text), round(size * self.scale), shade, bold)
+                self.surface.blit(line, line.get_rect(**{anchor: (x + drop, y + drop)}))
+
+    def text_width(self, text: str, size: float = 12, bold: bool = False) -> float:
+        """How many metres of the floor that line would cover now."""
+        return width_of(text, round(size * self.scale), bold) / self.camera.zoom
+
+    def legend(
+        self, title: str, entries: Mapping[str, Colour] | Sequence[str], ramp: Sequence[str] = ()
+    ) -> None:
+        """Explain this frame's colours: {label: colour}, or labels to spread along a ramp."""
+        named = entries if isinstance(entries, Mapping) else dict.fromkeys(entries, THEME.muted)
+        inks = {str(label): tuple(rgba(ink)[0, :3].clip(0, 255)) for label, ink in named.items()}
+        along(ramp or HOT, 0)  # a bad colour fails here, where its layer gets the blame
+        self.legends.append(Legend(str(title), inks, tuple(ramp)))
+
+    def backdrop(self, key: object, paint: Callable[[], None]) -> None:
+        """Cover the canvas with what `paint` draws, which is kept until the key or camera change."""
+        key = (key, self.camera.box)
+        if self._backdrop and self._backdrop[0] == key:
+            self.surface.blit(self._backdrop[1])
+        else:
+            paint()
+            self._backdrop = key, self.surface.copy()
+
+    def clear(self, colour: str = THEME.void) -> None:
+        self.surface.fill(colour)
+
+    def _fill(self, starts: Floats, ends: Floats, firsts: Array, inks: Array) -> None:
+        edges = self.camera.to_screen(starts), self.camera.to_screen(ends)
+        raster.fill_shapes(self._pixels(), *edges, firsts.astype(np.int64), inks, self._sums)
+
+    def _pixels(self) -> Array:
+        """The surface is locked for as long as this array lives."""
+        return pygame.surfarray.pixels2d(self.surface).T
+
+
+def _paired(first: ArrayLike, second: ArrayLike) -> Sequence[Floats]:
+    return np.broadcast_arrays(*(np.asarray(a, float).reshape(-1, 2) for a in (first, second)))
+
+
+def _each(values: ArrayLike, count: int) -> Floats:
+    return _one_or(count, np.asarray(values, float).reshape(-1), "sizes")
+
+
+def _inks(colour: Colour, alpha: ArrayLike, count: int) -> Array:
+    return _one_or(count, rgba(colour, alpha), "colours")
+
+
+def _one_or(count: int, values: Array, what: str) -> Array:
+    if len(values) not in (1, count):
+        raise ValueError(
+            f"there are {len(values)} {what} for {count} shapes; give one, or one each"
+        )
+    return values

@@ -1,0 +1,76 @@
+"""Pictures of a simulation. They need no display."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
+
+import pygame
+
+from engine.arrays import Array
+from engine.errors import InputError
+from engine.window.brush import Brush, scale_for
+from engine.window.camera import Camera
+from engine.window.canvas import Canvas
+from engine.window.colours import THEME
+from engine.window.legends import draw_legends
+from engine.window.view import View, home_box
+
+if TYPE_CHECKING:
+    from engine.simulation import Simulation
+
+
+class Painter:
+    """Paints frame after frame, as the scene's [view] asks. Change `view` or `camera` at will."""
+
+    def __init__(
+        self, sim: "Simulation", size: tuple[int, int] = (1280, 720), view: View | None = None
+    ) -> None:
+        self.view, self.camera = view or View.of(sim), Camera(size)
+        self.camera.fit(home_box(sim))
+        self.canvas = Canvas(self.camera, self.view, scale_for(size))
+
+    def resize(self, size: tuple[int, int], scale: float) -> None:
+        if (size, scale) != (self.camera.size, self.canvas.scale):
+            self.camera.size = size
+            self.canvas = Canvas(self.camera, self.view, scale)
+
+    def paint(self, sim: "Simulation", caption: bool = True) -> pygame.Surface:
+        """The floor, layers and legends, on a surface that the next call paints over."""
+        canvas = self.canvas
+        canvas.legends.clear()
+        if not getattr(sim.systems.get("render"), "enabled", False):
+            canvas.clear()
+        try:
+            sim.render(canvas)
+        finally:
+            draw_legends(canvas)
+        if caption:
+            brush = Brush(canvas.surface, canvas.scale)
+            title = sim.scene.spec.title or sim.scene.name
+            width = brush.text((14, 20), title, size=15, bold=True, width=brush.width / 2)
+            brush.text((26 + width, 21), f"{sim.time:.1f} s, {agents(sim.count)}", THEME.muted)
+        return canvas.surface
+
+    def pixels(self, sim: "Simulation") -> Array:
+        """A frame as a fresh (height, width, 3) array of red, green and blue bytes."""
+        return pygame.surfarray.array3d(self.paint(sim)).swapaxes(0, 1).copy()
+
+
+def agents(count: int) -> str:
+    return f"{count:,} agent{'s' * (count != 1)}"
+
+
+def save_picture(
+    sim: "Simulation", path: str | os.PathLike[str], size: tuple[int, int] = (1280, 720)
+) -> None:
+    """Write the present moment to a .png or .jpg file."""
+    save_surface(Painter(sim, size).paint(sim), Path(path))
+
+
+def save_surface(surface: pygame.Surface, path: Path) -> None:
+    try:
+        pygame.image.save(surface, path)
+    except (pygame.error, OSError) as error:
+        raise InputError(f"{path}: cannot write it ({error}); choose another place") from None

@@ -1,0 +1,169 @@
+"""Smooth shapes, drawn straight into rows of 0xRRGGBB pixels.
+
+Coordinates are in pixels. An array of sizes or colours has one entry for all, or one for each.
+Whatever is off the screen or not a number is passed over.
+"""
+
+import math
+
+import numpy as np
+
+from engine.arrays import Array, Floats, Ints
+from engine.ecs.kernel import helper, kernel
+
+
+@helper
+def _ink(colours: Array, k: int) -> tuple[int, float]:
+    """The packed colour, and its opacity out of 256."""
+    k = min(k, len(colours) - 1)
+    packed = 0
+    for channel in range(3):
+        packed = packed << 8 | int(min(max(0.0, colours[k, channel]), 255.0))
+    return packed, min(max(0.0, colours[k, 3]), 255.0) * (256.0 / 255.0) + 1e-6
+
+
+@helper
+def _blend(pixels: Array, x: int, y: int, ink: int, opacity: float) -> None:
+    row, column = np.uint64(y), np.uint64(x)  # unsigned, so that no index is checked for sign
+    new = int(opacity)
+    old, pixel = 256 - new, np.int64(pixels[row, column])
+    red_blue = ((ink & 0xFF00FF) * new + (pixel & 0xFF00FF) * old) & 0xFF00FF00
+    green = ((ink & 0xFF00) * new + (pixel & 0xFF00) * old) & 0xFF0000
+    pixels[row, column] = (red_blue | green) >> 8
+
+
+@helper
+def _span(low: float, high: float, size: int) -> tuple[int, int]:
+    """The pixels whose centres lie between two places."""
+    if not (low < size and high > 0.0):
+        return 0, 0
+    return int(max(low + 0.5, 0.0)), int(min(high + 0.5, float(size)))
+
+
+@helper
+def _cover(depth: float) -> float:
+    return min(max(depth, 0.0), 1.0)
+
+
+@kernel
+def draw_discs(pixels: Array, centres: Floats, radii: Floats, colours: Array, rim: float) -> None:
+    """Whole discs or, with `rim` above 0, rings that wide."""
+    for k in range(len(centres)):
+        cx, cy, reach = centres[k, 0], centres[k, 1], radii[min(k, len(radii) - 1)] + 0.5
+        top, bottom = _span(cy - reach, cy + reach, pixels.shape[0])
+        left, right = _span(cx - reach, cx + reach, pixels.shape[1])
+        ink, opacity = _ink(colours, k)
+        hollow = max(reach - rim - 1.0, 0.0) ** 2 if rim > 0.0 else 0.0
+        for y in range(top, bottom):
+            for x in range(left, right):
+                squared = (x + 0.5 - cx) ** 2 + (y + 0.5 - cy) ** 2
+                if squared >= hollow:
+                    depth = reach - math.sqrt(squared)
+                    cover = _cover(depth) - (_cover(depth - rim) if rim > 0.0 else 0.0)
+                    _blend(pixels, x, y, ink, cover * opacity)
+
+
+@kernel
+def draw_lines(pixels: Array, starts: Floats, ends: Floats, widths: Floats, colours: Array) -> None:
+    """Lines with round ends. One thinner than a pixel is drawn fainter instead."""
+    for k in range(len(starts)):
+        ax, ay, width = starts[k, 0], starts[k, 1], widths[min(k, len(widths) - 1)]
+        dx, dy = ends[k, 0] - ax, ends[k, 1] - ay
+        if not abs(dx) + abs(dy) + width < 1e15:
+            continue
+        reach, per_square = max(width, 1.0) / 2 + 0.5, 1.0 / max(dx * dx + dy * dy, 1e-12)
+        ink, opacity = _ink(colours, k)
+        opacity *= _cover(width)
+        top, bottom = _span(ay + min(dy, 0.0) - reach, ay + max(dy, 0.0) + reach, pixels.shape[0])
+        slope = dx / dy if abs(dy) > 1e-6 else 0.0
+        half = reach * math.sqrt(1.0 + slope * slope) if abs(dy) > 1e-6 else 1e15
+        first, last = min(dx, 0.0) - reach, max(dx, 0.0) + reach
+        for y in range(top, bottom):
+            py = y + 0.5 - ay
+            low, high = max(py * slope - half, first), min(py * slope + half, last)
+            left, right = _span(ax + low, ax + high, pixels.shape[1])
+            for x in range(left, right):
+                px = x + 0.5 - ax
+                along = _cover((px * dx + py * dy) * per_square)
+                away = math.sqrt((px - along * dx) ** 2 + (py - along * dy) ** 2)
+                _blend(pixels, x, y, ink, _cover(reach - away) * opacity)
+
+
+@helper
+def _add_edge(
+    sums: Array, ax: float, ay: float, bx: float, by: float, width: int, height: int
+) -> None:
+    """Note in each row where the edge turns the covering on or off."""
+    sign = 1.0
+    if ay > by:
+        ax, ay, bx, by, sign = bx, by, ax, ay, -1.0
+    if not (ay < by and by > 0.0 and ay < height):
+        return
+    slope = (bx - ax) / (by - ay)
+    for y in range(int(max(ay, 0.0)), math.ceil(min(by, float(height)))):
+        upper, lower = max(ay, float(y)), min(by, y + 1.0)
+        run = slope * (lower - upper)
+        pieces = int(min(abs(run), 63.0)) + 1
+        share = sign * (lower - upper) / pieces
+        for piece in range(pieces):
+            x = ax + slope * (upper - ay) + run * (piece + 0.5) / pieces
+            x = min(max(x, 0.0), float(width))
+            sums[y, int(x)] += share * (1.0 - (x - int(x)))
+            sums[y, int(x) + 1] += share * (x - int(x))
+
+
+@kernel
+def fill_shapes(
+    pixels: Array, starts: Floats, ends: Floats, firsts: Ints, colours: Array, sums: Array
+) -> None:
+    """Shape k has the edges from `firsts[k]` to `firsts[k + 1]`; its holes run the other way.
+
+    `sums` is scratch, two columns wider than the pixels. It comes and goes as zeros.
+    """
+    for k in range(len(firsts) - 1):
+        x0, y0, x1, y1, size = math.inf, math.inf, -math.inf, -math.inf, 0.0
+        for edge in range(firsts[k], firsts[k + 1]):
+            x0, x1 = min(x0, starts[edge, 0]), max(x1, starts[edge, 0])
+            y0, y1 = min(y0, starts[edge, 1]), max(y1, starts[edge, 1])
+            size += abs(starts[edge, 0]) + abs(starts[edge, 1])
+        left, right = _span(x0 - 1.0, x1 + 1.0, pixels.shape[1])
+        top, bottom = _span(y0 - 1.0, y1 + 1.0, pixels.shape[0])
+        width, height = right - left, bottom - top
+        if width <= 0 or height <= 0 or not size < 1e18:
+            continue
+        for edge in range(firsts[k], firsts[k + 1]):
+            ax, ay = starts[edge, 0] - left, starts[edge, 1] - top
+            _add_edge(sums, ax, ay, ends[edge, 0] - left, ends[edge, 1] - top, width, height)
+        ink, opacity = _ink(colours, k)
+        for y in range(height):
+            cover = np.float32(0.0)
+            for x in range(width):
+                cover += sums[y, x]
+                sums[y, x] = 0.0
+                if abs(cover) > 0.002:
+                    _blend(pixels, left + x, top + y, ink, min(abs(cover) + 0.002, 1.0) * opacity)
+            sums[y, width] = sums[y, width + 1] = 0.0
+
+
+@kernel
+def draw_heat(pixels: Array, shares: Floats, corners: Floats, table: Array) -> None:
+    """Stretch a grid of shares between two corners, smoothly, in a table's 256 colours."""
+    rows, columns = shares.shape
+    x0, y0, x1, y1 = corners[0, 0], corners[0, 1], corners[1, 0], corners[1, 1]
+    left, right = _span(min(x0, x1), max(x0, x1), pixels.shape[1])
+    top, bottom = _span(min(y0, y1), max(y0, y1), pixels.shape[0])
+    inks, opacities, line = np.empty(256, np.int64), np.empty(256), np.empty(columns + 1)
+    for k in range(256):
+        inks[k], opacities[k] = _ink(table, k)
+    across = columns / (x1 - x0)
+    for y in range(top, bottom):
+        v = min(max((y + 0.5 - y0) / (y1 - y0) * rows - 0.5, 0.0), rows - 1.0)
+        for k in range(columns + 1):
+            column = min(k, columns - 1)
+            near, far = shares[int(v), column], shares[min(int(v) + 1, rows - 1), column]
+            line[k] = 255.0 * (near + (far - near) * (v - int(v)))
+        for x in range(left, right):
+            u = min(max((x + 0.5 - x0) * across - 0.5, 0.0), columns - 1.0)
+            step = int(line[int(u)] + (line[int(u) + 1] - line[int(u)]) * (u - int(u)))
+            if opacities[step] >= 1.0:
+                _blend(pixels, x, y, inks[step], opacities[step])

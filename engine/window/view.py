@@ -1,0 +1,71 @@
+"""What the player has chosen to look at. None of it touches the simulation."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Self
+
+from engine.errors import suggest
+from engine.scene.validation import Problem
+from engine.window.camera import Box
+from engine.window.layer import Layer
+
+if TYPE_CHECKING:
+    from engine.simulation import Simulation
+
+COLOURINGS = ("opinion", "choice", "group", "speed", "immersion", "motion")
+OPINIONS = "opinions"  # the plot that needs no metric
+
+
+@dataclass
+class View:
+    colour: str = COLOURINGS[0]
+    overlays: dict[str, bool] = field(default_factory=dict)  # where not the layer's own default
+    plot: str = OPINIONS
+    selected: int | None = None  # an entity
+    field_choice: int = 0  # whose guiding field is drawn
+    lag: float = 0.0  # s by which the picture trails the last tick, so that motion is even
+
+    @classmethod
+    def of(cls, sim: "Simulation") -> Self:
+        """The scene's own [view]."""
+        sim.scene.refuse(view_problems(sim))
+        wanted = sim.scene.spec.view
+        overlays = dict.fromkeys(wanted.overlays, True)
+        return cls(wanted.colour or COLOURINGS[0], overlays, wanted.plot or OPINIONS)
+
+    def shows(self, name: str, layer: Layer) -> bool:
+        return self.overlays.get(name, layer.shown)
+
+    def selected_row(self, sim: "Simulation") -> int:
+        """-1 if nobody is selected, or the agent has left."""
+        return -1 if self.selected is None else int(sim.rows(self.selected))
+
+
+def view_problems(sim: "Simulation") -> list[Problem]:
+    """The names under [view] that stand for nothing."""
+    from engine.ecs.parameters import Metric, declared
+
+    wanted = sim.scene.spec.view
+    metrics = [name for system in sim.systems.values() for name in declared(system, Metric)]
+    asked = [
+        ("colour", wanted.colour, COLOURINGS),
+        ("plot", wanted.plot and wanted.plot.partition(".")[0], (OPINIONS, *metrics)),
+        *(("overlays", name, tuple(sim.layers)) for name in wanted.overlays),
+    ]
+    return [
+        Problem(("view", key), f"'{name}' is not an option; {suggest(name, known)}")
+        for key, name, known in asked
+        if name and name not in known
+    ]
+
+
+def home_box(sim: "Simulation") -> Box:
+    """What the camera shows at first."""
+    from engine.scene.stage import extent_of
+
+    spec = sim.scene.spec
+    if spec.view.area:
+        x0, y0, x1, y1 = spec.view.area
+        return x0, y0, x1, y1
+    x0, y0, x1, y1 = extent_of(spec)
+    margin = 0.0 if spec.floor.walkable else 3.0
+    return x0 - margin, y0 - margin, x1 + margin, y1 + margin

@@ -1,0 +1,86 @@
+"""The agents: a body in the chosen colouring, and a nose in the colour of the choice."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from engine import Choice, Group, Layer, Opinion, Simulation, Velocity
+from engine.arrays import Array, Floats
+from engine.palette import CHOICE_COLOURS, choice_colour
+from engine.window.colours import COOL, THEME, along, choice_colours, opinion_colours, rgba
+from systems.render.bodies import headings, places, radii
+
+if TYPE_CHECKING:
+    from engine.window.canvas import Canvas
+
+FASTEST = 2.0  # m/s at the top of the ramp
+MOST_NAMES = 30
+
+
+class Agents(Layer):
+    order = 50
+
+    def draw(self, sim: Simulation, canvas: "Canvas") -> None:
+        at, radius, colours = places(sim, canvas), radii(sim, canvas), body_colours(sim, canvas)
+        if canvas.point < 0.08:  # from farther off, a nose would be less than a pixel
+            rows = np.flatnonzero(canvas.camera.sees(at, 2.0))
+            centre, size = at[rows], radius[rows]
+            ahead = headings(sim)[rows] * size[:, None]
+            side = ahead[:, ::-1] * (0.95, -0.95)
+            noses = np.stack([centre + 2.3 * ahead, centre + side, centre - side], axis=1)
+            canvas.polygons(noses, choice_colours(len(sim.choices))[sim[Choice][rows]])
+            canvas.discs(centre, size + 0.8 * canvas.point, THEME.void, alpha=0.85)
+        canvas.discs(at, radius, colours)
+        self._label(sim, canvas, at, radius)
+
+    def _label(self, sim: Simulation, canvas: "Canvas", at: Floats, radius: Floats) -> None:
+        if (row := canvas.view.selected_row(sim)) >= 0:
+            canvas.discs(at[row], radius[row] + 6 * canvas.point, THEME.accent, width=2)
+        if len(sim.names) > MOST_NAMES or canvas.point > 0.08:
+            return
+        taken: list[tuple[float, float, float]] = []
+        for entity, name in sim.names.items():
+            if (row := int(sim.rows(entity))) < 0 or name.startswith("#"):
+                continue
+            x, y = at[row] + (0, radius[row] + 5 * canvas.point)
+            half = canvas.text_width(name[:24], 11) / 2 + 2 * canvas.point
+            if all(abs(x - u) > half + w or abs(y - v) > 13 * canvas.point for u, v, w in taken):
+                taken.append((x, y, half))
+                canvas.text((x, y), name[:24], size=11, anchor="midbottom")
+
+
+def body_colours(sim: Simulation, canvas: "Canvas") -> Array:
+    """Each agent's colour under the view's colouring, which is explained in a legend."""
+    colouring = canvas.view.colour
+    choices = {name: choice_colour(q) for q, name in enumerate(sim.choices)}
+    if colouring == "speed":
+        canvas.legend("Speed", ["0", f"{FASTEST:g} m/s"], COOL)
+        return along(COOL, np.hypot(*sim[Velocity].T) / FASTEST)
+    if colouring == "immersion":
+        canvas.legend("Immersion", ["own will", "carried along"], COOL)
+        return along(COOL, sim[Group.immersion])
+    if colouring == "motion":
+        kinds = {"passive": CHOICE_COLOURS[0], "active": "#ff7a45"}
+        canvas.legend("Motion", kinds)
+        return rgba(list(kinds.values()))[sim[Group.active].astype(int)]
+    if colouring == "group":
+        canvas.legend("Group", {"alone": THEME.faint, "one colour a group": CHOICE_COLOURS[2]})
+        return np.where(sim[Group.size][:, None] > 1, group_colours(sim[Group]), rgba(THEME.faint))
+    if colouring == "choice":
+        canvas.legend("Choice", choices | {"none": THEME.undecided})
+        return choice_colours(len(choices))[sim[Choice]]
+    if len(choices) == 2:
+        first, second = choices
+        canvas.legend(
+            "Opinion", [first, second], [choices[first], THEME.undecided, choices[second]]
+        )
+    elif choices:
+        canvas.legend(
+            "Opinion", choices | {"undecided": THEME.undecided} if len(choices) > 1 else choices
+        )
+    return opinion_colours(sim[Opinion])
+
+
+def group_colours(ids: Array) -> Array:
+    # Ids go up in steps of the group size, which must not bring the same colour round again.
+    return rgba(CHOICE_COLOURS)[(ids + ids // len(CHOICE_COLOURS) ** 2) % len(CHOICE_COLOURS)]

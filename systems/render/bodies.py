@@ -1,0 +1,28 @@
+"""Where and how large the agents appear, which all layers must agree on."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from engine import Body, Drive, Position, Simulation, Velocity
+from engine.arrays import Floats
+
+if TYPE_CHECKING:
+    from engine.window.canvas import Canvas
+
+
+def places(sim: Simulation, canvas: "Canvas") -> Floats:
+    lag = canvas.view.lag
+    return sim[Position] - lag * sim[Velocity] if lag else sim[Position]
+
+
+def radii(sim: Simulation, canvas: "Canvas") -> Floats:
+    """True to scale close up, and a little larger from afar, where they would vanish."""
+    return np.maximum(sim[Body.radius], max(min(5 * canvas.point, 0.24), 1.5 * canvas.point))
+
+
+def headings(sim: Simulation) -> Floats:
+    """Unit vectors along the motion or, at rest, the desired direction; zeros with neither."""
+    moving = np.hypot(*sim[Velocity].T) > 0.05
+    ahead = np.where(moving[:, None], sim[Velocity], sim[Drive.direction])
+    return ahead / np.maximum(np.hypot(*ahead.T), 1e-9)[:, None]

@@ -1,0 +1,40 @@
+"""How crowded it is, as a heat map."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from engine import Layer, Position, Simulation
+from engine.arrays import Floats
+from engine.window.camera import Box
+from engine.window.colours import HOT
+
+if TYPE_CHECKING:
+    from engine.window.canvas import Canvas
+
+SPREAD = 0.6  # m; the standard deviation over which each person is spread
+DENSEST = 4.0  # persons per m² at the top of the ramp
+
+
+class Density(Layer):
+    key, shown, order = "9", False, 10
+
+    def draw(self, sim: Simulation, canvas: "Canvas") -> None:
+        canvas.legend("Density", ["0", f"{DENSEST:g} per m²"], HOT)
+        cell = 2.0 ** math.ceil(math.log2(max(4 * canvas.point, 0.125)))
+        canvas.heat(*density(sim[Position], canvas.camera.box, cell), HOT, high=DENSEST)
+
+
+def density(positions: Floats, box: Box, cell: float) -> tuple[Floats, Box]:
+    """Persons per m² on a grid that covers the box, and the box that the grid fills."""
+    from scipy.ndimage import gaussian_filter
+
+    low = (np.array(box[:2]) - 3 * SPREAD) // cell
+    columns, rows = ((np.array(box[2:]) + 3 * SPREAD) // cell - low + 1).astype(int)
+    x, y = (positions // cell - low).T
+    inside = (x >= 0) & (x < columns) & (y >= 0) & (y < rows)
+    counts = np.bincount((y * columns + x)[inside].astype(int), minlength=rows * columns)
+    grid = gaussian_filter(counts.reshape(rows, columns) / cell**2, SPREAD / cell, truncate=3)
+    (x0, y0), (x1, y1) = low * cell, np.add(low, (columns, rows)) * cell
+    return grid, (x0, y0, x1, y1)

@@ -1,0 +1,34 @@
+"""The guiding field of one choice."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from engine import Layer, Simulation
+from engine.palette import choice_colour
+
+if TYPE_CHECKING:
+    from engine.window.canvas import Canvas
+
+SPACING = 22  # points between arrows, at least
+
+
+class Field(Layer):
+    title = "Guiding field"
+    key, shown, order = "2", False, 12
+
+    def draw(self, sim: Simulation, canvas: "Canvas") -> None:
+        if not sim.choices:
+            canvas.legend("Guiding field", ["this scene has no choices"])
+            return
+        choice = canvas.view.field_choice % len(sim.choices)
+        canvas.legend("Guiding field", {sim.choices[choice]: choice_colour(choice)})
+        # Fixed to the floor, so that the arrows hold still while the camera moves.
+        step = 2 ** (math.ceil(2 * math.log2(SPACING * canvas.point)) / 2)
+        x0, y0, x1, y1 = (np.array(canvas.camera.box) // step).tolist()
+        grid = np.meshgrid(np.arange(x0, x1 + 1), np.arange(y0, y1 + 1))
+        points = (np.stack(grid, axis=-1).reshape(-1, 2) + 0.5) * step
+        points = points[sim.floor.contains(points)]
+        arrows = 0.6 * step * sim.stage.directions(choice, points)
+        canvas.arrows(points - arrows / 2, arrows, choice_colour(choice), alpha=0.45, width=1.1)

@@ -1,0 +1,101 @@
+"""What stands still: the floor and its walls, and the exits and other places on it."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from engine import Layer, Simulation
+from engine.palette import choice_colour
+from engine.window.colours import THEME
+
+if TYPE_CHECKING:
+    from engine.window.canvas import Canvas
+
+MOST_LABELS = 40
+
+
+class Floor(Layer):
+    order = 0
+
+    def draw(self, sim: Simulation, canvas: "Canvas") -> None:
+        canvas.backdrop(sim.floor, lambda: self._paint(sim, canvas))
+
+    def _paint(self, sim: Simulation, canvas: "Canvas") -> None:
+        floor = sim.floor
+        canvas.clear(THEME.floor)
+        x0, y0, x1, y1 = canvas.camera.box
+        step = 10.0 ** math.ceil(math.log10(max(12 * canvas.point, 1.0)))
+        xs, ys = (
+            step * np.arange(low // step, high // step + 1) for low, high in ((x0, x1), (y0, y1))
+        )
+        grid = np.array([(x, y0, x, y1) for x in xs] + [(x0, y, x1, y) for y in ys])
+        canvas.lines(grid[:, :2], grid[:, 2:], THEME.grid, width=1)
+        if floor.walkable is not None:
+            around = shapely.union(shapely.box(x0, y0, x1, y1), floor.walkable.envelope).envelope
+            canvas.area(around.difference(floor.walkable), THEME.void)
+            if floor.wrap:  # the seams show as the edges with no wall on them
+                canvas.area(floor.walkable, THEME.accent, alpha=0.35, width=1)
+        width = min(max(0.1 / canvas.point, 1.2), 3.5)
+        canvas.lines(floor.segments[:, :2], floor.segments[:, 2:], THEME.wall, width=width)
+
+
+class Places(Layer):
+    title = "Exits and places"
+    order = 15
+
+    def draw(self, sim: Simulation, canvas: "Canvas") -> None:
+        spec = sim.scene.spec
+        labels = _Labels(sim, canvas)
+        for q, choice in enumerate(sim.stage.choices):
+            if choice.exit is not None:
+                colour = choice_colour(q) if sim.open[q] else THEME.faint
+                canvas.area(choice.exit, colour, alpha=0.38)
+                canvas.area(choice.exit, colour, width=1.5)
+                if not sim.open[q]:
+                    x0, y0, x1, y1 = choice.exit.bounds
+                    canvas.lines([(x0, y0), (x0, y1)], [(x1, y1), (x1, y0)], THEME.danger)
+                text = choice.name if sim.open[q] else f"{choice.name} (closed)"
+                labels.add(choice.exit, text, colour if sim.open[q] else THEME.muted, bold=True)
+        for source in spec.sources:
+            canvas.area(source.area, THEME.accent, alpha=0.08)
+            canvas.area(source.area, THEME.accent, alpha=0.5, width=1)
+            labels.add(source.area, source.name or "source", THEME.accent)
+        for area in spec.areas:
+            canvas.area(area.area, THEME.muted, alpha=0.5, width=1)
+            labels.add(area.area, area.name, THEME.muted)
+        for line in spec.lines:
+            canvas.lines(line.line[:2], line.line[2:], THEME.warning, alpha=0.7)
+            labels.add(shapely.LineString([line.line[:2], line.line[2:]]), line.name, THEME.warning)
+
+
+class _Labels:
+    """Puts each name beside its shape: off the floor if it can, and never on another name."""
+
+    def __init__(self, sim: Simulation, canvas: "Canvas") -> None:
+        self.floor, self.canvas = sim.floor, canvas
+        self.taken: list[tuple[float, float, float]] = []
+
+    def add(self, shape: BaseGeometry, text: str, colour: str, bold: bool = False) -> None:
+        if len(self.taken) >= MOST_LABELS:
+            return
+        text, point, (x0, y0, x1, y1) = text[:32], self.canvas.point, shape.bounds
+        half, high = self.canvas.text_width(text, bold=bold) / 2, 8 * point
+        x, y, gap = (x0 + x1) / 2, (y0 + y1) / 2, 5 * point
+        left, bottom, right, top = self.canvas.camera.box
+        above, below = y1 + high + gap / 2, y0 - high - gap / 2
+        spots = [(x, above), (x, below), (x1 + half + gap, y), (x0 - half - gap, y)]
+        spots += [(x0 + half, above), (x1 - half, above), (x, y)]
+        spots = [
+            (u, v)
+            for u, v in spots
+            if left < u - half and u + half < right and bottom + 32 * point < v - high < top - 2 * high
+            and all(abs(u - a) > half + w + gap or abs(v - b) > 2 * high for a, b, w in self.taken)
+        ]  # fmt: skip
+        if spots:
+            probes = np.array(spots)[:, None] + [(-half, 0), (0, 0), (half, 0)]
+            u, v = spots[self.floor.contains(probes).reshape(-1, 3).sum(axis=1).argmin()]
+            self.taken.append((u, v, half))
+            self.canvas.text((u, v), text, colour, bold=bold)

@@ -1,0 +1,39 @@
+"""An outline round each social group."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from engine import Group, Layer, Simulation
+from engine.palette import CHOICE_COLOURS
+from systems.render.agents import group_colours
+from systems.render.bodies import places, radii
+
+if TYPE_CHECKING:
+    from engine.window.canvas import Canvas
+
+
+class Groups(Layer):
+    title = "Group outlines"
+    key, shown, order = "7", False, 22
+
+    def draw(self, sim: Simulation, canvas: "Canvas") -> None:
+        canvas.legend("Groups", {"linked by attended ties": CHOICE_COLOURS[2]})
+        at = places(sim, canvas)
+        rows = np.flatnonzero((sim[Group.size] > 1) & canvas.camera.sees(at, 15.0))
+        if not len(rows):
+            return
+        rows = rows[np.argsort(sim[Group][rows], kind="stable")]
+        ids, firsts, group = np.unique(sim[Group][rows], return_index=True, return_inverse=True)
+        anchors = at[rows[firsts]]
+        offsets = sim.floor.offset(anchors[group], at[rows])
+        # A rounded hull: in each direction, the member who is farthest that way, plus a margin.
+        turns = np.linspace(0, 2 * np.pi, 32 if len(ids) < 300 else 8, endpoint=False)
+        outward = np.column_stack([np.cos(turns), np.sin(turns)])
+        reach = offsets @ outward.T
+        is_farthest = reach == np.maximum.reduceat(reach, firsts)[group]
+        farthest = np.maximum.reduceat(is_farthest * np.arange(len(rows))[:, None], firsts)
+        margin = radii(sim, canvas)[rows][farthest, None] + 0.22
+        hulls = anchors[:, None] + offsets[farthest] + margin * outward
+        canvas.polygons(hulls, group_colours(ids), alpha=0.13)
+        canvas.polygons(hulls, group_colours(ids), alpha=0.55, width=1.1)

@@ -1,0 +1,52 @@
+"""Where the agents have just been."""
+
+from collections import deque
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from engine import Layer, Opinion, Position, Simulation
+from engine.arrays import Floats, Ints
+from engine.window.colours import THEME, opinion_colours
+from systems.render.bodies import places
+
+if TYPE_CHECKING:
+    from engine.window.canvas import Canvas
+
+EVERY, LONGEST = 0.2, 8.0  # s
+MOST_LINES = 40_000
+JUMP = 15.0  # m/s; anything faster was put there, or came round a periodic floor
+
+
+class Trails(Layer):
+    """It remembers the frames that it has drawn, so a trail grows from when it is switched on."""
+
+    key, shown, order = "8", False, 18
+
+    def __init__(self) -> None:
+        self._marks: deque[tuple[float, Ints, Floats]] = deque()
+
+    def draw(self, sim: Simulation, canvas: "Canvas") -> None:
+        span = min(max(EVERY * (MOST_LINES // max(sim.count, 1)), 2 * EVERY), LONGEST)
+        canvas.legend("Trails", {f"the last {span:g} s": THEME.undecided})
+        self._remember(sim, span)
+        colours, then = opinion_colours(sim[Opinion]), sim.time
+        later, width = places(sim, canvas).copy(), min(max(0.07 / canvas.point, 0.8), 2.0)
+        for time, entities, positions in reversed(self._marks):
+            rows = sim.rows(entities)
+            earlier = np.full_like(later, np.nan)
+            earlier[rows[rows >= 0]] = positions[rows >= 0]
+            farthest = min([JUMP * (then - time), *(p / 2 for p in sim.floor.period if p)])
+            later[np.hypot(*(later - earlier).T) > farthest] = np.nan
+            alpha = 0.5 * (1 - (sim.time - time) / span)
+            canvas.lines(later, earlier, colours, alpha=alpha, width=width)
+            later, then = earlier, time
+
+    def _remember(self, sim: Simulation, span: float) -> None:
+        marks = self._marks
+        while marks and marks[-1][0] > sim.time:  # time has gone back
+            marks.pop()
+        while marks and marks[0][0] < sim.time - span:
+            marks.popleft()
+        if not marks or sim.time - marks[-1][0] >= EVERY - 1e-9:
+            marks.append((sim.time, sim.entities.copy(), sim[Position].copy()))
