@@ -1,0 +1,74 @@
+"""What the paper's cases share: bare scenes, and ways to state a finding."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.simulation import Simulation
+from engine.study.statistics import Estimate
+from engine.study.verify.findings import Finding
+
+SIGMAS = 4  # standard errors; chance alone goes further once in 16,000 times
+ROUNDING = 1e-9
+THEORY = {"color": "0.25", "linewidth": 1, "linestyle": "--"}  # how plots draw a closed form
+COMPASS = [
+    {"name": name, "direction": direction}
+    for name, direction in {
+        "east": [1, 0],
+        "west": [-1, 0],
+        "north": [0, 1],
+        "south": [0, -1],
+    }.items()
+]
+WALKING: dict[str, Any] = {"decision": {}, "guidance": {}, "driving_force": {}, "integrate": {}}
+
+
+def bare(systems: dict[str, Any], seed: int = 1, **scene: Any) -> Simulation:
+    """A scene in which only those systems run, with those settings."""
+    sim = Simulation.load(scene | {"systems": systems}, seed)
+    for name in sim.systems.keys() - systems.keys() - {"census"}:
+        sim.set(f"systems.{name}.enabled", False)
+    return sim
+
+
+def scattered(count: int, **keys: Any) -> list[dict[str, Any]]:
+    """A crowd with room to spare."""
+    side = 2 * count**0.5
+    return [{"count": count, "area": [0, 0, side, side]} | keys]
+
+
+def track(sim: Simulation, read: Callable[[], Any], samples: int, every: int = 1) -> Floats:
+    """What `read` gives now, and after each further `every` ticks."""
+    values = [np.array(read())]
+    for _ in range(samples):
+        sim.step(every)
+        values.append(np.array(read()))
+    return np.array(values)
+
+
+def within(
+    claim: str, measured: float, expected: float, tolerance: float, unit: str = ""
+) -> Finding:
+    return Finding(
+        claim,
+        f"{expected:.4g} ± {tolerance:.2g} {unit}".strip(),
+        f"{measured:.4g} {unit}".strip(),
+        bool(abs(measured - expected) <= tolerance),
+    )
+
+
+def exact(claim: str, measured: Any, expected: Any) -> Finding:
+    error = float(np.abs(np.subtract(measured, expected)).max())
+    return Finding(claim, f"error below {ROUNDING:g}", f"{error:.1g}", error < ROUNDING)
+
+
+def percent(share: Estimate) -> str:
+    return "{:.0f} % ({:.0f} to {:.0f})".format(*(100 * part for part in share))
+
+
+def error_bars(estimates: list[Estimate]) -> tuple[Floats, Floats]:
+    """Values in per cent, and the (2, n) lengths of their bars."""
+    value, low, high = 100 * np.array(estimates).T
+    return value, np.abs([value - low, high - value])
