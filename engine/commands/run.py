@@ -1,0 +1,57 @@
+"""Run a scene with no window, and record it.
+
+Writes trajectory.sqlite and summary.json.
+"""
+
+import argparse
+from typing import Any
+
+from engine.commands.options import add_scene_argument, add_scene_options, simulation_from
+from engine.commands.results import add_out_options, quoted
+from engine.study.folders import RECORDING_FILES, fresh_folder, make_room, require_free
+from engine.study.progress import slow_start_notice
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_scene_argument(parser)
+    add_scene_options(parser)
+    add_out_options(parser, "a new folder under ./out")
+    parser.add_argument(
+        "--fps",
+        type=_rate,
+        default=10,
+        metavar="N",
+        help="frames a simulated second; 10 by default",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.out:
+        require_free(args.out, RECORDING_FILES, args.force)
+    with slow_start_notice():
+        from engine.study.headless import run_headless
+
+        sim = simulation_from(args)
+    folder = args.out or fresh_folder(sim.scene.name)
+    make_room(folder, RECORDING_FILES, args.force)  # only now that the scene has proved sound
+    print(_outcome(run_headless(sim, folder, args.fps)))
+    print(f"Recorded in {folder}; see it with: groupforce report {quoted(folder)}")
+    return 0
+
+
+def _rate(text: str) -> float:
+    try:
+        if 1e-6 <= float(text) <= 1e6:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"'{text}' is not a frame rate; use one such as 10")
+
+
+def _outcome(summary: dict[str, Any]) -> str:
+    if not summary["exits"]:
+        return "{scene}: {agents} agents for {time:g} s".format_map(summary)
+    exits = ", ".join(f"{name} {count}" for name, count in summary["exits"].items())
+    return (
+        "{scene}: {left} of {agents} agents left in {time:g} s".format_map(summary) + f" ({exits})"
+    )

@@ -1,0 +1,62 @@
+"""Where results go. Nothing is replaced unless the user asks."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from engine.errors import InputError
+from engine.formats.recording_schema import SUMMARY_FILE, TRAJECTORY_FILE
+from engine.paths import unused
+
+RECORDING_FILES = (TRAJECTORY_FILE, SUMMARY_FILE, *(TRAJECTORY_FILE + s for s in ("-wal", "-shm")))
+
+
+def fresh_folder(name: str) -> Path:
+    """A new folder under ./out. Two programs that ask at once get one each."""
+    plain = "".join(letter if letter.isalnum() or letter in "-_" else "_" for letter in name)
+    Path("out").mkdir(exist_ok=True)
+    while True:
+        try:
+            (folder := unused(Path("out", plain or "scene"))).mkdir()
+        except FileExistsError:
+            if folder.is_symlink():
+                plain += "_"
+        else:
+            return folder
+
+
+def require_free(folder: Path, names: Iterable[str], force: bool = False) -> None:
+    """Refuse a folder that holds one of those files, unless they may be replaced."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder}: this is a file; name a folder")
+    if not force and (taken := [name for name in names if (folder / name).exists()]):
+        raise InputError(
+            f"{folder}: it already holds {taken[0]}; "
+            "choose another folder with --out, or replace it with --force"
+        )
+
+
+def make_room(folder: Path, names: Iterable[str], force: bool = False) -> None:
+    """Make the folder, with none of those files in it."""
+    require_free(folder, names := list(names), force)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for name in names:
+            (folder / name).unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"{folder}: cannot write there ({error.strerror}); choose another folder"
+        ) from error
+
+
+def write_whole(path: Path, content: str | bytes) -> None:
+    """Write a file so that a kill or a full disk never leaves half of it."""
+    partial = path.with_name(f".{path.name}.part")
+    try:
+        partial.write_bytes(content.encode() if isinstance(content, str) else content)
+        partial.replace(path)
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot write it ({error.strerror}); free some space or choose another folder"
+        ) from error
+    finally:
+        partial.unlink(missing_ok=True)

@@ -1,0 +1,33 @@
+"""Signs of life on stderr. It imports nothing heavy, so it can speak before numba has loaded."""
+
+import contextlib
+import functools
+import sys
+import threading
+from collections.abc import Iterator
+from typing import Any
+
+PATIENCE = 1.2  # s
+
+
+@contextlib.contextmanager
+def slow_start_notice() -> Iterator[None]:
+    """Say why nothing is happening, if the block takes long. It is said once in a process."""
+    timer = threading.Timer(PATIENCE, _explain)
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
+
+
+@functools.cache
+def _explain() -> None:
+    print("Loading. A first start compiles for about half a minute.", file=sys.stderr, flush=True)
+
+
+def progress_bar(total: float, **options: Any) -> Any:
+    """A tqdm bar that shows on a terminal only."""
+    from tqdm import tqdm
+
+    return tqdm(total=total, disable=None, leave=False, dynamic_ncols=True, **options)
