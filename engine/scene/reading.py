@@ -1,5 +1,6 @@
-"""Finding scene files, and reading one into data that needs no other file."""
+"""Finding scene files, and parsing them."""
 
+import os
 import re
 import tomllib
 from pathlib import Path
@@ -7,10 +8,21 @@ from typing import Any
 
 import scenes
 from engine.errors import InputError, suggest
-from engine.formats.text import read_text
 
 BUNDLED_FOLDER = Path(scenes.__file__).parent
 DEFAULT_SCENE = "binary_choice"
+FOREIGN_SUFFIXES = {".csv": "csv", ".tsv": "csv", ".fds": "fds", ".wkt": "wkt", ".dxf": "dxf"}
+
+_HOW = 'lines look like key = 1.5, key = "text" or [heading]'
+# What a line that is not TOML most likely suffers from.
+_SLIPS = {
+    r"=\s*\[?\s*[“”‘’„]": 'use straight quotes, ", not curly ones',
+    r"=\s*-?\d+,\d": "decimals take a point, not a comma",
+    r"[=,\[]\s*[−–]\d": "use the plain minus sign, -",
+    r"[=,\[]\s*-?\.\d": "write a 0 before the point",
+    r"=\s*(True|False|TRUE|FALSE)\b": "write true and false in lower case",
+    r'"[^"]*\\[^"]*"': "write a path with / or in 'single quotes'",
+}
 
 
 def bundled_scenes() -> list[str]:
@@ -25,9 +37,9 @@ def presets() -> dict[str, Path]:
 
 def find_scene(name_or_file: str | Path) -> Path:
     path = Path(name_or_file)
-    if str(name_or_file) in bundled_scenes() and not path.is_file():
+    if str(name_or_file) in bundled_scenes() and not os.path.isfile(path):  # noqa: PTH113
         return BUNDLED_FOLDER / f"{name_or_file}.toml"
-    if path.suffix or path.exists():
+    if path.suffix or os.path.exists(path):  # noqa: PTH110 (Path.exists raises on a long name)
         return path
     mend = suggest(name_or_file, bundled_scenes())
     raise InputError(f"{name_or_file}: there is no such file or bundled scene; {mend}")
@@ -37,16 +49,8 @@ def parse_toml(text: str, path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        found = re.fullmatch(r"(.*) \(at (line \d+, column \d+|end of document)\)", str(error))
+        found = re.fullmatch(r"(.*) \(at (line (\d+), column \d+|end of document)\)", str(error))
         place, reason = (f"{path}, {found[2]}", found[1]) if found else (path, str(error))
-        raise InputError(
-            f"{place}: this is not TOML ({reason}); "
-            'lines look like key = 1.5, key = "text" or [heading]'
-        ) from error
-
-
-def inline_files(data: dict[str, Any], folder: Path) -> None:
-    """Replace the name of a .wkt file beside the scene with its text."""
-    floor = data.get("floor")
-    if isinstance(floor, dict) and str(floor.get("walkable")).lower().endswith(".wkt"):
-        floor["walkable"] = read_text(folder / floor["walkable"]).strip()
+        line = text.split("\n")[int(found[3]) - 1][:500] if found and found[3] else ""
+        mend = next((mend for sign, mend in _SLIPS.items() if re.search(sign, line)), _HOW)
+        raise InputError(f"{place}: this is not TOML ({reason}); {mend}") from error

@@ -1,27 +1,33 @@
-"""A scene: plain data, checked, that knows where in its file each key stands."""
+"""A scene: plain data, checked, that knows where in its files each key stands."""
 
 import copy
 import functools
 import os
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self
 
 from engine.errors import InputError, suggest
-from engine.formats.text import read_text
+from engine.formats.text import MOST_SCENE_BYTES, read_text, require_legible
+from engine.scene.inlining import inline_areas, inline_tables
+from engine.scene.migration import migrate
 from engine.scene.overrides import merged, override
 from engine.scene.places import key_lines
-from engine.scene.reading import find_scene, inline_files, parse_toml, presets
-from engine.scene.schema import FORMAT
+from engine.scene.reading import FOREIGN_SUFFIXES, find_scene, parse_toml, presets
 from engine.scene.validation import KeyPath, Problem, validate
 
 MOST_PROBLEMS_SHOWN = 40
+MOST_ALIKE_SHOWN = 3  # one slip in a table's header is a problem in each of its rows
 Source = str | os.PathLike[str]
 
 
 class Scene:
     """`data` is the scene as written, with overrides and outside files worked in; treat it as
     read-only. `spec` is the same laid over its preset and parsed, less anything in `problems`.
+
+    `notes` say what a reader assumed and left out. An imported scene has no `path`, and `counts`
+    has the things that its files listed.
     """
 
     def __init__(
@@ -33,32 +39,69 @@ class Scene:
         path: Path | None = None,
         text: str = "",
         notes: Iterable[str] = (),
+        origins: Mapping[KeyPath, str] | None = None,
     ) -> None:
-        self.notes = list(notes)  # what an importer assumed and left out
-        self.data, self.name, self.path, self._text = copy.deepcopy(dict(data)), name, path, text
-        self._overridden = {override(self.data, *pair) for pair in (overrides or {}).items()}
-        if path is not None:
-            inline_files(self.data, path.parent)
-        self._require_known_format()
-        preset, problems = self.data.get("preset", "pedestrian"), []
+        self.name, self.path, self._text = name, path, text
+        self.notes, self._origins = list(notes), dict(origins or {})
+        self.counts: dict[str, int] | None = None
+        self._overridden: set[KeyPath] = set()
+        try:
+            self.data = copy.deepcopy(dict(data))
+        except RecursionError:
+            raise InputError(f"{path or name}: the tables nest too deep; flatten them") from None
+        try:
+            migrate(self.data)
+        except InputError as error:
+            self.refuse([Problem(("format",), str(error))])
+        problems = self._work_in(overrides or {}, path.parent if path else Path())
+        preset = self.data.get("preset", "pedestrian")
         if isinstance(preset, str) and preset not in presets():
             mend = suggest(preset, presets())
             problems.append(Problem(("preset",), f"there is no preset '{preset}'; {mend}"))
         self.spec, found = validate(merged(_preset_data(str(preset)), self.data, depth=2))
-        self.problems = problems + found
+        told = {problem.path for problem in problems}
+        self.problems = problems + [problem for problem in found if problem.path not in told]
 
     @classmethod
     def read(
         cls, source: Source | Sequence[Source], overrides: Mapping[str, Any] | None = None
     ) -> Self:
-        """Read a bundled scene by its name, or a file."""
+        """Read a bundled scene by its name, a scene file, or other programs' files."""
         sources = [source] if isinstance(source, str | os.PathLike) else source
+        if len(sources) != 1 or Path(sources[0]).suffix.lower() in FOREIGN_SUFFIXES:
+            return cls.imported(sources, overrides)
         path = find_scene(os.fspath(sources[0]))
-        text = read_text(path)
-        return cls(parse_toml(text, path), path.stem, overrides=overrides, path=path, text=text)
+        notes: list[str] = []
+        text = read_text(path, notes, MOST_SCENE_BYTES)
+        data = parse_toml(text, path)
+        scene = cls(data, path.stem, overrides=overrides, path=path, text=text, notes=notes)
+        require_legible(data, path)
+        return scene
+
+    @classmethod
+    def imported(
+        cls,
+        sources: Sequence[Source],
+        overrides: Mapping[str, Any] | None = None,
+        units: str | None = None,
+    ) -> Self:
+        """Read CSV, FDS, WKT and DXF files as one scene. `units` are those of WKT and DXF."""
+        from engine.formats.importer import import_files
+
+        if not sources:
+            raise InputError("no file is named; give a scene, or files to import")
+        draft, name = (
+            import_files([Path(source) for source in sources], units),
+            Path(sources[0]).stem,
+        )
+        data = draft.scene_data(name)
+        scene = cls(data, name, overrides=overrides, notes=draft.notes, origins=draft.origins)
+        scene.counts = dict(+draft.counts)
+        return scene
 
     def changed(self, overrides: Mapping[str, Any]) -> Self:
         """A copy with those dotted keys set."""
+        replaced = {(key,) for key in overrides}
         scene = type(self)(
             self.data,
             self.name,
@@ -66,8 +109,10 @@ class Scene:
             path=self.path,
             text=self._text,
             notes=self.notes,
+            origins={at: place for at, place in self._origins.items() if at[:1] not in replaced},
         )
         scene._overridden |= self._overridden
+        scene.counts = self.counts
         return scene
 
     def where(self, path: KeyPath) -> str:
@@ -77,28 +122,42 @@ class Scene:
             path not in self._lines or path in self._overridden
         ):
             return f"--set {key}"
-        known = (self._lines.get(path[:depth]) for depth in range(len(path), 0, -1))
-        line = next(filter(None, known), None)
+        stems = [path[:depth] for depth in range(len(path), 0, -1)]
+        if stem := next((stem for stem in stems if stem in self._origins), None):
+            rest = path[len(stem) : len(stem) + 1]
+            return f"{self._origins[stem]}: {rest[0]}" if rest else self._origins[stem]
+        line = next(filter(None, map(self._lines.get, stems)), None)
         return f"{self.path or self.name}{f', line {line}' if line else ''}: {key}"
+
+    def describe(self, problems: Iterable[Problem]) -> list[str]:
+        """A line for each problem, with its place. Of very many, some stand for the rest."""
+        found = list(dict.fromkeys(problems))
+        alike: Counter[tuple[KeyPath, str]] = Counter()
+        lines: list[str] = []
+        for path, text in found:
+            alike[kind := (path[:1] + path[2:], text)] += 1
+            if alike[kind] <= MOST_ALIKE_SHOWN and len(lines) < MOST_PROBLEMS_SHOWN:
+                line = f"{self.where(path)}: {text}"
+                lines.append(line if len(line) < 600 else f"{line[:350]} ... {line[-200:]}")
+        return lines + [f"... and {len(found) - len(lines):,} more"] * (len(found) > len(lines))
 
     def refuse(self, problems: Iterable[Problem]) -> None:
         """Raise one InputError that lists these problems, if there are any."""
-        found = list(dict.fromkeys(problems))
-        lines = [f"{self.where(path)}: {text}" for path, text in found[:MOST_PROBLEMS_SHOWN]]
-        if len(found) > len(lines):
-            lines.append(f"... and {len(found) - len(lines)} more")
-        if lines:
+        if lines := self.describe(problems):
             raise InputError("\n".join(lines))
 
     @functools.cached_property
     def _lines(self) -> dict[KeyPath, int]:
         return key_lines(self._text)
 
-    def _require_known_format(self) -> None:
-        number = self.data.setdefault("format", FORMAT)
-        if isinstance(number, int) and not 1 <= number <= FORMAT:
-            mend = "update groupforce" if number > FORMAT else f"write format = {FORMAT}"
-            self.refuse([Problem(("format",), f"this version cannot read format {number}; {mend}")])
+    def _work_in(self, overrides: Mapping[str, Any], folder: Path) -> list[Problem]:
+        """An override may name another table, or change an agent that a table lists."""
+        early = {key: value for key, value in overrides.items() if key.startswith("tables")}
+        self._overridden |= {override(self.data, *pair) for pair in early.items()}
+        problems = list(inline_tables(self.data, folder, self._origins, self.notes))
+        late = {key: value for key, value in overrides.items() if key not in early}
+        self._overridden |= {override(self.data, *pair) for pair in late.items()}
+        return problems + list(inline_areas(self.data, folder, self.notes))
 
 
 @functools.cache

@@ -13,6 +13,12 @@ FORMAT = 1
 MOST_AGENTS = 2_000_000
 MOST_WALLS = 500_000
 MOST_CHOICES = 256
+MOST_OPINIONS = 50_000_000  # agents times choices
+MOST_WRITTEN_AGENTS = 200_000  # listed one by one, in the scene or a table
+MOST_WRITTEN_TIES = 500_000
+MOST_TIES = 20_000_000  # with those of the crowds' groups
+MOST_TABLES = 10_000  # each of crowds, sources, lines and areas
+LONGEST_WALLS = 1e7  # m, all together
 LARGEST_GROUP = 1000
 TIE_WEIGHT = 4.0
 
@@ -40,9 +46,8 @@ class Table(BaseModel):
 class Item(Table):
     """One of an array of tables."""
 
-    at: int = Field(
-        default=0, alias=" at"
-    )  # its place in the file, which outlasts dropping a bad one
+    # Its place in the file, which outlasts dropping a bad one.
+    at: int = Field(default=0, alias=" at")
 
 
 class AgentKeys(Item):
@@ -159,6 +164,13 @@ class AreaSpec(Item):
     area: Area
 
 
+class Tables(Table):
+    """CSV files whose rows join [[agents]] and [[ties]] when the scene is read."""
+
+    agents: str | None = None
+    ties: str | None = None
+
+
 class SceneSpec(Table):
     format: int = FORMAT
     title: str = ""
@@ -172,11 +184,12 @@ class SceneSpec(Table):
     floor: FloorSpec = FloorSpec()
     choices: list[ChoiceSpec] = Field(default=[], max_length=MOST_CHOICES)
     defaults: dict[str, Any] = {}
-    agents: list[AgentSpec] = Field(default=[], max_length=MOST_AGENTS)
-    ties: list[TieSpec] = []
+    agents: list[AgentSpec] = Field(default=[], max_length=MOST_WRITTEN_AGENTS)
+    ties: list[TieSpec] = Field(default=[], max_length=MOST_WRITTEN_TIES)
+    tables: Tables = Tables()
     matrices: Matrices = Matrices()
-    crowds: list[CrowdSpec] = []
-    sources: list[SourceSpec] = []
-    lines: list[LineSpec] = []
-    areas: list[AreaSpec] = []
+    crowds: list[CrowdSpec] = Field(default=[], max_length=MOST_TABLES)
+    sources: list[SourceSpec] = Field(default=[], max_length=MOST_TABLES)
+    lines: list[LineSpec] = Field(default=[], max_length=MOST_TABLES)
+    areas: list[AreaSpec] = Field(default=[], max_length=MOST_TABLES)
     systems: dict[str, dict[str, Any]] = {}

@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from engine.ecs.parameters import parse_number
 from engine.errors import InputError
 
 FARTHEST = 1e8  # m from the origin; map coordinates fit, and a millimetre still counts
+MOST_CORNERS = 500_000
 _HOW = 'write [x0, y0, x1, y1], or WKT such as "POLYGON ((0 0, 4 0, 4 3, 0 0))"'
 
 
@@ -27,7 +29,7 @@ def parse_coordinates(value: Any, count: int) -> tuple[float, ...]:
 def parse_area(value: Any) -> BaseGeometry:
     """A valid polygon or multipolygon with some area, or an InputError."""
     if isinstance(value, str):
-        value = _parse_wkt(value)
+        value = parse_wkt(value)
     elif isinstance(value, list | tuple | np.ndarray):
         x0, y0, x1, y1 = parse_coordinates(value, 4)
         if x0 == x1 or y0 == y1:
@@ -35,8 +37,8 @@ def parse_area(value: Any) -> BaseGeometry:
         return shapely.box(min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1))
     elif not isinstance(value, BaseGeometry):
         raise InputError(f"{_brief(value)} is not an area; {_HOW}")
-    parts = shapely.get_parts(shapely.get_parts(shapely.force_2d(value)))
-    if not len(parts) or any(part.geom_type != "Polygon" or part.is_empty for part in parts):
+    parts = simple_parts(value)
+    if not len(parts) or (shapely.get_dimensions(parts) != 2).any():
         raise InputError(f"this is not made of polygons; {_HOW}")
     if not (abs(shapely.get_coordinates(parts)) <= FARTHEST).all():
         raise InputError(f"a coordinate is not a number within {FARTHEST:g} m; check the units")
@@ -46,8 +48,28 @@ def parse_area(value: Any) -> BaseGeometry:
     return parts[0] if len(parts) == 1 else shapely.union_all(parts)
 
 
-def _parse_wkt(text: str) -> BaseGeometry:
-    if text.count("(") > 50 and re.search(r"(\([^()]*){50}", text):
+def area_value(area: BaseGeometry) -> list[float] | str:
+    """An area as a scene writes it: a box if it is one, or else WKT. It keeps micrometres."""
+    if shapely.get_num_coordinates(area) == 5 and area.equals(area.envelope):
+        return [round(edge, 6) for edge in area.bounds]
+    rounded = shapely.transform(area, lambda xy: xy.round(6))
+    return shapely.to_wkt(rounded if rounded.is_valid else area, rounding_precision=-1)
+
+
+def simple_parts(shape: BaseGeometry | Sequence[BaseGeometry]) -> np.ndarray:
+    """The points, lines and polygons in a shape, in two dimensions, however deeply they lie."""
+    parts = shapely.get_parts(shapely.force_2d(shape))
+    while (shapely.get_type_id(parts) > 3).any():
+        parts = shapely.get_parts(parts)
+    return parts[~shapely.is_empty(parts)]
+
+
+def parse_wkt(text: str) -> BaseGeometry:
+    if text.count(",") > MOST_CORNERS:
+        raise InputError(f"there are more than {MOST_CORNERS:,} corners; simplify the shape")
+    signs = np.frombuffer(text.encode(errors="replace"), np.uint8)
+    brackets = signs[(signs == ord("(")) | (signs == ord(")"))]
+    if np.where(brackets == ord("("), 1, -1).cumsum(dtype=np.int32).max(initial=0) > 50:
         raise InputError(f"the brackets are nested too deeply; {_HOW}")
     try:
         with warnings.catch_warnings():
@@ -55,6 +77,8 @@ def _parse_wkt(text: str) -> BaseGeometry:
             return shapely.from_wkt(text)
     except (shapely.errors.ShapelyError, NotImplementedError, UnicodeError) as error:
         reason = str(error).rpartition("Exception: ")[2].strip()[:200]
+        if re.search(r"\d,\d+ -?\d+,\d", text[:10_000]) and ", " in text:
+            reason += "; decimals take a point, not a comma"
         raise InputError(f"{_brief(text)} is not WKT ({reason}); {_HOW}") from error
 
 

@@ -7,10 +7,17 @@ from typing import Any, NamedTuple, get_args
 from pydantic import BaseModel, ValidationError
 
 from engine.errors import suggest
-from engine.scene.schema import MOST_AGENTS, SceneSpec
+from engine.scene.schema import MOST_AGENTS, MOST_OPINIONS, MOST_TIES, SceneSpec
 
 KeyPath = tuple[str | int, ...]
 ARRAYS = ("choices", "agents", "ties", "crowds", "sources", "lines", "areas")
+# Keys without which an item still takes up the same place, and can be checked further.
+_DISPENSABLE = ("open", "opens", "closes", "tie", "peer_weight", "leader", "group_size")
+_BOUNDS = {
+    "greater_than": "is too small; use more than {}",
+    "greater_than_equal": "is too small; use {} or more",
+    "less_than_equal": "is too large; the limit is {}",
+}
 
 
 class Problem(NamedTuple):
@@ -36,9 +43,12 @@ def validate(data: dict[str, Any]) -> tuple[SceneSpec, list[Problem]]:
             return spec, problems + list(_cross_checks(spec, data))
         except ValidationError as failure:
             errors = failure.errors(include_url=False)
-        problems = problems or _describe_all(errors)
-        doomed = {e["loc"][: None if e["type"] == "extra_forbidden" else _depth(e)] for e in errors}
-        numbered = _without(numbered, doomed)
+        # A table is judged as a whole only once its keys are sound, so a later round can find more.
+        mistyped = {p.path[:-1] for p in problems if "did you mean" in p.text}
+        told = mistyped | {p.path[:1] for p in problems if p.path[:2] == ("floor", "walkable")}
+        found = (Problem(_written(path, numbered), text) for path, text in _describe_all(errors))
+        problems += [problem for problem in found if problem.path not in told]
+        numbered = _without(numbered, set(map(_to_drop, errors)))
 
 
 def valid_keys(model: type[BaseModel]) -> list[str]:
@@ -46,9 +56,25 @@ def valid_keys(model: type[BaseModel]) -> list[str]:
     return [key for key in keys if key != " at"]
 
 
-def _depth(error: Any) -> int:
-    """How much of an error's path names the piece to go on without."""
-    return 2 if error["loc"][0] in (*ARRAYS, "systems") else 1
+def _to_drop(error: Any) -> KeyPath:
+    """The least piece to go on without."""
+    path = error["loc"]
+    if error["type"] == "extra_forbidden":
+        return path
+    if path[0] in ARRAYS:
+        return path[
+            : 3 if path[2:3] and path[2] in _DISPENSABLE and error["type"] != "missing" else 2
+        ]
+    if path[0] == "floor":
+        return path[:3]
+    return path[:2]
+
+
+def _written(path: KeyPath, numbered: dict[str, Any]) -> KeyPath:
+    """The path as it was before any table was dropped."""
+    if path[0] in ARRAYS and len(path) > 1 and isinstance(item := numbered[path[0]][path[1]], dict):
+        return (path[0], item[" at"], *path[2:])
+    return path
 
 
 def _without(node: Any, doomed: set[KeyPath]) -> Any:
@@ -67,7 +93,8 @@ def _describe_all(errors: list[Any]) -> list[Problem]:
     problems = [Problem(error["loc"], describe(error)) for error in errors]
     # A mistyped key is one mistake, not an unknown key and a missing one.
     meant = {(*p.path[:-1], p.text.split("'")[-2]) for p in problems if "did you mean" in p.text}
-    return [p for p in problems if p.path not in meant]
+    missing = {error["loc"] for error in errors if error["type"] == "missing"}
+    return [p for p in problems if p.path not in meant & missing]
 
 
 def describe(error: Any, root: type[BaseModel] = SceneSpec) -> str:
@@ -84,7 +111,10 @@ def describe(error: Any, root: type[BaseModel] = SceneSpec) -> str:
         options = error["ctx"]["expected"].split("'")[1::2]
         return f"{given!r} is not an option; {suggest(given, filter(None, options))}"
     if kind == "too_long":
-        return f"there are more than {error['ctx']['max_length']:,}; use fewer"
+        return f"there are more than {error['ctx']['max_length']:,}, the limit; use fewer"
+    if kind in _BOUNDS:
+        (bound,) = error["ctx"].values()
+        return f"{str(given)[:60]} {_BOUNDS[kind].format(f'{bound:,.9g}')}"
     wanted = {
         "model_type": "should be a table, under a [heading]",
         "dict_type": "should be a table, under a [heading]",
@@ -93,6 +123,7 @@ def describe(error: Any, root: type[BaseModel] = SceneSpec) -> str:
         "int_type": "should be a whole number, without quotes",
         "string_type": "should be text, in quotes",
         "bool_type": "should be true or false",
+        "finite_number": "is not finite; write an ordinary number",
     }.get(kind, error["msg"].removeprefix("Input ").removeprefix("String "))
     return f"{'this' if isinstance(given, dict | list) else repr(given)[:60]} {wanted}"
 
@@ -106,30 +137,67 @@ def _model_at(model: Any, path: KeyPath) -> type[BaseModel]:
 def _cross_checks(spec: SceneSpec, data: dict[str, Any]) -> Iterator[Problem]:
     for array in ("choices", "agents", "lines", "areas"):
         seen: Counter[str] = Counter()
-        for item in getattr(spec, array):
-            seen[item.name] += 1
-            if item.name and seen[item.name] > 1:
-                yield Problem((array, item.at, "name"), f"'{item.name}' is taken; use another name")
-    names = dict.fromkeys(written_names(data, "agents"))
-    for tie in spec.ties:
-        for key, name in (("agent", tie.agent), ("heeds", tie.heeds)):
-            if name not in names:
-                mend = suggest(name, list(names)[:2000]) if names else "give an agent that name"
-                yield Problem(("ties", tie.at, key), f"no agent is named '{name}'; {mend}")
-        if tie.agent == tie.heeds:
-            yield Problem(("ties", tie.at), "an agent cannot heed itself; set its self_weight")
+        for at, table in written_tables(data, array):
+            seen[name := str(table.get("name", ""))] += 1
+            if name and seen[name] > 1:
+                yield Problem((array, at, "name"), f"'{name}' is taken; use another name")
+    if not spec.tables.agents:  # or else the table of agents could not be read
+        yield from _tie_problems(data)
     count = len(spec.agents)
     for name, matrix in spec.matrices:
         wrong = matrix is not None and {len(matrix), *map(len, matrix)} != {count}
         if wrong and count == len(written_names(data, "agents")):
             text = f"it needs a row and a column per [[agents]] table; make it {count} x {count}"
             yield Problem(("matrices", name), text)
-    if count + sum(crowd.count for crowd in spec.crowds) > MOST_AGENTS:
-        yield Problem(("crowds",), f"there are more than {MOST_AGENTS:,} agents; use fewer")
+    for source in spec.sources:
+        if source.stop is not None and source.stop < source.start:
+            yield Problem(("sources", source.at, "stop"), "it stops before it starts; swap the two")
+    for line in spec.lines:
+        if line.line[:2] == line.line[2:]:
+            yield Problem(("lines", line.at, "line"), "the line has no length; move one end")
+    yield from size_problems(spec)
+
+
+def _tie_problems(data: dict[str, Any]) -> Iterator[Problem]:
+    names = dict.fromkeys(filter(None, written_names(data, "agents")))
+    some, guesses = list(names)[:2000], 20  # a guess is slow, and few are shown
+    for at, tie in written_tables(data, "ties"):
+        for key in ("agent", "heeds"):
+            if isinstance(name := tie.get(key), str) and name not in names:
+                guesses -= 1
+                mend = suggest(name, some) if some and guesses > 0 else "give an agent that name"
+                yield Problem(("ties", at, key), f"no agent is named '{name}'; {mend}")
+        if "agent" in tie and tie["agent"] == tie.get("heeds"):
+            yield Problem(("ties", at), "an agent cannot heed itself; set its self_weight")
+
+
+def size_problems(spec: SceneSpec) -> Iterator[Problem]:
+    """The limits on the whole population. Past them, nobody is spawned."""
+    agents = len(spec.agents) + sum(crowd.count for crowd in spec.crowds)
+    ties = len(spec.ties) + sum(
+        crowd.count * (crowd.group_size - 1 if crowd.peer_weight else crowd.group_size > 1)
+        for crowd in spec.crowds
+    )
+    for count, limit, what in (
+        (agents, MOST_AGENTS, "agents"),
+        (agents * len(spec.choices), MOST_OPINIONS, "opinions (agents x choices)"),
+        (ties, MOST_TIES, "ties"),
+    ):
+        if count > limit:
+            text = f"there are {count:,} {what}, and the limit is {limit:,}; use fewer"
+            yield Problem(("crowds",) if spec.crowds else ("agents",), text)
+
+
+def written_tables(data: dict[str, Any], array: str) -> list[tuple[int, dict[str, Any]]]:
+    """Each table in an array, sound or not, with its place."""
+    items = data.get(array)
+    return [
+        (k, t)
+        for k, t in enumerate(items if isinstance(items, list) else [])
+        if isinstance(t, dict)
+    ]
 
 
 def written_names(data: dict[str, Any], array: str) -> list[str]:
     """The name of each table in an array, sound or not."""
-    items = data.get(array)
-    tables = [item for item in items if isinstance(item, dict)] if isinstance(items, list) else []
-    return [str(table.get("name", "")) for table in tables]
+    return [str(table.get("name", "")) for _, table in written_tables(data, array)]

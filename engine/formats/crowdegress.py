@@ -1,0 +1,121 @@
+"""CrowdEgress 2.3 scenarios: the walls, doors and exits of the CSV, and config.txt beside it."""
+
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from engine.errors import InputError, suggest
+from engine.formats.crowdegress_blocks import Block, read_blocks
+from engine.formats.crowdegress_people import add_people, is_active
+from engine.formats.delimited import Row, Sheet
+from engine.formats.draft import EXIT_DEPTH, NEAREST_EXIT, Draft, rectangle, require_near
+from engine.formats.text import MOST_SCENE_BYTES, read_text
+
+DOOR_REACH = 0.3  # m by which a door grows across a wall that it barely gets through
+_GEOMETRY = ("walls", "doors", "exits")
+_SWITCHES = {"groupbehavior": "group_force", "self-repulsion": "self_repulsion"}
+
+
+def read_crowdegress(sheet: Sheet, draft: Draft, plan: Path | None = None) -> None:
+    """`plan` is an FDS file that has been read, and stands in for the CSV's own geometry."""
+    blocks, others = read_blocks(sheet, draft.notes)
+    if not any(kind in blocks for kind in ("agents", *_GEOMETRY)):
+        raise InputError(f"{sheet.path}: there is no &Ped, &Wall or &Exit block; add one")
+    left_out = Counter(f"{block.tag} block" for block in others)
+    if plan is None:
+        _add_geometry(sheet, blocks, draft, left_out)
+    for kind in _GEOMETRY if plan else ():
+        if kind in blocks:
+            left_out[f"{kind}, since {plan} has the plan"] = len(blocks[kind].rows)
+    if "agents" in blocks:
+        add_people(sheet, blocks, draft, left_out)
+    draft.leave_out(sheet.path, left_out)
+    _read_config(sheet.path.with_name("config.txt"), draft)
+
+
+def _add_geometry(
+    sheet: Sheet, blocks: dict[str, Block], draft: Draft, left_out: Counter[str]
+) -> None:
+    def shapes(kind: str) -> Iterator[tuple[Row, tuple[float, float, float, float] | None]]:
+        for row in blocks[kind].rows if kind in blocks else ():
+            if is_active(sheet, row, 7):
+                x0, y0, x1, y1 = corners = [sheet.number(row, column) for column in range(1, 5)]
+                require_near(corners, sheet.place(row))
+                yield row, (x0, y0, x1, y1)
+            else:
+                left_out[f"{kind} with inComp 0"] += 1
+                yield row, None
+
+    walls = [_wall(sheet, row, corners) for row, corners in shapes("walls") if corners]
+    tree = shapely.STRtree(walls)
+    doors = [_door(corners, tree) for _, corners in shapes("doors") if corners]
+    draft.walls += walls
+    draft.doors += doors
+    draft.counts.update(walls=len(walls), doors=len(doors))
+    for row, corners in shapes("exits"):
+        if corners:
+            draft.doors.append(rectangle(*corners, least=EXIT_DEPTH))
+            draft.add_exit(row.cell(0), draft.doors[-1], sheet.place(row))
+        else:
+            draft.exit_columns.append(None)
+    if walls or doors:
+        draft.notes.append(f"{sheet.path}: left out the directions of walls and doors")
+
+
+def _wall(sheet: Sheet, row: Row, corners: tuple[float, float, float, float]) -> BaseGeometry:
+    shape = row.cell(6).lower() or "rect"
+    if shape not in ("line", "rect"):
+        mend = suggest(shape, ["line", "rect"])
+        raise InputError(f"{sheet.place(row, 6)}: '{shape[:40]}' is not a shape; {mend}")
+    return (
+        shapely.LineString([corners[:2], corners[2:]]) if shape == "line" else rectangle(*corners)
+    )
+
+
+def _door(corners: tuple[float, float, float, float], walls: shapely.STRtree) -> BaseGeometry:
+    door = rectangle(*corners, least=1e-3)
+    drawn, grown = door.bounds, list(door.bounds)
+    for wall in walls.geometries[walls.query(door, "intersects")]:
+        faces = wall.bounds
+        across = int(faces[3] - faces[1] < faces[2] - faces[0])
+        along = 1 - across
+        if faces[along] <= drawn[along] + 1e-3 and faces[along + 2] >= drawn[along + 2] - 1e-3:
+            for end, sign in ((across, -1), (across + 2, 1)):
+                if abs(drawn[end] - faces[end]) < DOOR_REACH:
+                    grown[end] = drawn[end] + sign * DOOR_REACH
+    return rectangle(*grown)
+
+
+def _read_config(path: Path, draft: Draft) -> None:
+    if not path.is_file():
+        return
+    unused = []
+    for number, line in enumerate(read_text(path, draft.notes, MOST_SCENE_BYTES).split("\n"), 1):
+        name, equals, text = (part.strip() for part in line.partition("#")[0].partition("="))
+        key, place = name.lower(), f"{path}, line {number}"
+        if key not in ("tend", "solver", "dt_otherlist", "dt_changedoor", *_SWITCHES):
+            unused += [name[:30]] * bool(equals and name)
+            continue
+        try:
+            value = float(text.replace(",", "."))
+        except ValueError:
+            raise InputError(f"{place}: '{text[:40]}' is not a number; write {name}=1") from None
+        if key == "tend" and value:
+            draft.data["duration"], draft.origins["duration",] = value, place
+        elif key.startswith("dt_"):
+            system = "perception" if key == "dt_otherlist" else "decision"
+            draft.set(system, interval=value)
+            draft.origins["systems", system, "interval"] = place
+        elif key in _SWITCHES and not value:
+            draft.set(_SWITCHES[key], enabled=False)
+            draft.notes.append(f"{place}: assumed that 0 switches {_SWITCHES[key]} off")
+        elif key == "solver" and value == 1:
+            draft.set("decision", commit_distance=NEAREST_EXIT)
+            draft.notes.append(f"{place}: assumed that each agent takes its nearest known exit")
+        elif key == "solver" and not value:
+            draft.notes.append(f"{place}: left out solver 0; agents here always follow a field")
+    if unused:
+        draft.notes.append(f"{path}: left out {', '.join(unused[:30])}")

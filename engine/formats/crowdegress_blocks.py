@@ -1,0 +1,113 @@
+"""The blocks of a CrowdEgress CSV: each is a row with a tag such as &Ped, and the rows below."""
+
+import re
+from dataclasses import dataclass, field
+
+from engine.errors import InputError
+from engine.formats.delimited import Row, Sheet, is_number
+
+# Each kind of block by its tags in lower case. Where a file has several, the first counts.
+TAGS = {
+    "agents": ("&ped", "&agent"),
+    "walls": ("&wall",),
+    "doors": ("&door",),
+    "exits": ("&exit",),
+    "preferences": ("&ped2exit", "&agent2exit"),
+    "ties": ("&groupcabd", "&groupsabd"),
+    "laws": ("&groupabd",),
+    "weights": ("&groupc", "&groups"),
+}
+_OLD_TAGS = ("&groupa", "&groupb", "&groupd")
+_TAG = re.compile(r"&\w+")
+
+
+@dataclass
+class Block:
+    heading: Row
+    rows: list[Row] = field(default_factory=list)
+    unbroken: int | None = None  # how many rows come before the first gap
+
+    @property
+    def tag(self) -> str:
+        return self.heading.cells[0]
+
+
+def is_tag_row(cells: list[str]) -> bool:
+    return bool(cells and _TAG.fullmatch(cells[0]))
+
+
+def read_blocks(sheet: Sheet, notes: list[str]) -> tuple[dict[str, Block], list[Block]]:
+    """The block of each kind that counts, and all the others."""
+    blocks = _split(sheet)
+    _refuse_old_dialects(sheet, blocks)
+    last = {block.tag.lower(): block for block in blocks}
+    chosen = {
+        kind: block
+        for kind, tags in TAGS.items()
+        if (block := next((last[tag] for tag in tags if tag in last), None))
+    }
+    if "ties" in chosen:
+        chosen = {kind: block for kind, block in chosen.items() if kind not in ("laws", "weights")}
+    tables = [chosen[kind] for kind in ("preferences", "ties", "laws") if kind in chosen]
+    for kind, block in chosen.items():
+        _bridge_gap(sheet, block, tables if kind == "agents" else [], notes)
+    used = set(map(id, chosen.values()))
+    return chosen, [block for block in blocks if id(block) not in used]
+
+
+def _split(sheet: Sheet) -> list[Block]:
+    blocks: list[Block] = []
+    gap = False
+    for row in sheet.rows:
+        if is_tag_row(row.cells):
+            blocks.append(Block(row))
+            gap = False
+        elif any(is_tag_row([cell]) for cell in row.cells[1:2]) and not row.cells[0]:
+            raise InputError(f"{sheet.place(row, 1)}: a tag belongs in column A; move the block")
+        elif not blocks:
+            continue
+        elif not row.cell(0):
+            gap = bool(blocks[-1].rows)
+        if blocks and row is not blocks[-1].heading and _is_data(row, gap):
+            if gap and blocks[-1].unbroken is None:
+                blocks[-1].unbroken = len(blocks[-1].rows)
+            blocks[-1].rows.append(row)
+    return blocks
+
+
+def _is_data(row: Row, after_gap: bool) -> bool:
+    """Within a block any named row is data. Past a gap, only one with numbers is."""
+    name = row.cell(0)
+    if name and not after_gap and not name.startswith("#"):
+        return True
+    numbers = (is_number(cell) or "|" in cell for cell in row.cells[1:5])
+    return any(numbers) and not (after_gap and name.startswith("#"))
+
+
+def _bridge_gap(sheet: Sheet, block: Block, tables: list[Block], notes: list[str]) -> None:
+    """CrowdEgress ends a block at a blank row. Rows below it may be parked there, or be meant."""
+    if block.unbroken is None:
+        return
+    place, more = sheet.place(block.rows[block.unbroken]), len(block.rows) - block.unbroken
+    if tables and all(len(table.rows) == block.unbroken for table in tables):
+        del block.rows[block.unbroken :]
+        notes.append(f"{place}: left out {more} rows below the blank row that ends {block.tag}")
+    else:
+        notes.append(
+            f"{place}: assumed that {block.tag} goes on for {more} rows past a blank row or name, "
+            "where CrowdEgress would stop; start a row with # to leave it out"
+        )
+
+
+def _refuse_old_dialects(sheet: Sheet, blocks: list[Block]) -> None:
+    for block in blocks:
+        headings = re.sub(r"[\s_]", "", " ".join(block.heading.cells).lower())
+        if block.tag.lower() in _OLD_TAGS or (
+            block.tag.lower() in TAGS["agents"] and "destx" in headings
+        ):
+            sign = block.tag if block.tag.lower() in _OLD_TAGS else "DestX"
+            raise InputError(
+                f"{sheet.place(block.heading)}: '{sign}' marks the older dialect of CrowdEgress "
+                "1.0 and 2.0, whose columns and force law differ and would be misread; bring the "
+                "file to the 2.3 layout or to plain tables, with each A multiplied by its B"
+            )

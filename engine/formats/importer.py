@@ -1,0 +1,80 @@
+"""Turning other programs' files, alone or together, into one scene."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from engine.errors import InputError
+from engine.formats.crowdegress import read_crowdegress
+from engine.formats.crowdegress_blocks import is_tag_row
+from engine.formats.delimited import Sheet, read_sheet
+from engine.formats.draft import Draft
+from engine.formats.dxf import read_dxf
+from engine.formats.fds import read_fds
+from engine.formats.tables import kind_of, read_table
+from engine.formats.wkt import read_wkt
+from engine.scene.reading import FOREIGN_SUFFIXES
+
+_HAS_AGENTS = ("&ped", "&agent")
+
+
+def import_files(paths: Sequence[Path], units: str | None = None) -> Draft:
+    """Plans are read first, whatever the order given, since people refer to their exits."""
+    draft = Draft()
+    files: dict[str, list[Path]] = {kind: [] for kind in FOREIGN_SUFFIXES.values()}
+    for path in dict.fromkeys(paths):
+        if path.name.lower() == "config.txt":
+            draft.notes.append(f"{path}: this is read only from beside a CrowdEgress CSV")
+        elif path.suffix.lower() in FOREIGN_SUFFIXES:
+            files[FOREIGN_SUFFIXES[path.suffix.lower()]].append(path)
+        else:
+            raise InputError(
+                f"{path}: this kind of file cannot be imported; "
+                f"give one scene file alone, or files that end in {', '.join(FOREIGN_SUFFIXES)}"
+            )
+    sheets: dict[str, list[Sheet]] = {"scenario": [], "agents": [], "ties": []}
+    for path in files["csv"]:
+        sheet = read_sheet(
+            path, lambda cells: is_tag_row(cells) or bool(kind_of(cells)), draft.notes
+        )
+        sheets[_kind(sheet)].append(sheet)
+    for kind, found in (
+        ("FDS", files["fds"]),
+        ("CrowdEgress", [s.path for s in sheets["scenario"]]),
+    ):
+        if len(found) > 1:
+            raise InputError(
+                f"{found[1]}: a scene takes one {kind} file; leave it or {found[0]} out"
+            )
+    if units and not files["wkt"] + files["dxf"]:
+        raise InputError("--units is for WKT and DXF plans, and there is none; leave it out")
+    tags = (row.cell(0).lower() for sheet in sheets["scenario"] for row in sheet.rows)
+    has_agents = bool(sheets["agents"]) or any(tag in _HAS_AGENTS for tag in tags)
+    for path in files["wkt"]:
+        read_wkt(path, draft, units)
+    for path in files["dxf"]:
+        read_dxf(path, draft, units)
+    for path in files["fds"]:
+        read_fds(path, draft, with_people=not has_agents, timed=not sheets["scenario"])
+    for sheet in sheets["scenario"]:
+        read_crowdegress(sheet, draft, *files["fds"])
+    for kind in ("agents", "ties"):
+        for sheet in sheets[kind]:
+            exits = list(filter(None, draft.exit_columns))
+            for keys, origin in read_table(sheet, kind, exits, draft.notes):
+                draft.add(kind, keys, origin)
+                draft.counts[kind] += 1
+    return draft
+
+
+def _kind(sheet: Sheet) -> str:
+    for row in sheet.rows:
+        if (
+            kind := "scenario"
+            if any(is_tag_row([c]) for c in row.cells[:2])
+            else kind_of(row.cells)
+        ):
+            return kind
+    raise InputError(
+        f"{sheet.path}: no row is a header that is known; a table of agents has the columns x and "
+        "y, one of ties has agent and heeds, and a CrowdEgress file has blocks such as &Ped"
+    )

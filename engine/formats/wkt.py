@@ -1,0 +1,99 @@
+"""WKT plans: polygons are the floor, their holes are obstacles, and lines are thin walls."""
+
+import re
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from engine.errors import InputError
+from engine.formats.draft import UNITS, Draft, require_near
+from engine.formats.text import MOST_SCENE_BYTES, read_text
+from engine.scene.shapes import parse_area, parse_wkt, simple_parts
+
+_START = re.compile(
+    r"\b(?:(?:MULTI)?(?:POLYGON|LINESTRING|POINT|CURVE|SURFACE)|GEOMETRYCOLLECTION|LINEARRING"
+    r"|CURVEPOLYGON|CIRCULARSTRING|COMPOUNDCURVE)\s*(?:ZM?|M)?\s*\((?=\s*[-+.(\d]|\s*[A-Z]{5,20}"
+    r"\s*(?:ZM?|M)?\s*(?:\(|EMPTY))",
+    re.IGNORECASE,
+)
+_BRACKET = re.compile(r"[()]")
+_LOST = re.compile(r"\(\s*[-+.\d]+\s+[-+.\d]+|\d\s+[-+.\d]+\s*\)")
+
+
+def read_wkt(path: Path, draft: Draft, units: str | None = None) -> None:
+    scale = UNITS[units or "m"]
+    parts = shapely.transform(_shapes(path, draft.notes), lambda xy: xy * scale)
+    kinds = shapely.get_dimensions(parts)
+    polygons, lines = parts[kinds == 2], parts[kinds == 1]
+    if not len(polygons) and not len(lines):
+        raise InputError(f"{path}: there are only points in it; draw the floor as a POLYGON")
+    x0, y0, x1, y1 = shapely.total_bounds(parts)
+    if not units:
+        if max(x1 - x0, y1 - y0) < 0.3:
+            raise InputError(
+                f"{path}: the plan is {x1 - x0:.3g} x {y1 - y0:.3g} across, so these may be "
+                "degrees of longitude and latitude; project it to metres"
+            )
+        draft.notes.append(f"{path}: assumed metres, which makes it {x1 - x0:g} x {y1 - y0:g} m")
+    if len(polygons):
+        draft.walkable = shapely.union_all([draft.walkable, *polygons])
+        if len(polygons) > 1:
+            draft.notes.append(
+                f"{path}: assumed that all {len(polygons)} polygons are floor; "
+                "an obstacle is a hole in a polygon"
+            )
+    draft.walls += list(lines)
+    draft.counts["outlines"] += len(polygons)
+    draft.counts["obstacles"] += int(shapely.get_num_interior_rings(polygons).sum())
+    draft.counts["walls"] += int((shapely.get_num_coordinates(lines) - 1).sum())
+    draft.leave_out(path, Counter(points=int((kinds == 0).sum())))
+
+
+def read_area(path: Path, notes: list[str]) -> BaseGeometry:
+    """The one area that a file's polygons make up."""
+    parts = _shapes(path, notes)
+    if (shapely.get_dimensions(parts) != 2).any():
+        raise InputError(f"{path}: an area is made of polygons only; remove the lines and points")
+    return parts[0] if len(parts) == 1 else shapely.union_all(parts)
+
+
+def _shapes(path: Path, notes: list[str]) -> np.ndarray:
+    """Every point, line and polygon. Titles, comments and other columns may stand between."""
+    text = read_text(path, notes, MOST_SCENE_BYTES).replace("−", "-")
+    text = re.sub(r"(?m)^[ \t]*(#|--|//).*", "", text)
+    shapes: list[BaseGeometry] = []
+    line, counted, end = 1, 0, 0
+    while True:
+        start = _START.search(text, end)
+        lost = _LOST.search(text, end, start.start() if start else len(text))
+        if not (found := lost or start):
+            break
+        line, counted = line + text.count("\n", counted, found.start()), found.start()
+        place = f"{path}, line {line}"
+        if lost:
+            raise InputError(
+                f"{place}: the numbers at '{lost[0][:30]}' belong to no shape; check the brackets, "
+                "and the spelling of POLYGON or LINESTRING"
+            )
+        end = _closing(text, found.start())
+        try:
+            parts = simple_parts(parse_wkt(text[found.start() : end]))
+            shapes += [parse_area(part) if part.geom_type == "Polygon" else part for part in parts]
+        except InputError as error:
+            raise InputError(f"{place}: {error}") from error
+        require_near([np.abs(shapely.get_coordinates(parts)).max(initial=0)], place)
+    if not shapes:
+        raise InputError(f"{path}: there is no WKT in it; write POLYGON ((0 0, 4 0, 4 3, 0 0))")
+    return np.array(shapes, object)
+
+
+def _closing(text: str, start: int) -> int:
+    depth = 0
+    for bracket in _BRACKET.finditer(text, start):
+        depth += 1 if bracket[0] == "(" else -1
+        if not depth:
+            return bracket.end()
+    return len(text)

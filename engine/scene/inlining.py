@@ -1,0 +1,70 @@
+"""Working the files that a scene names into its data, so that the data needs no other file."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from engine.errors import InputError
+from engine.formats.text import require_legible
+from engine.scene.shapes import area_value
+from engine.scene.validation import KeyPath, Problem, written_names, written_tables
+
+_AREA_KEYS = {"choices": "exit", "crowds": "area", "sources": "area", "areas": "area"}
+
+
+def inline_tables(
+    data: dict[str, Any], folder: Path, origins: dict[KeyPath, str], notes: list[str]
+) -> Iterator[Problem]:
+    """Move the rows of the files under [tables] to the ends of [[agents]] and [[ties]]."""
+    tables = data.get("tables")
+    if not isinstance(tables, dict):
+        return
+    from engine.formats.delimited import read_sheet
+    from engine.formats.tables import REQUIRED, kind_of, read_table
+
+    for kind in REQUIRED:
+        if not isinstance(tables.get(kind), str) or not isinstance(data.get(kind, []), list):
+            continue
+        try:
+            path = _beside(folder, tables[kind])
+            sheet = read_sheet(path, lambda cells: bool(kind_of(cells)), notes)
+            entries = read_table(sheet, kind, written_names(data, "choices"), notes)
+            require_legible([entry.keys for entry in entries], path)
+        except InputError as error:
+            yield Problem(("tables", kind), str(error))
+            continue
+        del tables[kind]
+        items = data.setdefault(kind, [])
+        for keys, origin in entries:
+            origins[kind, len(items)] = origin
+            items.append(keys)
+    if not tables:
+        del data["tables"]
+
+
+def inline_areas(data: dict[str, Any], folder: Path, notes: list[str]) -> Iterator[Problem]:
+    """Replace the name of each .wkt file with the area in it."""
+    for path, holder in _area_places(data):
+        name = holder[path[-1]]
+        if isinstance(name, str) and name[-4:].lower() == ".wkt":
+            from engine.formats.wkt import read_area
+
+            try:
+                holder[path[-1]] = area_value(read_area(_beside(folder, name), notes))
+            except InputError as error:
+                yield Problem(path, str(error))
+
+
+def _area_places(data: dict[str, Any]) -> Iterator[tuple[KeyPath, Any]]:
+    floor = data.get("floor")
+    if isinstance(floor, dict):
+        if "walkable" in floor:
+            yield ("floor", "walkable"), floor
+        if isinstance(obstacles := floor.get("obstacles"), list):
+            yield from ((("floor", "obstacles", k), obstacles) for k in range(len(obstacles)))
+    for array, key in _AREA_KEYS.items():
+        yield from (((array, k, key), t) for k, t in written_tables(data, array) if key in t)
+
+
+def _beside(folder: Path, name: str) -> Path:
+    return folder / name.replace("\\", "/")  # the scene may have been written on Windows
