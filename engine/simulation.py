@@ -3,7 +3,6 @@
 import json
 import math
 import os
-import sys
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Self, TypeVar
@@ -19,6 +18,7 @@ from engine.ecs.actions import ACTIONS, Action
 from engine.ecs.columns import Column, Component
 from engine.ecs.components import CORE_COMPONENTS, Group, Position
 from engine.ecs.forces import Forces
+from engine.ecs.guard import run_guarded
 from engine.ecs.influence import read_influence, write_influence
 from engine.ecs.links import Strangers, Ties
 from engine.ecs.mods import Mod, ModSource
@@ -27,8 +27,10 @@ from engine.ecs.population import Departure, Population, Recipe
 from engine.ecs.registry import KeyBinding, Registry, parameters_of
 from engine.ecs.runner import Runner
 from engine.ecs.schedule import Schedule
-from engine.ecs.snapshot import Snapshot, restore_snapshot, take_snapshot
+from engine.ecs.snapshot import Snapshot, take_snapshot
 from engine.ecs.store import Store
+from engine.ecs.streams import Streams
+from engine.ecs.versions import restore_any
 from engine.ecs.world import World
 from engine.errors import InputError, suggest
 from engine.scene.agent_keys import AgentKeys
@@ -69,7 +71,7 @@ class Simulation:
         self.steering: dict[int, tuple[float, float]] = {}  # directions that a player has given
         self.actions: list[Action] = []
         self.canvas: Any = None  # set while a frame is drawn
-        self._streams: dict[str, np.random.Generator] = {}
+        self._streams = Streams(self.seed)
         self._store = store = Store(len(self.stage.choices))
         self._population = Population(World(store), AgentKeys(store, self.choices, self.random))
         self._runner, self._registry = Runner(self), Registry(self)
@@ -134,7 +136,8 @@ class Simulation:
         return take_snapshot(self)
 
     def restore(self, snapshot: Snapshot) -> None:
-        restore_snapshot(self, snapshot)
+        self.activate()
+        restore_any(self, snapshot)
 
     def act(self, name: str, /, **details: Any) -> Any:
         """Do a player's action and note it in `actions`, so that the run can be repeated."""
@@ -142,17 +145,15 @@ class Simulation:
             raise InputError(f"there is no action '{name}'; {suggest(name, ACTIONS)}")
         details = json.loads(json.dumps(details, default=lambda array: array.tolist()))
         self.activate()
-        before = {stream: random.bit_generator.state for stream, random in self._streams.items()}
-        try:
-            result = ACTIONS[name](self, **details)
-        except InputError:  # not noted, so it must leave no trace in the random numbers
-            for stream, random in self._streams.items():
-                random.bit_generator.state = (
-                    before.get(stream) or self._new_stream(stream).bit_generator.state
-                )
-            raise
-        self.actions.append(Action(self.tick, name, details))
-        self._runner.settle_soon()
+        streams = self._streams.save()
+        with self._runner.whole():
+            try:
+                result = (_press if name == "press" else ACTIONS[name])(self, **details)
+            except InputError:  # not noted, so it must leave no trace in the random numbers
+                self._streams.restore(streams)
+                raise
+            self.actions.append(Action(self.tick, name, details))
+            self._runner.settle_soon()
         return result
 
     # The agents' numbers
@@ -204,17 +205,12 @@ class Simulation:
         """The (n, 2) array of a named force, in newtons, to add to. Each tick starts it at 0."""
         slot = self._runner.running
         if slot is not None and not slot.trusted:
-            slot.forces[name] = sys._getframe(1).f_lineno
+            slot.forces.add(name)
         return self.forces.open(name)
 
     def random(self, name: str) -> np.random.Generator:
         """The seeded stream of that name. Drawing from it changes no other."""
-        if name not in self._streams:
-            self._streams[name] = self._new_stream(name)
         return self._streams[name]
-
-    def _new_stream(self, name: str) -> np.random.Generator:
-        return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=name.encode()))
 
     # Space
 
@@ -344,15 +340,11 @@ class Simulation:
         replace: str | None = None,
     ) -> Processor:
         """Run a system at the end of a phase, beside another system, or in its place."""
-        slot = self._registry.prepare(system, phase, name)
-        if replace:
-            self._runner.stop(self.systems.replace(replace, slot))
-        else:
-            self.systems.add(slot, before, after)
+        self._registry.add_system(system, phase, name, before, after, replace)
         return system
 
     def remove_system(self, name: str) -> None:
-        self._runner.stop(self.systems.remove(name))
+        self._registry.remove_system(name)
 
     def add_component(self, kind: type, *, key: str | None = None) -> None:
         """Give all agents a Component, or let scenes give a dataclass to some under `key`."""
@@ -368,11 +360,12 @@ class Simulation:
         meaning: str = "",
     ) -> None:
         """Call `action(sim, cursor)` when the player presses that key."""
-        self.keys[key.lower()] = KeyBinding(action, meaning, self._registry.setting_up)
+        self.keys[key.lower()] = KeyBinding(action, meaning, self._registry.acting)
 
     def emit(self, event: str, *details: Any) -> None:
         """Call `on_<event>(sim, *details)` of every system that has it, in running order."""
-        self._runner.emit(event, *details)
+        with self._runner.whole():
+            self._runner.emit(event, *details)
 
     def get(self, key: str) -> Any:
         """The present value of a parameter such as `systems.perception.radius`."""
@@ -396,7 +389,8 @@ class Simulation:
         try:
             for slot in self.systems.slots:
                 if slot.phase == "render" and slot.system.enabled:
-                    self._runner.call(slot, slot.system.process)
+                    with self._registry.acting_for(slot.mod):
+                        slot.system.process(*slot.arguments(self))
         finally:
             self.canvas = None
 
@@ -418,8 +412,8 @@ class Simulation:
         for name in names or known:
             if name not in known:
                 raise InputError(f"there is no metric '{name}'; {suggest(name, known)}")
-            slot, _ = known[name]
-            value = self._runner.call(slot, getattr(slot.system, name))
+            slot, metric = known[name]
+            value = self._runner.call(slot, getattr(slot.system, metric.name))
             if isinstance(value, Mapping):
                 values |= {f"{name}.{part}": float(number) for part, number in value.items()}
             else:
@@ -441,6 +435,20 @@ class Simulation:
             "exits": exits | Counter(departure.exit for departure in self.departures),
             "metrics": {k: v if math.isfinite(v) else None for k, v in self.metrics().items()},
         }
+
+
+def _press(sim: Simulation, key: str, cursor: list[float]) -> None:
+    """A key whose action fails leaves no trace."""
+    if key not in sim.keys:
+        raise InputError(f"no mod has bound the key '{key}'; {suggest(key, sim.keys)}")
+    action, _, mod = sim.keys[key]
+    before = sim.snapshot()
+    try:
+        with sim._registry.acting_for(mod):
+            run_guarded(sim, mod.name if mod else key, action, sim, (cursor[0], cursor[1]))
+    except Exception:
+        sim.restore(before)
+        raise
 
 
 def _parsed(model: type[Model], keys: dict[str, Any]) -> Model:

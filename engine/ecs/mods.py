@@ -5,15 +5,18 @@ import functools
 import importlib
 import os
 import sys
-import traceback
 import types
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from importlib.metadata import EntryPoint, entry_points
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 import assets
+from engine.ecs.blame import blamed_on as blamed_on
+from engine.ecs.importing import FreshImport
 from engine.errors import InputError, ModError, suggest
 
 BUILTIN = "builtin"  # the entry point of the systems that every scene gets
@@ -22,7 +25,7 @@ BUNDLED_FOLDER = Path(assets.__file__).parent / "mods"
 ModSource = str | os.PathLike[str] | types.ModuleType | Callable[..., None]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Mod:
     """A loaded mod. `source` is the name or file that loads it again."""
 
@@ -30,6 +33,17 @@ class Mod:
     file: str
     setup: Callable[..., None]
     source: str
+    modules: tuple[types.ModuleType, ...] = ()
+    texts: dict[str, bytes] = field(default_factory=dict, repr=False)  # none: it cannot reload
+
+    @property
+    def is_file(self) -> bool:
+        """Whether it was named by its file, so that no other simulation shares its modules."""
+        return self.source in self.texts
+
+    def blamed(self) -> contextlib.AbstractContextManager[None]:
+        """Whatever is raised within becomes a ModError that names this mod."""
+        return blamed_on(self.name, self.file, self.texts)
 
 
 @functools.cache
@@ -46,17 +60,16 @@ def load_mod(source: ModSource) -> Mod:
     if isinstance(source, str | os.PathLike):
         text = os.fspath(source)
         is_file = text.endswith(".py") or Path(text).name != text
-        return _load_file(Path(text)) if is_file else load_named_mod(text)
+        return _load_file(Path(text), {}) if is_file else load_named_mod(text)
+    if not hasattr(source, "__name__"):
+        raise InputError(f"{source!r} is not a mod; give a name, a file or a setup function")
     return _as_mod(source.__name__.rpartition(".")[2], source, source.__name__)
 
 
 def load_named_mod(name: str) -> Mod:
     """Load a bundled or installed mod. A scene can ask for no other kind."""
-    if name in installed_mods():
-        with blamed_on(name, installed_mods()[name].value):
-            return _as_mod(name, installed_mods()[name].load(), name)
-    if name in bundled_mods():
-        return _as_mod(name, importlib.import_module(f"assets.mods.{name}"), name)
+    if name in installed_mods() or name in bundled_mods():
+        return _load_named(name, importlib.import_module)
     if name == BUILTIN:
         raise InputError("the built-in systems are not installed; run 'pip install .' in the clone")
     known = [*bundled_mods(), *(other for other in installed_mods() if other != BUILTIN)]
@@ -66,44 +79,66 @@ def load_named_mod(name: str) -> Mod:
     )
 
 
-@contextlib.contextmanager
-def blamed_on(name: str, file: str) -> Iterator[None]:
-    """Turn whatever a mod's code raises into a ModError."""
-    try:
-        yield
-    except ModError:
-        raise
-    except Exception as error:
-        raise blame(name, file, error) from error
+def load_again(mod: Mod, texts: dict[str, bytes]) -> Mod:
+    """The mod as its files now have it. What is read goes into `texts`, even if it fails."""
+    if mod.is_file:
+        return _load_file(Path(mod.source), texts, mod.name)
+    first = mod.modules[0]
+    depth = first.__name__.count(".") + hasattr(first, "__path__")
+    fresh = FreshImport(Path(str(first.__file__)).resolve().parents[depth], texts)
+    family = [module.__name__ for module in mod.modules]
+    return _load_named(mod.name, lambda module: fresh.run_again(module, family), mod)
 
 
-def blame(name: str, file: str, error: Exception) -> ModError:
-    """Point at the last line of the mod that the error passed through."""
-    if isinstance(error, SyntaxError) and error.filename:
-        return ModError(name, error.filename, error.lineno, f"SyntaxError: {error.msg}")
-    frames = traceback.extract_tb(error.__traceback__)
-    lines = [frame.lineno for frame in frames if frame.filename == file]
-    problem = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-    return ModError(name, file, lines[-1] if lines else None, problem)
+def _load_named(
+    name: str, importer: Callable[[str], types.ModuleType], old: Mod | None = None
+) -> Mod:
+    point = installed_mods().get(name)
+    home = point.module if point else f"assets.mods.{name}"
+    package = home.partition(".")[0] if point else home
+    with old.blamed() if old else blamed_on(name, home, _files_of(package)):
+        loaded: Any = importer(home)
+        for attribute in point.attr.split(".") if point and point.attr else ():
+            loaded = getattr(loaded, attribute)
+    if name == BUILTIN:
+        return _as_mod(name, loaded, name)
+    modules = [
+        module
+        for known, module in sorted(sys.modules.items())
+        if f"{known}.".startswith(f"{package}.")
+        and str(getattr(module, "__file__", "")).endswith(".py")
+    ]
+    files = [Path(str(module.__file__)) for module in modules]
+    texts = {str(file): file.read_bytes() for file in files if file.is_file()}
+    return _as_mod(name, loaded, name, tuple(modules), texts)
 
 
-def _load_file(path: Path) -> Mod:
+@functools.cache
+def _files_of(package: str) -> list[str]:
+    """Known before the package is imported, so that a failure to import can name a line."""
+    spec = find_spec(package)
+    folders = spec and spec.submodule_search_locations
+    if folders:
+        return [str(file) for folder in folders for file in Path(folder).rglob("*.py")]
+    return [str(spec.origin)] if spec else []
+
+
+def _load_file(path: Path, texts: dict[str, bytes], name: str = "") -> Mod:
     if not path.is_file():
-        raise InputError(f"{path}: there is no such mod file; check the path")
-    file = str(path.resolve())
-    module = types.ModuleType(f"groupforce_mod_{path.stem}")
-    module.__file__ = file
-    sys.modules[module.__name__] = module  # dataclasses and numba look their module up
-    with blamed_on(path.stem, file):
-        # Not imported: cached bytecode would hide a second save within the same second.
-        exec(compile(path.read_bytes(), file, "exec"), vars(module))
-    return _as_mod(path.stem, module, file)
+        mend = "name the file in it that has setup(sim)" if path.is_dir() else "check the path"
+        raise InputError(f"{path}: there is no such mod file; {mend}")
+    name, path = name or path.stem, path.resolve()
+    fresh = FreshImport(path.parent, texts)
+    with blamed_on(name, str(path), texts):
+        module = fresh.run_file(f"groupforce_mod_{zlib.crc32(bytes(path)):x}", path)
+    return _as_mod(name, module, str(path), tuple(fresh.modules), texts)
 
 
-def _as_mod(name: str, loaded: Any, source: str) -> Mod:
+def _as_mod(name: str, loaded: Any, source: str, *code: Any) -> Mod:
     setup = getattr(loaded, "setup", loaded)
+    file = getattr(loaded, "__file__", None) or source
     if not callable(setup):
-        file = getattr(loaded, "__file__", None) or source
         raise ModError(name, file, None, "it has no setup function; add 'def setup(sim):'")
-    code = getattr(setup, "__code__", None)
-    return Mod(name, code.co_filename if code else source, setup, source)
+    if setup is loaded and hasattr(setup, "__code__"):
+        file = setup.__code__.co_filename
+    return Mod(name, file, setup, source, *code)

@@ -119,6 +119,14 @@ def declared(owner: object, kind: type[Kind]) -> dict[str, Kind]:
     return {name: value for name, value in members.items() if isinstance(value, kind)}
 
 
+ENABLED = Parameter(True, "whether the system runs")
+
+
+def parameters_of(system: object) -> dict[str, Parameter[Any]]:
+    """All that a scene can set on a system."""
+    return {"enabled": ENABLED} | declared(system, Parameter)
+
+
 def name_of(thing: object) -> str:
     """The scene key for an object of some class: `GroupForce` gives `group_force`."""
     return re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", type(thing).__name__).lower()

@@ -60,6 +60,20 @@ class Population:
             change()
         self.world.bury()
 
+    def forget_waiting(self) -> None:
+        self.waiting, self._waiting_bodies = [], []
+
+    def mark(self) -> tuple[Any, ...]:
+        """For `take_back`."""
+        return len(self.waiting), len(self._waiting_bodies), len(self.departures), self.world.mark()
+
+    def take_back(self, mark: tuple[Any, ...]) -> None:
+        """Call off the comings and goings that have been waiting since a `mark`."""
+        waiting, bodies, departures, of_world = mark
+        del self.waiting[waiting:], self._waiting_bodies[bodies:], self.departures[departures:]
+        for entity in self.world.take_back(of_world):
+            self.names.pop(entity, None)
+
     def claim(self, key: str) -> None:
         """Give the scene's own agents a key that a mod has just declared."""
         for entities, value in (self.unclaimed or {}).pop(key, []):

@@ -1,19 +1,20 @@
 """Running the systems: one tick, and the events within it."""
 
-import math
-from collections.abc import Callable
+import contextlib
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.ecs.components import Opinion, Position, Velocity
+from engine.arrays import Ints
+from engine.ecs.components import Position
+from engine.ecs.guard import run_guarded
 from engine.ecs.kernel import THREADED_FROM
-from engine.ecs.mods import BUILTIN, blamed_on
 from engine.ecs.schedule import Slot
+from engine.ecs.system import handler_of
 from engine.ecs.threads import ThreadGovernor
-from engine.errors import ModError
+from engine.errors import InputError, ModError
 
 if TYPE_CHECKING:
     from engine.simulation import Simulation
@@ -28,10 +29,15 @@ class Runner:
         self.busy = False  # a system or an event is under way, so changes must wait
         self.loading = True  # spawns are announced only once every mod can hear
         self.running: Slot | None = None
-        self.done: set[str] | None = None  # after a failure: who has had their turn in this tick
+        self.done: frozenset[str] | None = None  # after a failure: who has had their turn
+        self.unheard: tuple[tuple[Hashable, Ints], ...] = ()  # spawns on which a handler failed
+        self._failure: ModError | None = None  # a handler's, held until the engine's work is whole
+        self._holding = False
         self._governor = ThreadGovernor()
 
     def tick(self) -> None:
+        if self.busy:
+            raise InputError("a system cannot step the simulation that is running it")
         if (count := self.sim.count) >= THREADED_FROM:
             self._governor.run(self._tick, count)
         else:
@@ -40,6 +46,8 @@ class Runner:
     def _tick(self) -> None:
         sim, done = self.sim, self.done
         population, world = sim._population, sim._population.world
+        if self.unheard:
+            self._announce_again()
         if population.waiting or world.changed():
             self.settle()
         if done is None:
@@ -49,7 +57,7 @@ class Runner:
         # An interval is due when its count of whole intervals has just gone up.
         now = (sim.tick + 1e-6) * sim.dt
         before = now - sim.dt
-        slots = sim.systems.ticking
+        slots, through = sim.systems.ticking, None
         self.busy, self.done = True, None
         try:
             for slot in slots:
@@ -67,12 +75,18 @@ class Runner:
                 if slot.trusted:
                     system.process(sim)
                 else:
-                    self._run_guarded(slot)
+                    self.guard(slot, system.process, *slot.arguments(sim))
+                through = slot
                 if population.waiting or world.changed():
                     self.settle()
                 slot.seconds += perf_counter() - started
-        except Exception:
-            self.done = {earlier.name for earlier in slots[: slots.index(slot)]}
+                if self._failure:
+                    self._raise_failure()
+            self._raise_failure()
+        except BaseException:
+            had_turn = slots[: slots.index(slot) + (through is slot)]
+            self.done = frozenset(earlier.name for earlier in had_turn) | (done or frozenset())
+            self._failure = None
             raise
         finally:
             self.busy, self.running = False, None
@@ -87,63 +101,83 @@ class Runner:
         population = self.sim._population
         population.world.activate()
         population.settle()
-        while population.unannounced and not self.loading:
-            entities, population.unannounced = np.concatenate(population.unannounced), []
-            entities = entities[population.store.rows(entities) >= 0]
-            if len(entities):
-                self.emit("spawn", entities)
-            population.settle()
+        if not population.unannounced or self.loading:
+            return
+        with self.whole():
+            while population.unannounced:
+                entities, population.unannounced = np.concatenate(population.unannounced), []
+                self.announce(entities, self.sim.systems.slots)
+                population.settle()
 
-    def emit(self, event: str, *details: Any) -> None:
-        was_busy, self.busy = self.busy, True
-        try:
-            for slot in self.sim.systems.slots:
-                if slot.system.enabled and (handler := getattr(slot.system, f"on_{event}", None)):
-                    self.call(slot, handler, *details)
-        finally:
-            self.busy = was_busy
+    def announce(self, entities: Ints, among: Iterable[Slot]) -> None:
+        if len(entities := entities[self.sim.rows(entities) >= 0]):
+            self.emit("spawn", entities, among=among)
+
+    def _announce_again(self) -> None:
+        unheard, self.unheard = self.unheard, ()
+        with self.whole():
+            for identity, entities in unheard:
+                slots = [slot for slot in self.sim.systems.slots if slot.identity == identity]
+                self.announce(entities, slots)
+
+    def emit(self, event: str, *details: Any, among: Iterable[Slot] | None = None) -> None:
+        """Call it in a tick or within `whole`."""
+        for slot in self.sim.systems.slots if among is None else among:
+            if slot.system.enabled and (handler := handler_of(slot.system, event)):
+                heard = self._tell(slot, handler, *details)
+                if not heard and event == "spawn":
+                    self.unheard += ((slot.identity, details[0]),)
 
     def stop(self, slot: Slot) -> None:
         slot.stopped = True
-        if handler := getattr(slot.system, "on_disable", None):
-            self.call(slot, handler)
+        if handler := handler_of(slot.system, "disable"):
+            with self.whole():
+                self._tell(slot, handler)
+
+    def _tell(self, slot: Slot, handler: Callable[..., Any], *details: Any) -> bool:
+        was_busy, self.busy = self.busy, True
+        try:
+            if slot.trusted:
+                handler(self.sim, *details)
+            else:
+                self.guard(slot, handler, self.sim, *details)
+        except ModError as error:
+            self._failure = self._failure or error
+            return False
+        finally:
+            self.busy = was_busy
+        return True
+
+    @contextlib.contextmanager
+    def whole(self) -> Iterator[None]:
+        """A handler that fails within this is reported at its end, and cuts nothing short."""
+        if self.busy or self._holding:
+            yield
+            return
+        self._holding = True
+        try:
+            yield
+            self._raise_failure()
+        finally:
+            self._holding, self._failure = False, None
+
+    def _raise_failure(self) -> None:
+        if failure := self._failure:
+            self._failure = None
+            raise failure
 
     def call(self, slot: Slot, method: Callable[..., Any], *details: Any) -> Any:
-        """Call a system's method, and blame its mod for whatever goes wrong."""
-        if slot.trusted or slot.mod is None:
-            return method(self.sim, *details)
-        with blamed_on(slot.mod.name, slot.mod.file):
+        """Call a system's method with the simulation, and blame its mod for what goes wrong."""
+        with self.sim._registry.acting_for(slot.mod):
             return method(self.sim, *details)
 
-    def _run_guarded(self, slot: Slot) -> None:
-        """Run a mod's system. If it fails, take its forces and its harm back."""
-        sim = self.sim
-        kept = {kind: sim[kind].copy() for kind in (Position, Velocity, Opinion)}
-        forces = {name: sim.forces[name].copy() for name in slot.forces}
+    def guard(self, slot: Slot, method: Callable[..., Any], *arguments: Any) -> None:
+        running, self.running = self.running, slot
         try:
-            self.call(slot, slot.system.process)
-            for name, line in slot.forces.items():
-                self._require_finite(slot, sim.forces[name], f"the force '{name}'", line)
-            for kind in kept:
-                self._require_finite(slot, sim[kind], kind.__name__, None)
-        except Exception:
-            for kind, values in kept.items():
-                sim[kind][:] = values
-            for name in slot.forces:
-                sim.forces[name][:] = forces.get(name, 0.0)
-            raise
-
-    def _require_finite(self, slot: Slot, values: Floats, what: str, line: int | None) -> None:
-        if math.isfinite(values.sum()):
-            return
-        entity = self.sim.entities[np.isfinite(values).all(axis=1).argmin()]
-        code = slot.system.process.__code__
-        raise ModError(
-            slot.mod.name if slot.mod and slot.mod.name != BUILTIN else slot.name,
-            code.co_filename,
-            line or code.co_firstlineno,
-            f"it made {what} NaN or infinite for entity {entity}; look for a division by zero",
-        )
+            with self.sim._registry.acting_for(slot.mod):
+                run_guarded(self.sim, slot.mod.name if slot.mod else slot.name, method, *arguments)
+        finally:
+            self.running = running
 
     def _sort_rows(self) -> None:
         """Neighbours on the floor become neighbours in memory."""

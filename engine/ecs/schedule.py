@@ -1,5 +1,6 @@
 """Which systems there are, and in which order they run."""
 
+import inspect
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -19,11 +20,18 @@ class Slot:
     phase: str
     mod: Mod | None  # None for a system added from Python, whose errors pass through untouched
     seconds: float = 0.0  # spent in it so far
-    forces: dict[str, int] = field(default_factory=dict)  # those it adds, and on which line
+    forces: set[str] = field(default_factory=set)  # those that a mod's system has added to
+    heir: str | None = None  # the system that has taken its place
     stopped: bool = False  # it has been told that it is switched off
 
     def __post_init__(self) -> None:
         self.trusted = self.mod is not None and self.mod.name == BUILTIN  # so it runs unguarded
+        self.identity = ("system", self.mod and self.mod.name, self.name)  # it outlives a reload
+        self._takes_sim = self.trusted or bool(inspect.signature(self.system.process).parameters)
+
+    def arguments(self, sim: object) -> tuple[object, ...]:
+        """What `process` gets: a processor written for plain esper may take nothing."""
+        return (sim,) if self._takes_sim else ()
 
 
 class Schedule(Mapping[str, Any]):
@@ -47,20 +55,24 @@ class Schedule(Mapping[str, Any]):
         for slot in self.slots:
             if slot.name == name:
                 return slot
+        if name in self.retired:
+            raise InputError(self.fate(name))
         raise InputError(f"there is no system '{name}'; {suggest(name, self)}")
+
+    def fate(self, name: str) -> str:
+        """What became of a system that has been retired."""
+        if heir := self.retired[name].heir:
+            return f"'{name}' has been replaced; use the keys of [systems.{heir}]"
+        return f"'{name}' has been removed; leave it out, or the mod that removes it"
 
     def add(self, slot: Slot, before: str | None = None, after: str | None = None) -> None:
         """Put a system at the end of its phase, or beside another and into that one's phase."""
-        if slot.name in self:
-            raise InputError(
-                f"there is already a system '{slot.name}'; "
-                f"pass replace='{slot.name}', or another name="
-            )
+        self._require_free(slot.name)
         if neighbour := after or before:
-            place = self.slots.index(self.slot(neighbour))
+            place = self._place(neighbour)
             slot.phase = self.slots[place].phase
             place += bool(after)
-            if before and place > self.slots.index(self.slot(before)):
+            if before and place > self._place(before):
                 raise InputError(f"'{after}' runs later than '{before}'; give only one of them")
         elif slot.phase in PHASES:
             place = sum(PHASES.index(s.phase) <= PHASES.index(slot.phase) for s in self.slots)
@@ -69,15 +81,35 @@ class Schedule(Mapping[str, Any]):
         self._use([*self.slots[:place], slot, *self.slots[place:]])
 
     def replace(self, name: str, slot: Slot) -> Slot:
-        old = self.retired[name] = self.slot(name)
-        slot.phase = old.phase
+        old = self.slot(name)
+        if slot.name != name:
+            self._require_free(slot.name)
+        self.retired[name], old.heir, slot.phase = old, slot.name, old.phase
         self._use([slot if other is old else other for other in self.slots])
         return old
 
     def remove(self, name: str) -> Slot:
         old = self.retired[name] = self.slot(name)
+        old.heir = None
         self._use([slot for slot in self.slots if slot is not old])
         return old
+
+    def reset(self, slots: list[Slot], retired: dict[str, Slot]) -> None:
+        self.retired = dict(retired)
+        self._use(slots)
+
+    def _place(self, name: str) -> int:
+        """Where a system runs, or the one that has replaced it."""
+        for _ in self.retired:
+            if name not in self and name in self.retired:
+                name = self.retired[name].heir or name
+        return self.slots.index(self.slot(name))
+
+    def _require_free(self, name: str) -> None:
+        if name in self:
+            raise InputError(
+                f"there is already a system '{name}'; pass replace='{name}', or another name="
+            )
 
     def _use(self, slots: list[Slot]) -> None:
         # New lists, so that a tick under way goes on with the old ones.

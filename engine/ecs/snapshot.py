@@ -1,21 +1,26 @@
 """A copy of everything that the future depends on."""
 
 import copy
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from engine.arrays import Array
+from engine.ecs.state import State, copied_state, holders, put_state, state_of, uncopied
 from engine.ecs.world import SavedWorld
 
 if TYPE_CHECKING:
+    from engine.ecs.registry import Change
+    from engine.ecs.schedule import Slot
+    from engine.ecs.versions import Version
     from engine.simulation import Simulation
 
 _SHARED = ("tick", "scene", "stage")  # replaced when they change, never altered
 _LISTED = ("actions", "open", "steering")  # a shallow copy is enough
-_OF_POPULATION = ("names", "departures", "spawned")
+_OF_POPULATION = ("names", "departures", "spawned", "unannounced", "unclaimed")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Snapshot:
     """A simulation between two ticks. Going on from it gives the same future, bit for bit."""
 
@@ -28,13 +33,18 @@ class Snapshot:
     _links: tuple[dict[str, Array], ...]
     _world: SavedWorld
     _streams: dict[str, Any]
-    _systems: dict[str, dict[str, Any]]
-    _resources: dict[str, Any]
+    _states: dict[Hashable, State]
+    _resources: State
+    _done: frozenset[str] | None  # of a tick that failed
+    _unheard: tuple[Any, ...]
+    _slots: list["Slot"]
+    _changes: list["Change"]
+    _version: "Version | None"  # of the mods' code
 
 
 def take_snapshot(sim: "Simulation") -> Snapshot:
     sim._runner.settle()
-    population, shared = sim._population, _shared(sim)
+    population, memo = sim._population, uncopied(sim)
     columns, links = population.store.save(), (sim.ties.save(), sim.strangers.save())
     return Snapshot(
         sim.tick,
@@ -45,57 +55,40 @@ def take_snapshot(sim: "Simulation") -> Snapshot:
         {name: copy.copy(getattr(population, name)) for name in _OF_POPULATION},
         columns,
         links,
-        population.world.save(shared),
-        {name: stream.bit_generator.state for name, stream in sim._streams.items()},
-        {name: _copied(_state_of(system), shared) for name, system in sim.systems.items()},
-        _copied(sim.resources, shared),
+        population.world.save(memo),
+        sim._streams.save(),
+        {key: copied_state(state_of(holder), memo) for key, holder in holders(sim).items()},
+        copied_state(sim.resources, memo),
+        sim._runner.done,
+        sim._runner.unheard,
+        sim.systems.slots,
+        list(sim._registry.changes),
+        sim._registry.version,
     )
 
 
 def restore_snapshot(sim: "Simulation", snapshot: Snapshot) -> None:
-    population, shared = sim._population, _shared(sim)
+    """Go back to a snapshot of the mods' present version."""
+    population = sim._population
     for name, value in snapshot._own.items():
         setattr(sim, name, value if name in _SHARED else copy.copy(value))
     for name, value in snapshot._population.items():
         setattr(population, name, copy.copy(value))
-    population.waiting, population.unannounced, sim._runner.done = [], [], None
+    population.forget_waiting()
+    sim._runner.done, sim._runner.unheard = snapshot._done, snapshot._unheard
+    sim._registry.rewind_changes(snapshot._changes)
+    sim._streams.restore(snapshot._streams)
+    memo = uncopied(sim)
     population.keys.choices = sim.choices
     population.store.restore(snapshot._columns, len(sim.choices))
-    population.world.restore(snapshot._world, shared)
+    population.world.restore(snapshot._world, memo)
     sim.ties.restore(snapshot._links[0])
     sim.strangers.restore(snapshot._links[1])
     sim._close.forget()
-    for name in sim._streams.keys() | snapshot._streams.keys():
-        # In place, since a mod may hold on to its generator.
-        state = snapshot._streams.get(name) or sim._new_stream(name).bit_generator.state
-        sim.random(name).bit_generator.state = state
     for slot in sim.systems.slots:
         slot.stopped = False
-        if slot.name in snapshot._systems:
-            for name in _state_of(slot.system):
-                delattr(slot.system, name)
-            vars(slot.system).update(_copied(snapshot._systems[slot.name], shared))
+    for key, holder in holders(sim).items():
+        if key in snapshot._states:
+            put_state(holder, copied_state(snapshot._states[key], memo))
     sim.resources.clear()
-    sim.resources.update(_copied(snapshot._resources, shared))
-
-
-def _state_of(system: Any) -> dict[str, Any]:
-    unsaved = getattr(system, "transient", ())
-    return {name: value for name, value in vars(system).items() if name not in unsaved}
-
-
-def _shared(sim: "Simulation") -> dict[int, Any]:
-    """A deepcopy memo: state may refer to these, and they must not be copied with it."""
-    things = [sim, sim.scene, sim.stage, sim.floor, sim._population.store, sim.resources]
-    things += [*sim.systems.values(), *sim.layers.values(), *sim._streams.values()]
-    return {id(thing): thing for thing in things}
-
-
-def _copied(state: dict[str, Any], shared: dict[int, Any]) -> dict[str, Any]:
-    copies = {}
-    for name, value in state.items():
-        try:
-            copies[name] = copy.deepcopy(value, shared)
-        except TypeError:  # an open file, say, which cannot go back in time
-            copies[name] = value
-    return copies
+    sim.resources.update(copied_state(snapshot._resources, memo))

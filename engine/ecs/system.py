@@ -1,5 +1,6 @@
 """The base class of systems."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import esper
@@ -43,3 +44,10 @@ class System(esper.Processor):
     def longest_dt(self, sim: "Simulation") -> float:
         """The longest time step, in seconds, at which it stays stable."""
         return float("inf")
+
+
+def handler_of(system: object, event: str) -> Callable[..., Any] | None:
+    """A system's `on_<event>` method, unless that is only the empty one above."""
+    name = f"on_{event}"
+    method = getattr(system, name, None)
+    return None if getattr(method, "__func__", method) is vars(System).get(name) else method

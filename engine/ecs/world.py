@@ -1,7 +1,6 @@
 """One simulation's esper world. All use of esper's private state is in this file."""
 
 import contextlib
-import copy
 import gc
 import itertools
 import weakref
@@ -13,9 +12,11 @@ import numpy as np
 
 from engine.arrays import Ints
 from engine.ecs.columns import Component
+from engine.ecs.state import Memo, copied
 from engine.ecs.store import Store
 
 _numbers = itertools.count(1)
+Plain = tuple[int, type, Any]  # an entity's component that is not made of columns
 
 
 class SavedWorld(NamedTuple):
@@ -23,7 +24,19 @@ class SavedWorld(NamedTuple):
 
     next_entity: int
     others: set[int]  # entities that are not agents
-    plain: list[tuple[int, type, Any]]  # components that are not columns
+    plain: list[Plain]
+
+
+class _Members(set[int]):
+    """The entities that have some component. A plain set's order would depend on its history."""
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(sorted(super().__iter__()))
+
+
+class _MembersByKind(dict[type, set[int]]):
+    def __setitem__(self, kind: type, members: set[int]) -> None:
+        super().__setitem__(kind, _Members(members))
 
 
 class World:
@@ -36,6 +49,7 @@ class World:
         self._seen = (0, 0)
         weakref.finalize(self, _free, self._name)
         self.activate()
+        esper._components = _MembersByKind()  # so queries give entities in rising order
 
     def activate(self) -> None:
         if esper.current_world != self._name:
@@ -44,12 +58,29 @@ class World:
     def add_kind(self, kind: type[Component]) -> None:
         """Give every agent, present and future, a handle of this kind."""
         self.activate()
-        entities = self.store[Store.entity].tolist()
-        if (old := self.kinds.get(kind.__name__)) is not None:
-            for entity in entities:
-                esper.try_remove_component(entity, old)
-        self.kinds[kind.__name__] = kind
-        self._attach(entities, [kind])
+        if kind.__name__ not in self.kinds:
+            self.kinds[kind.__name__] = kind
+            self._attach(self.store[Store.entity].tolist(), [kind])
+
+    def keep_kinds(self, kinds: dict[str, type[Component]]) -> None:
+        """Give every agent these handles and no others."""
+        self.activate()
+        for name, kind in list(self.kinds.items()):
+            if kinds.get(name) is not kind:
+                del self.kinds[name]
+                for entity in esper._components.pop(kind, ()):
+                    del esper._entities[entity][kind]
+        esper.clear_cache()
+        for kind in kinds.values():
+            self.add_kind(kind)
+
+    def component_kinds(self) -> list[type]:
+        return list(esper._components)
+
+    def event_handlers(self) -> dict[str, Any]:
+        """Those set through `esper.set_handler`."""
+        self.activate()
+        return esper.event_registry
 
     def reserve(self, count: int) -> Ints:
         """New entities, which become agents through `embody`."""
@@ -84,6 +115,19 @@ class World:
             self.store.remove(rows[rows >= 0])
         self._seen = _census()
 
+    def mark(self) -> tuple[int, set[int]]:
+        return _next_entity(), set(esper._dead_entities)
+
+    def take_back(self, mark: tuple[int, set[int]]) -> list[int]:
+        """Undo the creations and deferred deletions since a `mark`. Returns the entities undone."""
+        first, dead = mark
+        made = list(itertools.takewhile(first.__le__, reversed(esper._entities)))
+        for entity in made:
+            esper.delete_entity(entity, immediate=True)
+        esper._dead_entities.intersection_update(dead)
+        esper._entity_count = itertools.count(first)
+        return made
+
     def take_processors(self) -> list[esper.Processor]:
         """Hand over processors that were added straight to esper."""
         processors = list(esper._processors)
@@ -91,16 +135,14 @@ class World:
         esper._processors_dict.clear()
         return processors
 
-    def save(self, shared: dict[int, Any]) -> SavedWorld:
+    def save(self, memo: Memo) -> SavedWorld:
         self.activate()
-        next_entity = next(esper._entity_count)
-        esper._entity_count = itertools.count(next_entity)
         others = set()
         if len(esper._entities) > self.store.count:
             others = esper._entities.keys() - set(self.store[Store.entity].tolist())
-        return SavedWorld(next_entity, others, _copied(_plain_components(), shared))
+        return SavedWorld(_next_entity(), others, _copied(_plain_components(), memo))
 
-    def restore(self, saved: SavedWorld, shared: dict[int, Any]) -> None:
+    def restore(self, saved: SavedWorld, memo: Memo) -> None:
         """Match esper to a `save`, once the store has been restored."""
         self.activate()
         esper._dead_entities.clear()
@@ -114,7 +156,7 @@ class World:
         esper._entities.clear()
         esper._entities.update(in_order)
         self._attach(returning, self.kinds.values())
-        for entity, kind, component in _copied(saved.plain, shared):
+        for entity, kind, component in _copied(saved.plain, memo):
             esper.add_component(entity, component, kind)
         esper._entity_count = itertools.count(saved.next_entity)
         self._seen = _census()
@@ -126,25 +168,31 @@ class World:
                     handle = object.__new__(kind)
                     handle._store, handle.entity = self.store, entity
                     esper._entities[entity][kind] = handle
-                esper._components.setdefault(kind, set()).update(entities)
+                esper._components.setdefault(kind, _Members()).update(entities)
         esper.clear_cache()
+
+
+def _next_entity() -> int:
+    entity = next(esper._entity_count)
+    esper._entity_count = itertools.count(entity)
+    return entity
 
 
 def _census() -> tuple[int, int]:
     return len(esper._entities), next(reversed(esper._entities), 0)
 
 
-def _plain_components() -> list[tuple[int, type, Any]]:
+def _plain_components() -> list[Plain]:
     return [
         (entity, kind, esper._entities[entity][kind])
         for kind, entities in esper._components.items()
         if not issubclass(kind, Component)
-        for entity in sorted(entities)
+        for entity in entities
     ]
 
 
-def _copied(plain: list[tuple[int, type, Any]], shared: dict[int, Any]) -> list[Any]:
-    return [(entity, kind, copy.deepcopy(component, shared)) for entity, kind, component in plain]
+def _copied(plain: list[Plain], memo: Memo) -> list[Plain]:
+    return [(entity, kind, copied(component, memo)) for entity, kind, component in plain]
 
 
 @contextlib.contextmanager
