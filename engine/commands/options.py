@@ -2,7 +2,11 @@
 
 import argparse
 import sys
+from collections.abc import Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+from engine.errors import InputError
 
 if TYPE_CHECKING:
     from engine.scene.scene import Scene
@@ -54,7 +58,36 @@ def scene_from(args: argparse.Namespace) -> "Scene":
     return scene
 
 
-def simulation_from(args: argparse.Namespace) -> "Simulation":
+def simulation_from(args: argparse.Namespace, may_be_bare: bool = False) -> "Simulation":
+    """The scene, loaded. Only the editor can use one that is bare of agents or exits."""
+    from engine.scene.doubts import doubts
     from engine.simulation import Simulation
 
-    return Simulation(scene_from(args), args.seed, args.mod)
+    sim = Simulation(scene_from(args), args.seed, args.mod)
+    if not (may_be_bare or getattr(args, "command", None) == "play"):
+        require_parts(sim, args)
+    for line in sim.scene.describe(doubts(sim)):
+        print(f"groupforce: warning: {line}", file=sys.stderr)
+    return sim
+
+
+def require_parts(sim: "Simulation", args: argparse.Namespace) -> None:
+    """Refuse a scene that has nothing to run, and say how to complete it."""
+    from engine.commands.results import quoted
+    from engine.scene.doubts import missing_parts
+
+    if missing := missing_parts(sim):
+        words = [args.scene] if isinstance(args.scene, str) else args.scene
+        files = " ".join(quoted(Path(word)) for word in words)
+        target = f"the scene that 'groupforce import {files}' writes"
+        raise InputError(
+            f"{files}: there are no {' and no '.join(missing)}; add them in the editor with "
+            f"'groupforce play {files}', or give {'it' if sim.scene.counts is None else target} "
+            + ", and ".join(missing.values())
+        )
+
+
+def counted(counts: Mapping[str, int]) -> str:
+    """Such as "8 agents, 1 exit". Things of which there are none go unsaid."""
+    parts = [f"{n:,} {name[:-1] if n == 1 else name}" for name, n in counts.items() if n]
+    return ", ".join(parts) or "nothing"

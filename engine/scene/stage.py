@@ -10,7 +10,14 @@ from numpy.typing import ArrayLike
 
 from engine.arrays import Bools, Floats
 from engine.errors import InputError
-from engine.scene.schema import MOST_WALLS, ChoiceSpec, FloorSpec, SceneSpec
+from engine.scene.schema import (
+    LONGEST_WALLS,
+    MOST_CHOICES,
+    MOST_WALLS,
+    ChoiceSpec,
+    FloorSpec,
+    SceneSpec,
+)
 from engine.scene.validation import Problem
 from engine.space.fields import Fields, directions, distances, solve_fields
 from engine.space.floor import Floor, as_points
@@ -54,6 +61,31 @@ def build_stage(spec: SceneSpec) -> tuple[Stage, list[Problem]]:
     return Stage(floor, tuple(spec.choices), fields), []
 
 
+def nearest_stage(spec: SceneSpec, names: list[str]) -> tuple[Stage, list[Problem]]:
+    """As much of a faulty scene's stage as can be built, on which to look for more problems.
+
+    `names` are those of all the written choices. A direction stands in for each that is unsound.
+    """
+    sound = {choice.at: choice for choice in spec.choices}
+    problems: list[Problem] = []
+    while True:
+        choices = [
+            sound.get(at) or ChoiceSpec.model_construct(at=at, name=name, direction=(1.0, 0.0))
+            for at, name in enumerate(names[:MOST_CHOICES])
+        ]
+        stage, found = build_stage(spec.model_copy(update={"choices": choices}))
+        if not found:
+            return stage, problems
+        problems += found
+        if found[0].path[0] == "choices":
+            faulty = {problem.path[1] for problem in found}
+            sound = {at: choice for at, choice in sound.items() if at not in faulty}
+        elif sound:
+            sound = {}
+        else:
+            spec = spec.model_copy(update={"floor": FloorSpec()})
+
+
 def empty_stage() -> Stage:
     floor = Floor()
     return Stage(floor, (), solve_fields(floor, []))
@@ -83,7 +115,13 @@ def open_at_first(choice: ChoiceSpec) -> bool:
 
 
 def _build_floor(spec: FloorSpec) -> Floor:
-    walkable = spec.walkable
+    walkable, ends = spec.walkable, np.reshape(spec.walls, (-1, 2, 2))
+    length = np.hypot(*(ends[:, 1] - ends[:, 0]).T).sum()
+    if length + np.nansum(shapely.length([walkable, *spec.obstacles])) > LONGEST_WALLS:
+        raise InputError(
+            f"the walls are more than {LONGEST_WALLS / 1000:,.0f} km long, the limit; "
+            "check that lengths are in metres"
+        )
     if walkable is not None:
         corners = shapely.get_num_coordinates([walkable, *spec.obstacles]).sum()
         if corners + len(spec.walls) > MOST_WALLS:

@@ -1,0 +1,37 @@
+"""Report all the problems of a scene, without running it.
+
+Exits with 2 if there are any.
+"""
+
+import argparse
+
+from engine.commands.options import (
+    add_scene_argument,
+    add_scene_options,
+    counted,
+    require_parts,
+    scene_from,
+)
+from engine.study.progress import slow_start_notice
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_scene_argument(parser)
+    add_scene_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    with slow_start_notice():
+        from engine.scene.doubts import doubts
+        from engine.simulation import Simulation
+
+        sim = Simulation(scene_from(args), args.seed, args.mod)
+    spec = sim.scene.spec
+    counts = {"agents": sim.count, "ties": len(sim.ties.live()[0]), "choices": len(sim.choices)}
+    counts |= {"sources": len(spec.sources), "walls": len(sim.floor.segments)}
+    for source in spec.sources:  # the longest stable dt depends on who is there
+        sim.spawn_from(source, source.group_size)
+    sim.scene.refuse(doubts(sim))
+    require_parts(sim, args)
+    print(f"{sim.scene.path or sim.scene.name}: no problems; {counted(counts)}")
+    return 0

@@ -1,0 +1,85 @@
+"""What does not stop a scene from loading, but will most likely spoil its run."""
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+import shapely
+
+from engine.ecs.components import Body, Position
+from engine.ecs.mods import blamed_on
+from engine.scene.validation import Problem
+
+if TYPE_CHECKING:
+    from engine.simulation import Simulation
+
+BATCH = 20_000  # agents whose distances to every exit are held at once
+
+
+def doubts(sim: "Simulation") -> list[Problem]:
+    """A dt too large to be stable, exits out of reach, and names under [view] of nothing."""
+    from engine.window.view import view_problems
+
+    names = [p for p in view_problems(sim) if sim.layers or p.path != ("view", "overlays")]
+    return [*_unstable_dt(sim), *_exits_out_of_reach(sim), *_exits_too_shallow(sim), *names]
+
+
+def missing_parts(sim: "Simulation") -> dict[str, str]:
+    """Which of "agents" and "exits" a scene lacks, each with the TOML that adds it."""
+    spec, missing = sim.scene.spec, {}
+    if not sim.choices and (sim.scene.counts is not None or not sim.count):
+        missing["exits"] = '[[choices]] with name = "door" and exit = [x0, y0, x1, y1]'
+    coming = (system for system in sim.systems.values() if hasattr(system, "expects_agents"))
+    if not sim.count and not spec.sources and not any(s.expects_agents(sim) for s in coming):
+        missing["agents"] = "[[crowds]] with count = 50"
+    return missing if "agents" in missing or sim.scene.counts is not None else {}
+
+
+def _unstable_dt(sim: "Simulation") -> Iterator[Problem]:
+    limits = []
+    for slot in sim.systems.slots:
+        if slot.system.enabled and hasattr(slot.system, "longest_dt"):
+            with blamed_on(*((slot.mod.name, slot.mod.file) if slot.mod else (slot.name, ""))):
+                limits.append((float(slot.system.longest_dt(sim)), slot.name))
+    longest, name = min(limits, default=(math.inf, ""))
+    if 0 < longest < sim.dt:
+        digit = 10.0 ** (math.floor(math.log10(longest)) - 1)
+        safe = math.floor(longest / digit + 1e-9) * digit
+        text = f"{sim.dt:g} s is too large for {name} to be stable; use {safe:.2g} or less"
+        yield Problem(("dt",), text)
+
+
+def _exits_out_of_reach(sim: "Simulation") -> Iterator[Problem]:
+    areas = [source.area for source in sim.scene.spec.sources]
+    if sim.floor.walkable is not None:
+        areas = [part for area in areas for part in shapely.get_parts(area & sim.floor.walkable)]
+    starts = np.vstack([sim[Position], shapely.get_coordinates(shapely.point_on_surface(areas))])
+    unreached = np.full(len(sim.choices), len(starts) > 0)
+    for first in range(0, len(starts), BATCH):
+        if unreached.any():
+            unreached &= np.isinf(sim.stage.distances(starts[first : first + BATCH])).all(axis=0)
+    for place in np.flatnonzero(unreached):
+        choice = sim.stage.choices[place]
+        text = f"exit '{choice.name}' is unreachable for everyone; open a door to it or move it"
+        yield Problem(("choices", choice.at, "exit"), text)
+
+
+def _exits_too_shallow(sim: "Simulation") -> Iterator[Problem]:
+    """An agent leaves when its centre is in the exit, and walls hold the centre off."""
+    if not sim.count or sim.floor.walkable is None:
+        return
+    radius = float(sim[Body.radius].min())
+    edges = shapely.STRtree(shapely.linestrings(sim.floor.segments.reshape(-1, 2, 2)))
+    for choice in sim.stage.choices:
+        if choice.exit is None:
+            continue
+        near = edges.geometries[edges.query(choice.exit, "dwithin", distance=radius)]
+        if len(near) < 1000:
+            held_off = shapely.union_all(shapely.buffer(near, 0.95 * radius, quad_segs=4))
+            if not ((choice.exit & sim.floor.walkable) - held_off).area:
+                yield Problem(
+                    ("choices", choice.at, "exit"),
+                    f"exit '{choice.name}' is all within {radius:.2g} m of a wall, where the "
+                    "centre of a body does not get; make it deeper or wider",
+                )
