@@ -7,7 +7,7 @@ import argparse
 from typing import Any
 
 from engine.commands.options import add_scene_argument, add_scene_options, simulation_from
-from engine.commands.results import add_out_options, quoted
+from engine.commands.results import add_out_options, frame_rate, quoted
 from engine.study.folders import RECORDING_FILES, fresh_folder, make_room, require_free
 from engine.study.progress import slow_start_notice
 
@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_out_options(parser, "a new folder under ./out")
     parser.add_argument(
         "--fps",
-        type=_rate,
+        type=frame_rate,
         default=10,
         metavar="N",
         help="frames a simulated second; 10 by default",
@@ -37,15 +37,6 @@ def run(args: argparse.Namespace) -> int:
     print(_outcome(run_headless(sim, folder, args.fps)))
     print(f"Recorded in {folder}; see it with: groupforce report {quoted(folder)}")
     return 0
-
-
-def _rate(text: str) -> float:
-    try:
-        if 1e-6 <= float(text) <= 1e6:
-            return float(text)
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"'{text}' is not a frame rate; use one such as 10")
 
 
 def _outcome(summary: dict[str, Any]) -> str:

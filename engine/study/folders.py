@@ -12,11 +12,11 @@ RECORDING_FILES = (TRAJECTORY_FILE, SUMMARY_FILE, *(TRAJECTORY_FILE + s for s in
 
 def fresh_folder(name: str) -> Path:
     """A new folder under ./out. Two programs that ask at once get one each."""
-    plain = "".join(letter if letter.isalnum() or letter in "-_" else "_" for letter in name)
+    plain = file_name(name)
     Path("out").mkdir(exist_ok=True)
     while True:
         try:
-            (folder := unused(Path("out", plain or "scene"))).mkdir()
+            (folder := unused(Path("out", plain))).mkdir()
         except FileExistsError:
             if folder.is_symlink():
                 plain += "_"
@@ -48,15 +48,6 @@ def make_room(folder: Path, names: Iterable[str], force: bool = False) -> None:
         ) from error
 
 
-def write_whole(path: Path, content: str | bytes) -> None:
-    """Write a file so that a kill or a full disk never leaves half of it."""
-    partial = path.with_name(f".{path.name}.part")
-    try:
-        partial.write_bytes(content.encode() if isinstance(content, str) else content)
-        partial.replace(path)
-    except OSError as error:
-        raise InputError(
-            f"{path}: cannot write it ({error.strerror}); free some space or choose another folder"
-        ) from error
-    finally:
-        partial.unlink(missing_ok=True)
+def file_name(text: str) -> str:
+    """Somebody's text as a name that stays inside its folder."""
+    return "".join(letter if letter.isalnum() or letter in "-_" else "_" for letter in text) or "_"

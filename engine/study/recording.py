@@ -18,9 +18,10 @@ from engine.ecs.components import Body, Choice, Drive, Group, Opinion, Position,
 from engine.errors import InputError, ModError
 from engine.formats.recording_schema import SUMMARY_FILE, TRAJECTORY_FILE
 from engine.formats.walkable_area import walkable_area
+from engine.formats.whole_files import write_whole
 from engine.scene.stage import Stage, extent_of
 from engine.simulation import Simulation
-from engine.study.folders import RECORDING_FILES, make_room, write_whole
+from engine.study.folders import RECORDING_FILES, make_room
 from engine.study.provenance import fingerprint, keep_mod, resolved_scene
 from engine.study.recording_file import RecordingFile
 

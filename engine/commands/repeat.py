@@ -1,0 +1,45 @@
+"""Run a recording again, with the player's actions, and say whether it matches.
+
+Exits with 1 if it does not.
+"""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+from engine.commands.results import add_out_options
+from engine.errors import InputError
+from engine.study.folders import RECORDING_FILES, make_room, require_free
+from engine.study.progress import slow_start_notice
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("recording", type=Path, metavar="DIR", help="a recording's folder")
+    parser.add_argument(
+        "--mod", action="append", default=[], metavar="FILE", help="a mod file that the run used"
+    )
+    add_out_options(parser, "the new recording is compared and not kept")
+
+
+def run(args: argparse.Namespace) -> int:
+    from engine.formats.recorded_run import open_recording
+
+    with open_recording(args.recording) as old, tempfile.TemporaryDirectory() as scratch:
+        folder = args.out or Path(scratch)
+        old.require_frames()
+        if folder.resolve() == old.path.parent.resolve():
+            raise InputError(f"{folder}: this is the recording itself; choose another --out")
+        require_free(folder, RECORDING_FILES, args.force)
+        with slow_start_notice():
+            from engine.study import repeating
+
+            sim = repeating.restart(old, args.mod)
+        make_room(folder, RECORDING_FILES, args.force)
+        repeating.rerun(old, sim, folder)
+        with open_recording(folder) as new:
+            difference = repeating.first_difference(old, new)
+    if difference is None:
+        print(f"It matches, bit for bit: {len(old.frames)} frames, {len(old.actions)} actions.")
+        return 0
+    print("; ".join([f"It does not match: {difference}", *repeating.changes_since(old, sim)]) + ".")
+    return 1

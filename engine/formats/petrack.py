@@ -1,0 +1,118 @@
+"""Reading PeTrack's text trajectories: a header of # lines, then `id frame x y ...`."""
+
+import math
+import re
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.errors import InputError
+from engine.formats.text import read_text
+from engine.formats.trajectories import Frame, Plan, Trajectories
+
+METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001}
+SWAY = 0.4  # s before and after, over which a heading is taken; heads sway with each step
+MOST_FRAMES = 10_000_000
+
+_RATE = re.compile(r"frame\s?rate[\s:=\"]*(\d+(?:[.,]\d+)?)", re.IGNORECASE)
+_UNIT = re.compile(
+    r"\bx\s*[/\[(]\s*([a-z]+)\b(?!/)|coordinates\W+in\s+([a-z]+)|\bin\s+(c?m)\b(?!/)", re.IGNORECASE
+)
+_SPELLED = {"metres": "m", "meters": "m", "centimetres": "cm", "centimeters": "cm"}
+_COLUMNS = "write id, frame, x and y on each line, and # before any other text"
+
+
+class PetrackFile(Trajectories):
+    def __init__(self, path: Path, fps: float | None = None, unit: str | None = None) -> None:
+        self.path, self.title, self._plan = path, path.stem, Plan()
+        lines = [line.strip(' \t",;\xa0') for line in read_text(path).split("\n")]
+        rows = _rows(lines, path)
+        header = "\n".join(line for line in lines if line.startswith("#"))
+        self.fps = _frame_rate(header, fps, path)
+        rows = rows[np.lexsort((rows[:, 1], rows[:, 0]))]
+        ids, frames = rows[:, :2].T.astype(np.int64)
+        if len(twice := np.flatnonzero((np.diff(ids) == 0) & (np.diff(frames) == 0))):
+            raise InputError(
+                f"{path}: person {ids[twice[0]]} stands twice in frame {frames[twice[0]]}; "
+                "keep one of the lines"
+            )
+        self.frames = range(frames.min(), frames.max() + 1)
+        if len(self.frames) > MOST_FRAMES:
+            raise InputError(f"{path}: it spans {len(self.frames):,} frames; {_COLUMNS}")
+        positions = rows[:, 2:] * _metres(header, unit, path)
+        self.bounds = (*positions.min(axis=0).tolist(), *positions.max(axis=0).tolist())
+        self._last_seen = frames[np.append(np.diff(ids) != 0, True)]
+        headings = _headings(ids, positions, max(1, round(SWAY * self.fps)))
+        order = np.argsort(frames, kind="stable")
+        self._frames, self._columns = frames[order], (ids[order], positions[order], headings[order])
+
+    def frame(self, number: int) -> Frame:
+        rows = slice(*np.searchsorted(self._frames, [number, number + 1]))
+        ids, positions, headings = (column[rows].copy() for column in self._columns)
+        return Frame(number, number / self.fps, self._plan, ids, positions, headings)
+
+    def last_seen(self) -> Ints:
+        return self._last_seen
+
+
+def _rows(lines: list[str], path: Path) -> Floats:
+    try:
+        with warnings.catch_warnings(action="ignore"):  # of a file with no rows
+            rows = np.loadtxt(lines, usecols=range(4), ndmin=2)
+        if len(rows) and (abs(rows) < 1e15).all() and not (rows[:, :2] % 1).any():
+            return rows
+    except ValueError:
+        pass
+    # Line by line, which takes what a spreadsheet saves and names the line at fault.
+    content = ((number, line.partition("#")[0]) for number, line in enumerate(lines, 1))
+    found = [_row(line, f"{path}, line {number}") for number, line in content if line.strip()]
+    if not found:
+        raise InputError(f"{path}: it holds no trajectories; {_COLUMNS}")
+    return np.array(found)
+
+
+def _row(line: str, place: str) -> list[float]:
+    words = re.split(r"\s*;\s*|\s+", line.replace('"', "").strip())
+    if len(words) == 1 or words[0].endswith(","):
+        words = line.replace('"', "").split(",")
+    try:
+        row = [float(word.replace(",", ".")) for word in words[:4]]
+        if len(row) == 4 and all(abs(n) < 1e15 for n in row) and not (row[0] % 1 or row[1] % 1):
+            return row
+    except ValueError:
+        pass
+    raise InputError(f"{place}: {line[:50]!r} is not a PeTrack trajectory's row; {_COLUMNS}")
+
+
+def _frame_rate(header: str, given: float | None, path: Path) -> float:
+    found = _RATE.search(header)
+    fps = given if given is not None else float(found[1].replace(",", ".")) if found else 0
+    if not 0 < fps < math.inf:
+        raise InputError(
+            f"{path}: the frame rate is unknown; "
+            "add a line '# framerate: 25 fps', or pass --frame-rate 25"
+        )
+    return fps
+
+
+def _metres(header: str, given: str | None, path: Path) -> float:
+    words = ("".join(found).lower() for found in _UNIT.findall(header))
+    stated = {_SPELLED.get(word, word) for word in words} & METRES.keys()
+    unit = given or (stated.pop() if len(stated) == 1 else None)
+    if unit not in METRES:
+        raise InputError(
+            f"{path}: the unit of length is not clear; "
+            "add a line '# id frame x/cm y/cm' or '# id frame x/m y/m', or pass --unit cm"
+        )
+    return METRES[unit]
+
+
+def _headings(ids: Ints, positions: Floats, reach: int) -> Floats:
+    """The rows come person by person, in the order of time."""
+    row = np.arange(len(ids))
+    before = np.maximum(row - reach, np.searchsorted(ids, ids))
+    after = np.minimum(row + reach, np.searchsorted(ids, ids, "right") - 1)
+    steps = positions[after] - positions[before]
+    return steps / np.maximum(np.hypot(*steps.T), 1e-12)[:, None]

@@ -1,0 +1,129 @@
+"""Reading our own recordings. Nothing in one is ever run."""
+
+import json
+import os
+from typing import Any
+
+import numpy as np
+import shapely
+
+from engine.arrays import Floats
+from engine.errors import InputError
+from engine.formats.jupedsim import Database, JupedsimFile
+from engine.formats.recording_schema import FORMAT, KeptMod
+from engine.formats.trajectories import Frame, Goal, Plan, open_trajectories
+
+
+class RecordedRun(JupedsimFile):
+    """Trajectories, and what a run knows besides. A killed run has no `summary` or `end_tick`."""
+
+    def __init__(self, database: Database) -> None:
+        if (number := int(database.metadata()["groupforce_format"])) > FORMAT:
+            raise InputError(
+                f"{database.path}: this recording has format {number}, and this version reads up "
+                f"to {FORMAT}; update groupforce"
+            )
+        super().__init__(database)
+        facts = {key: json.loads(text) for key, text in database.rows("SELECT key, value FROM run")}
+        self.name, self.version = str(facts["name"]), str(facts["version"])
+        self.scene: dict[str, Any] = dict(facts["scene"])  # as first loaded, every default in
+        self.seed, self.dt = int(facts["seed"]), float(self.scene["dt"])
+        self.title = str(self.scene.get("title") or self.name)
+        self.summary: dict[str, Any] | None = facts.get("summary")
+        self.end_tick: int | None = facts.get("end_tick")
+        self.fingerprint: str | None = facts.get("fingerprint")
+        self.metric_meanings = {
+            name: (str(meaning), str(unit)) for name, (meaning, unit) in facts["metrics"].items()
+        }
+        self.mods = [KeptMod(*row) for row in self._ordered("name, kind, code FROM mods")]
+        self.actions: list[tuple[int, str, dict[str, Any]]] = [
+            (int(tick), name, dict(json.loads(details)))
+            for tick, name, details in self._ordered("tick, name, details FROM actions")
+        ]
+        self.names: dict[int, str] = dict(
+            database.rows("SELECT id, name FROM names ORDER BY frame")
+        )
+        self.plans = {key: self._plan(key) for (key,) in database.rows("SELECT plan FROM plans")}
+        self._state: tuple[int, Floats] | None = None
+
+    def frame(self, number: int) -> Frame:
+        """A frame that was never captured gives the one before it."""
+        with self._db.explained():
+            number, _, _, key, is_open, state_frame = self._entry(number)
+            plan, (ids, positions, headings) = self.plans[key], self._motion(number)
+            state = self._states(state_frame, len(plan.choices))
+            state = state[np.searchsorted(state[:, 0], ids)]
+            choices, groups, parties = state[:, 1:4].T.astype(np.int64)
+            if choices.max(initial=-1) >= len(plan.choices):
+                raise ValueError("an agent has a choice that is not there")
+            return Frame(
+                number, number / self.fps, plan, ids, positions, headings,
+                state[:, 4], state[:, 5:], choices, groups, parties,
+                np.array([flag == "1" for flag in is_open], bool),
+            )  # fmt: skip
+
+    def moment(self, number: int) -> tuple[int, int]:
+        """A frame's tick, and how many actions had been done by then."""
+        return self._entry(number)[1:3]
+
+    def departures(self) -> list[tuple[int, float, str, int]]:
+        """Id, time, exit and party of everyone who left, in order."""
+        return self._ordered("id, time, exit, party FROM departures")
+
+    def choice_names(self) -> list[str]:
+        """Of every choice that there ever was, in the order of their appearance."""
+        keys = self._db.rows("SELECT plan FROM frames GROUP BY plan ORDER BY min(frame)")
+        with self._db.explained():
+            return list(dict.fromkeys(g.name for (key,) in keys for g in self.plans[key].choices))
+
+    def metric_names(self) -> list[str]:
+        return [name for (name,) in self._db.rows("SELECT DISTINCT name FROM metrics ORDER BY 1")]
+
+    def metrics(self, number: int) -> dict[str, float]:
+        """A frame's metrics. One that had no value is NaN."""
+        rows = self._db.rows("SELECT name, value FROM metrics WHERE frame = ?", int(number))
+        with self._db.explained():
+            return {name: np.nan if value is None else float(value) for name, value in rows}
+
+    def _frame_range(self) -> range:
+        return self._range_of("frames")
+
+    def _ordered(self, selection: str) -> list[Any]:
+        return self._db.rows(f"SELECT {selection} ORDER BY number")
+
+    def _entry(self, number: int) -> Any:
+        self.require_frames()
+        return self._db.rows(
+            "SELECT frame, tick, actions, plan, open, state_frame FROM frames "
+            "WHERE frame <= ? ORDER BY frame DESC LIMIT 1",
+            max(int(number), self.frames.start),
+        )[0]
+
+    def _states(self, frame: int, choices: int) -> Floats:
+        if self._state is None or self._state[0] != frame:
+            opinions = "".join(f", opinion_{place}" for place in range(choices))
+            query = f"SELECT id, choice, group_id, party, radius{opinions} FROM states"
+            self._state = frame, self._db.numbers(f"{query} WHERE frame = ? ORDER BY id", frame)
+        return self._state[1]
+
+    def _plan(self, key: int) -> Plan:
+        rows = self._db.rows
+        ((walkable, walls, wrap),) = rows(
+            "SELECT walkable, walls, wrap FROM plans WHERE plan = ?", key
+        )
+        query = "SELECT name, exit, direction_x, direction_y FROM choices WHERE plan = ?"
+        choices = tuple(
+            Goal(name, shapely.from_wkt(exit), None if x is None else (x, y))
+            for name, exit, x, y in rows(f"{query} ORDER BY choice", key)
+        )
+        thin_walls = np.array(json.loads(walls), float).reshape(-1, 4)
+        return Plan(shapely.from_wkt(walkable), thin_walls, wrap, choices)
+
+
+def open_recording(path: str | os.PathLike[str]) -> RecordedRun:
+    """As `open_trajectories`, for what only our own recordings hold."""
+    source = open_trajectories(path)
+    if not isinstance(source, RecordedRun):
+        source.close()
+        raise InputError(f"{path}: it holds trajectories only; name a recording made by groupforce")
+    return source

@@ -1,0 +1,169 @@
+"""The report's page: one HTML file that needs no other, and runs no script."""
+
+import base64
+import json
+import math
+import statistics
+from collections.abc import Iterable, Sequence
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from engine.formats.recorded_run import RecordedRun
+from engine.formats.trajectories import Trajectories
+from engine.formats.whole_files import write_whole
+from engine.study.figures import styled_figure
+from engine.study.folders import make_room, require_free
+from engine.study.plotting import KINDS, rendered
+from engine.study.report import charts, maps
+from engine.study.report.digest import Digest
+
+PAGE = "report.html"
+MOST_ACTIONS = 200
+FIGURES = {
+    "Trajectories": maps.trajectories,
+    "Evacuation": charts.evacuation,
+    "Exit shares": charts.exit_shares,
+    "Opinions": charts.opinions,
+    "Groups": charts.groups,
+    "Density": maps.density,
+    "Metrics": charts.metrics,
+}
+STYLE = """
+body { font: 16px/1.5 system-ui, sans-serif; color: #262b33; background: white; margin: 0 auto;
+       max-width: 56rem; padding: 1.5rem 1.25rem 4rem; overflow-wrap: anywhere; }
+h1 { margin-bottom: .2rem; }
+h2 { font-size: 1.2rem; margin: 2.4rem 0 .6rem; padding-top: 1rem; border-top: 1px solid #dfe2e7; }
+p, figcaption, dt { color: #59616d; }
+dl { display: flex; flex-wrap: wrap; gap: .6rem; }
+dl div { background: #f2f4f7; border-radius: .5rem; padding: .6rem 1rem; flex: 1 1 7rem; }
+dt, figcaption, table, pre { font-size: .875rem; }
+dd { margin: 0; font-size: 1.5rem; font-weight: 600; }
+figure { margin: 0; }
+img { display: block; max-width: 100%; margin: 0 auto .5rem; zoom: 1.15; }
+table { border-collapse: collapse; width: 100%; margin-bottom: 1rem; }
+th, td { text-align: left; vertical-align: top; padding: .3rem 1rem .3rem 0; min-width: 5rem;
+         border-bottom: 1px solid #eceef1; overflow-wrap: break-word; }
+pre { background: #f2f4f7; padding: 1rem; border-radius: .5rem; white-space: pre-wrap; }
+.warning { background: #fff3d6; color: #5c4300; padding: .6rem 1rem; border-radius: .5rem; }
+section { break-inside: avoid; overflow-x: auto; }
+"""
+
+
+def write_report(source: Trajectories, folder: Path, force: bool = False) -> Path:
+    """Write the page and, into figures/, each figure as PNG and SVG. Returns the page's path."""
+    names = [PAGE, *(_file_of(title, kind) for title in FIGURES for kind in KINDS)]
+    require_free(folder, names, force)
+    digest, files, sections = Digest(source), {}, []
+    for title, draw in FIGURES.items():
+        with styled_figure(maps.WIDTH, 3.6) as figure:
+            if caption := draw(figure, digest):
+                pictures = rendered(figure)
+                files |= {_file_of(title, kind): picture for kind, picture in pictures.items()}
+                sections.append(_section(title, _figure(title, pictures["svg"], caption)))
+    sections += _run_sections(digest, digest.run) if digest.run else []
+    make_room(folder, names, force)
+    for name, content in files.items():
+        write_whole(folder / name, content)
+    write_whole(folder / PAGE, _page(digest, sections))
+    return folder / PAGE
+
+
+def _file_of(title: str, kind: str) -> str:
+    return f"figures/{title.lower().replace(' ', '_')}.{kind}"
+
+
+def _page(digest: Digest, sections: list[str]) -> str:
+    title = escape(digest.source.title)
+    facts = "".join(
+        f"<div><dt>{k}</dt><dd>{_text(v)}</dd></div>" for k, v in _facts(digest).items()
+    )
+    return "\n".join(
+        [
+            '<!doctype html><html lang="en"><head><meta charset="utf-8">',
+            '<meta name="viewport" content="width=device-width, initial-scale=1">',
+            f"<title>{title}</title><style>{STYLE}</style></head><body><h1>{title}</h1>",
+            *_introduction(digest),
+            f"<dl>{facts}</dl>",
+            *sections,
+            "</body></html>\n",
+        ]
+    )
+
+
+def _introduction(digest: Digest) -> Iterable[str]:
+    source, run = digest.source, digest.run
+    origin = f"{run.name}, seed {run.seed}, groupforce {run.version}" if run else source.path.name
+    read = f", of which one in {digest.stride} is drawn" if digest.stride > 1 else ""
+    frames = f"{len(source.frames):,} frames at {source.fps:g} a second{read}"
+    yield f"<p>{escape(origin)}. {frames}.</p>"
+    if run is None:
+        yield "<p>The file holds positions only: no exits, opinions or groups.</p>"
+        return
+    if isinstance(card := run.scene.get("card"), dict) and card.get("what"):
+        yield f"<p>{_text(card['what'])}</p>"
+    if run.fingerprint is None:
+        reason = (run.summary or {}).get("error", "it was killed, or is still going")
+        yield f'<p class="warning">The run did not finish: {_text(reason)}</p>'
+
+
+def _facts(digest: Digest) -> dict[str, Any]:
+    summary = (digest.run and digest.run.summary) or {}
+    facts: dict[str, Any] = {"People": summary.get("agents") or len(digest.source.last_seen())}
+    if digest.departures or any(choice.exit for choice in digest.plan.choices):
+        facts["Left"] = len(digest.departures)
+    if summary.get("evacuation_time"):
+        facts["Evacuation time"] = _text(summary["evacuation_time"]) + " s"
+    else:
+        facts["Time"] = _text(summary.get("time", digest.last.time)) + " s"
+    return facts | {"Most at once": max(digest.present)}
+
+
+def _run_sections(digest: Digest, run: RecordedRun) -> list[str]:
+    from engine.scene.writing import scene_text
+
+    values = run.metrics(run.frames[-1]) | (run.summary or {}).get("metrics", {})
+    rows = []
+    for name, value in values.items():
+        meaning, unit = run.metric_meanings.get(name.partition(".")[0], ("", ""))
+        known = [v for v in digest.metrics.get(name, {}).values() if math.isfinite(v)]
+        mean, label = (
+            statistics.fmean(known) if known else None,
+            f"{name} ({unit})" if unit else name,
+        )
+        rows.append((label, mean, value, meaning))
+    measured = _table(("Metric", "Mean", "At the end", "Meaning"), rows)
+    body = f"<p>Mods: {_text(', '.join(mod.name for mod in run.mods) or 'none')}. "
+    body += f"Player's actions: {len(run.actions) or 'none'}.</p>"
+    if run.actions:
+        acts = [(tick * run.dt, name, json.dumps(how)[:300]) for tick, name, how in run.actions]
+        table = _table(("Time (s)", "Action", "Details"), acts[:MOST_ACTIONS])
+        which = f"The first {MOST_ACTIONS}" if len(acts) > MOST_ACTIONS else "The"
+        body += f"<details><summary>{which} actions</summary>{table}</details>"
+    body += "<details><summary>The scene, with every default written in</summary>"
+    body += f"<pre>{escape(scene_text(run.scene))}</pre></details>"
+    return [_section("Values", measured), _section("What was run", body)]
+
+
+def _section(title: str, body: str) -> str:
+    return f"<section><h2>{title}</h2>{body}</section>"
+
+
+def _figure(title: str, svg: bytes, caption: str) -> str:
+    source = f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
+    image = f'<img alt="{title}" src="{source}">'
+    return f"<figure>{image}<figcaption>{_text(caption)}</figcaption></figure>"
+
+
+def _table(heading: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    lines = ["".join(f"<th>{name}</th>" for name in heading)]
+    lines += ["".join(f"<td>{_text(value)}</td>" for value in row) for row in rows]
+    return "<table>" + "".join(f"<tr>{line}</tr>" for line in lines) + "</table>"
+
+
+def _text(value: Any) -> str:
+    if value is None or value != value:
+        return "–"
+    if isinstance(value, int | float):
+        return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+    return escape(str(value))

@@ -1,0 +1,64 @@
+"""One run of a sweep, in a form that can go to another process or machine."""
+
+import functools
+import tempfile
+import threading
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from engine.errors import InputError
+from engine.formats.recording_schema import KeptMod
+
+Outcome = dict[str, Any]  # a summary, or {"error": why}
+
+_ONE_AT_A_TIME = threading.Lock()  # esper has one current world, and a Dask worker has threads
+
+
+@dataclass(frozen=True)
+class Task:
+    point: int
+    seed: int
+    name: str
+    scene: dict[str, Any]
+    mods: tuple[KeptMod, ...]
+    version: str
+
+
+def perform(task: Task, homes: dict[str, str] | None = None) -> Outcome:
+    """Run it to its end. `homes` says where mod files are, for a worker on their own machine."""
+    import numba
+
+    from engine.scene.scene import Scene
+    from engine.simulation import Simulation
+
+    with _ONE_AT_A_TIME:
+        numba.set_num_threads(1)
+        sources = []
+        try:
+            if (installed := version("groupforce")) != task.version:
+                raise InputError(f"the worker has groupforce {installed}; install {task.version}")
+            sources = [_source_of(mod, (homes or {}).get(mod.name)) for mod in task.mods]
+            return Simulation(Scene(task.scene, task.name), task.seed, sources).run()
+        except (Exception, SystemExit) as error:
+            why = str(error) if isinstance(error, InputError) else repr(error)
+            for source in sources:  # so that the row is the same wherever it ran
+                why = why.replace(source, Path(source).name)
+            return {"error": why}
+
+
+def _source_of(mod: KeptMod, home: str | None) -> str:
+    """A mod's name or file. One that was edited during the sweep runs as it was at the start."""
+    if mod.code is None:
+        return mod.name
+    if home and Path(home).is_file() and Path(home).read_bytes() == mod.code:
+        return home
+    return str(Path(_unpacked(mod.name, mod.code).name, f"{mod.name}.py").resolve())
+
+
+@functools.cache
+def _unpacked(name: str, code: bytes) -> tempfile.TemporaryDirectory[str]:
+    folder = tempfile.TemporaryDirectory(prefix="groupforce-mod-")
+    Path(folder.name, f"{name}.py").write_bytes(code)
+    return folder
