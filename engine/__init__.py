@@ -4,6 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from engine.arrays import Floats as Floats
+    from engine.arrays import Ints as Ints
     from engine.ecs.columns import Column as Column
     from engine.ecs.columns import Component as Component
     from engine.ecs.components import Body as Body
@@ -24,10 +26,12 @@ if TYPE_CHECKING:
     from engine.errors import ModError as ModError
     from engine.scene.scene import Scene as Scene
     from engine.simulation import Simulation as Simulation
+    from engine.window.canvas import Canvas as Canvas
     from engine.window.layer import Layer as Layer
 
 # Imported on first use, so that `groupforce --help` and the first frame need not wait for numba.
 _HOMES = {
+    "arrays": "Floats Ints",
     "ecs.columns": "Column Component",
     "ecs.components": "Body Choice Drive Group Opinion Position Senses Velocity",
     "ecs.kernel": "helper kernel prange",
@@ -36,12 +40,13 @@ _HOMES = {
     "errors": "InputError ModError",
     "scene.scene": "Scene",
     "simulation": "Simulation",
+    "window.canvas": "Canvas",  # it imports pygame, so mods name it under TYPE_CHECKING
     "window.layer": "Layer",
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
 
 if not TYPE_CHECKING:
-    __all__ = sorted(_HOME_OF)
+    __all__ = sorted(_HOME_OF.keys() - {"Canvas"})
 
     def __getattr__(name: str) -> Any:
         if name not in _HOME_OF:

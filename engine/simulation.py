@@ -3,7 +3,6 @@
 import json
 import math
 import os
-from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Self, TypeVar
 
@@ -12,19 +11,20 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 from pydantic import BaseModel, ValidationError
+from shapely.geometry.base import BaseGeometry
 
 from engine.arrays import Array, Floats, Ints
 from engine.ecs.actions import ACTIONS, Action
 from engine.ecs.columns import Column, Component
 from engine.ecs.components import CORE_COMPONENTS, Group, Position
 from engine.ecs.forces import Forces
-from engine.ecs.guard import run_guarded
 from engine.ecs.influence import read_influence, write_influence
 from engine.ecs.links import Strangers, Ties
 from engine.ecs.mods import Mod, ModSource
 from engine.ecs.parameters import Metric, name_of
 from engine.ecs.population import Departure, Population, Recipe
-from engine.ecs.registry import KeyBinding, Registry, parameters_of
+from engine.ecs.registry import KeyAction, KeyBinding, Registry, parameters_of
+from engine.ecs.results import measure, summarise
 from engine.ecs.runner import Runner
 from engine.ecs.schedule import Schedule
 from engine.ecs.snapshot import Snapshot, take_snapshot
@@ -148,7 +148,7 @@ class Simulation:
         streams = self._streams.save()
         with self._runner.whole():
             try:
-                result = (_press if name == "press" else ACTIONS[name])(self, **details)
+                result = ACTIONS[name](self, **details)
             except InputError:  # not noted, so it must leave no trace in the random numbers
                 self._streams.restore(streams)
                 raise
@@ -163,10 +163,16 @@ class Simulation:
         try:
             return self._store.views[key]
         except KeyError:
+            pass
+        if isinstance(key, Column) or (isinstance(key, type) and issubclass(key, Component)):
             return self._store[key]
+        raise TypeError(
+            f"{getattr(key, '__name__', repr(key))} is not a column; write such as sim[Position] "
+            "or sim[Body.mass], and loop over a dataclass with esper.get_component"
+        )
 
     def __setitem__(self, key: Column | type[Component], values: ArrayLike) -> None:
-        self._store[key][:] = values
+        self[key][:] = values
 
     @property
     def count(self) -> int:
@@ -222,6 +228,11 @@ class Simulation:
     def choices(self) -> list[str]:
         """The name of each column of the opinions."""
         return self.stage.names
+
+    @property
+    def exits(self) -> dict[int, BaseGeometry]:
+        """The area of each choice that is an exit, by its place in `choices`."""
+        return {q: choice.exit for q, choice in enumerate(self.stage.choices) if choice.exit}
 
     def neighbours(self, radius: float, *, in_sight: bool = False) -> Pairs:
         """All ordered pairs of rows closer than `radius`, if asked with no wall between."""
@@ -281,8 +292,9 @@ class Simulation:
             esper.delete_entity(entity)
         self._runner.settle_soon()
 
-    def leave(self, entities: Ints, choices: Ints) -> None:
-        """Let agents leave by those exits."""
+    def leave(self, entities: ArrayLike, choices: ArrayLike) -> None:
+        """Let agents leave by those exits, given as places in `choices`."""
+        entities, choices = np.broadcast_arrays(np.ravel(entities), choices)
         self.emit("exit", entities, choices)
         names, now = self.choices, self.time + self.dt * self._runner.busy
         parties = self[Group.party][self.rows(entities)]
@@ -306,7 +318,8 @@ class Simulation:
         self._soon(lambda: self.ties.add(np.array([agent]), np.array([heeds]), **given))
 
     def untie(self, agent: int, heeds: int) -> None:
-        self._soon(lambda: self.ties.remove(agent, heeds))
+        """Cut the tie by which one agent heeds another, if there is one."""
+        self._soon(lambda: self.ties.remove(agent, heeds) if self.rows(agent) >= 0 else None)
 
     def _soon(self, change: Callable[[], None]) -> None:
         self._population.waiting.append(change)
@@ -351,16 +364,14 @@ class Simulation:
         self._registry.add_component(kind, key)
 
     def add_layer(self, layer: Layer, *, name: str | None = None) -> None:
+        """Draw something over the floor once a frame."""
+        if not isinstance(layer, Layer):
+            raise InputError("a layer is an instance of a subclass of Layer, such as Glow()")
         self.layers[name or name_of(layer)] = layer
 
-    def bind_key(
-        self,
-        key: str,
-        action: Callable[["Simulation", tuple[float, float]], None],
-        meaning: str = "",
-    ) -> None:
+    def bind_key(self, key: str, action: KeyAction, meaning: str = "") -> None:
         """Call `action(sim, cursor)` when the player presses that key."""
-        self.keys[key.lower()] = KeyBinding(action, meaning, self._registry.acting)
+        self._registry.bind_key(key, action, meaning)
 
     def emit(self, event: str, *details: Any) -> None:
         """Call `on_<event>(sim, *details)` of every system that has it, in running order."""
@@ -407,48 +418,11 @@ class Simulation:
     def metrics(self, *names: str) -> dict[str, float]:
         """The present values of those metrics, or of all."""
         self.activate()
-        known = self._registry.metrics()
-        values: dict[str, float] = {}
-        for name in names or known:
-            if name not in known:
-                raise InputError(f"there is no metric '{name}'; {suggest(name, known)}")
-            slot, metric = known[name]
-            value = self._runner.call(slot, getattr(slot.system, metric.name))
-            if isinstance(value, Mapping):
-                values |= {f"{name}.{part}": float(number) for part, number in value.items()}
-            else:
-                values[name] = float(value)
-        return values
+        return measure(self, names)
 
     def summary(self) -> dict[str, Any]:
         """What summary.json holds. A metric that has no value now is None."""
-        exits = {choice.name: 0 for choice in self.stage.choices if choice.exit is not None}
-        everyone_out = self.departures and not self.count
-        return {
-            "scene": self.scene.name,
-            "seed": self.seed,
-            "time": round(self.time, 9),
-            "agents": self._population.spawned,
-            "left": len(self.departures),
-            "remaining": self.count,
-            "evacuation_time": round(self.departures[-1].time, 9) if everyone_out else None,
-            "exits": exits | Counter(departure.exit for departure in self.departures),
-            "metrics": {k: v if math.isfinite(v) else None for k, v in self.metrics().items()},
-        }
-
-
-def _press(sim: Simulation, key: str, cursor: list[float]) -> None:
-    """A key whose action fails leaves no trace."""
-    if key not in sim.keys:
-        raise InputError(f"no mod has bound the key '{key}'; {suggest(key, sim.keys)}")
-    action, _, mod = sim.keys[key]
-    before = sim.snapshot()
-    try:
-        with sim._registry.acting_for(mod):
-            run_guarded(sim, mod.name if mod else key, action, sim, (cursor[0], cursor[1]))
-    except Exception:
-        sim.restore(before)
-        raise
+        return summarise(self)
 
 
 def _parsed(model: type[Model], keys: dict[str, Any]) -> Model:

@@ -9,8 +9,9 @@ from engine.ecs.reloading import ModWatcher
 from tests.building import two_door_room
 
 IMPORTS = (
-    "import dataclasses, enum, sys, esper, numba, numpy as np; from engine import Body, Column, "
-    "Component, Drive, Layer, Opinion, Parameter, Position, System, Velocity, kernel, metric\n"
+    "import dataclasses, enum, sys, esper, numba, numpy as np; from engine import Body, Choice, "
+    "Column, Component, Drive, Layer, Opinion, Parameter, Position, Senses, System, Velocity, "
+    "kernel, metric\n"
 )
 SIX = two_door_room(crowds=[{"count": 6, "area": [6, 2, 14, 8], "opinion": "random"}])
 _clock = itertools.count(10**18, 1000)

@@ -10,19 +10,29 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from engine.arrays import Array
+from engine.arrays import Array, Floats
 from engine.ecs.columns import Column
+from engine.ecs.components import CORE_COMPONENTS, Choice, Position
+from engine.ecs.parameters import declared
 from engine.ecs.store import Store
 from engine.errors import ModError
+from engine.space.floor import Floor
 
 if TYPE_CHECKING:
     from engine.simulation import Simulation
 
+# Kernels index and divide by these, trusting their ranges.
+_RANGED = {column for kind in CORE_COMPONENTS for column in declared(kind, Column).values()}
 
-def run_guarded(sim: "Simulation", who: str, method: Callable[..., Any], *details: Any) -> None:
-    """Call it. If it raises, or leaves a number that is not finite, take back what it did."""
+
+def run_guarded(
+    sim: "Simulation", who: str, own: dict[str, Any], method: Callable[..., Any], *details: Any
+) -> None:
+    """Call it. If it raises or leaves a number that will not do, take back what it did.
+
+    `own` holds its system's attributes.
+    """
     store, population = sim._store, sim._population
-    own = getattr(getattr(method, "__self__", None), "__dict__", {})
     attributes, streams, mark = dict(own), sim._streams.save(), population.mark()
     arrays, views, layout = store.arrays, store.views, (store.layout, len(store.arrays))
     code = getattr(method, "__code__", None)
@@ -31,15 +41,11 @@ def run_guarded(sim: "Simulation", who: str, method: Callable[..., Any], *detail
     try:
         method(*details)
         for name, before in watch.before.items():
-            if (row := _first_spoilt(store.columns[name], watch.live(name), before)) is not None:
-                what = name.replace("force ", "the force '", 1) + "'" * name.startswith("force ")
-                raise ModError(
-                    who,
-                    watch.file,
-                    watch.lines.get(name) or (code.co_firstlineno if code else None),
-                    f"it made {what.removesuffix('.xy')} NaN or infinite for entity "
-                    f"{sim.entities[row]}; look for a division by zero",
-                )
+            if store.layout != layout[0]:  # a key's spawns take effect at once, and move the rows
+                before = np.zeros_like(watch.live(name))
+            if harm := _harm(sim, store.columns[name], watch.live(name), before):
+                line = watch.lines[name] or (code.co_firstlineno if code else None)
+                raise ModError(who, watch.file, line, harm)
     except BaseException:
         if store.layout == layout[0]:
             for name, before in watch.before.items():
@@ -56,13 +62,40 @@ def run_guarded(sim: "Simulation", who: str, method: Callable[..., Any], *detail
             views.clear()
 
 
-def _first_spoilt(column: Column, now: Array, before: Array) -> int | None:
-    if now.dtype.kind != "f" or now.shape != before.shape or math.isfinite(now.sum()):
+def _harm(sim: "Simulation", column: Column, now: Array, before: Array) -> str | None:
+    """What is wrong with the values that have changed, if the engine cannot go on with them."""
+    if now.shape != before.shape or not (changed := now != before).any():
         return None
-    spoilt = ~np.isfinite(now) & (now != before) & (now != column.default)
-    if math.isnan(column.default):  # it stands for "not set"
-        spoilt &= ~np.isnan(now)
-    return int(np.nonzero(spoilt)[0][0]) if spoilt.any() else None
+    name = column.name.removesuffix(".xy")
+
+    def first(wrong: Array) -> int:
+        return int(sim.entities[np.nonzero(wrong)[0][0]])
+
+    if not math.isfinite(now.sum()):
+        meant = np.isnan(now) if math.isnan(column.default) else now == column.default
+        if (wrong := changed & ~np.isfinite(now) & ~meant).any():
+            what = f"the force '{name[6:]}'" if name.startswith("force ") else name
+            mend = "look for a division by zero"
+            return f"it made {what} NaN or infinite for entity {first(wrong)}; {mend}"
+    if column in _RANGED:
+        low, high = (-1, len(sim.open) - 1) if column is Choice.index else (column.low, column.high)
+        if (wrong := changed & ((now < low) | (now > high))).any():
+            mend = f"keep it from {low:g} to {high:g}"
+            return f"it set {name} to {now[wrong][0]:g} for entity {first(wrong)}; {mend}"
+    if column is Position.xy:
+        floor, wrong = sim.floor, changed.any(axis=1)
+        wrong[wrong] = ~floor.contains(_wrapped(now[wrong], floor))
+        if wrong.any():
+            mend = "push with a force, or ask sim.floor.contains first"
+            return f"it moved entity {first(wrong)} off the floor; {mend}"
+    return None
+
+
+def _wrapped(points: Floats, floor: Floor) -> Floats:
+    for axis, (origin, period) in enumerate(zip(floor.origin, floor.period, strict=True)):
+        if period:
+            points[:, axis] = origin + (points[:, axis] - origin) % period
+    return points
 
 
 class _Watch(dict[str, Array]):

@@ -11,7 +11,7 @@ from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 from typing import Any
 
-PRODUCT = ("engine", "systems", "scenes", "assets")
+_NEVER_SHADOWED = {"engine", "systems", "scenes", "assets", *sys.stdlib_module_names}
 _siblings: set[str] = set()  # what mod files have imported from their folders
 
 
@@ -42,10 +42,7 @@ class FreshImport:
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
         parent, _, last = name.rpartition(".")
-        if name not in self._family and name.partition(".")[0] in (
-            *PRODUCT,
-            *sys.stdlib_module_names,
-        ):
+        if name not in self._family and name.partition(".")[0] in _NEVER_SHADOWED:
             return None
         stem = self.folder.joinpath(*parent.split("."), last)
         for file in (stem / "__init__.py", stem.with_name(f"{last}.py")):

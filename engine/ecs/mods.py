@@ -113,7 +113,6 @@ def _load_named(
     return _as_mod(name, loaded, name, tuple(modules), texts)
 
 
-@functools.cache
 def _files_of(package: str) -> list[str]:
     """Known before the package is imported, so that a failure to import can name a line."""
     spec = find_spec(package)

@@ -2,11 +2,13 @@
 
 import contextlib
 import dataclasses
+import re
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from engine.ecs.columns import Column, Component
 from engine.ecs.fittings import Fittings
+from engine.ecs.guard import run_guarded
 from engine.ecs.mods import BUILTIN, Mod
 from engine.ecs.parameters import Metric, Parameter, declared, name_of
 from engine.ecs.parameters import parameters_of as parameters_of
@@ -20,11 +22,13 @@ from engine.scene.validation import Problem
 if TYPE_CHECKING:
     from engine.simulation import Simulation
 
+KeyAction = Callable[["Simulation", tuple[float, float]], object]
+
 
 class KeyBinding(NamedTuple):
     """A mod's key. The action gets the simulation and the cursor's place on the floor."""
 
-    action: Callable[["Simulation", tuple[float, float]], object]
+    action: KeyAction
     meaning: str
     mod: Mod | None
 
@@ -114,7 +118,9 @@ class Registry:
             raise InputError("a system is an object with process(self, sim), such as Wind()")
         if replace and (before or after):
             raise InputError("a replacement takes the old system's place; drop before= and after=")
-        slot = Slot(name or name_of(system), system, phase, self.acting)
+        if not re.fullmatch(r"[\w-]+", name := name or name_of(system)):
+            raise InputError(f"'{name}' cannot be a scene key; use letters, digits and underscores")
+        slot = Slot(name, system, phase, self.acting)
         system.enabled = getattr(system, "enabled", True)
         system.interval = getattr(system, "interval", 0.0)
         self._apply_settings(slot, self.sim.scene.spec.systems)
@@ -131,6 +137,24 @@ class Registry:
 
     def remove_system(self, name: str) -> None:
         self.sim._runner.stop(self._change(lambda: self.sim.systems.remove(name)))
+
+    def bind_key(self, key: str, action: KeyAction, meaning: str) -> None:
+        if not isinstance(key, str) or not key or not callable(action):
+            raise InputError("a key needs a name and a function: sim.bind_key('w', gust)")
+        key, mod = key.lower(), self.acting
+        if (taken := self.sim.keys.get(key)) and taken.mod and taken.mod is not mod:
+            raise InputError(f"the mod '{taken.mod.name}' has bound the key '{key}'; pick another")
+
+        def press(sim: "Simulation", cursor: tuple[float, float]) -> None:
+            before = sim.snapshot()
+            try:
+                with self.acting_for(mod):
+                    run_guarded(sim, mod.name if mod else key, {}, action, sim, cursor)
+            except Exception:
+                sim.restore(before)
+                raise
+
+        self.sim.keys[key] = KeyBinding(press, meaning, mod)
 
     def add_component(self, kind: type, key: str | None) -> None:
         self._change(lambda: self._add_component(kind, key))
@@ -202,10 +226,9 @@ class Registry:
 
     def _written(self) -> dict[str, dict[str, Any]]:
         """The settings in the scene itself and from --set, less those of its preset."""
-        written, tables = self.sim.scene.data.get("systems"), self.sim.scene.spec.systems
-        return {
-            name: written[name] for name in tables if isinstance(written, dict) and name in written
-        }
+        scene = self.sim.scene
+        written = scene.data["systems"] if isinstance(scene.data.get("systems"), dict) else {}
+        return {name: written[name] for name in scene.spec.systems if name in written}
 
     def _apply_settings(self, slot: Slot, tables: dict[str, dict[str, Any]]) -> None:
         parameters = parameters_of(slot.system)

@@ -4,7 +4,6 @@ The scene goes back to just before its mods were set up, sets them up again, and
 present. So whatever the old code added or removed is undone, and the mods keep their order.
 """
 
-import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -73,7 +72,7 @@ class _Watch:
 
 
 def _stamp(file: str) -> tuple[int, ...]:
-    status = os.stat(file)  # noqa: PTH116
+    status = Path(file).stat()
     return status.st_mtime_ns, status.st_size, status.st_ino
 
 
@@ -82,7 +81,6 @@ def swap(sim: "Simulation", old: Mod, new: Mod) -> None:
     sim.activate()
     mods = [new if mod is old else mod for mod in sim.mods]
     present, fittings = sim.snapshot(), Fittings.of(sim)
-    shown = {name: getattr(layer, "shown", True) for name, layer in sim.layers.items()}
     try:
         with new.blamed():
             _set_up_again(sim, mods)
@@ -92,8 +90,6 @@ def swap(sim: "Simulation", old: Mod, new: Mod) -> None:
         fittings.put_into(sim)
         restore_snapshot(sim, present)
         raise
-    for name in shown.keys() & sim.layers.keys():
-        sim.layers[name].shown = shown[name]
     if present._done is None:  # those that are still added come back with the next tick
         for name in {name for slot in fittings.slots if slot.mod is old for name in slot.forces}:
             if column := sim.forces._columns.pop(name, None):

@@ -33,6 +33,7 @@ class Runner:
         self.unheard: tuple[tuple[Hashable, Ints], ...] = ()  # spawns on which a handler failed
         self._failure: ModError | None = None  # a handler's, held until the engine's work is whole
         self._holding = False
+        self._events: list[tuple[str, tuple[Any, ...], Iterable[Slot] | None]] = []
         self._governor = ThreadGovernor()
 
     def tick(self) -> None:
@@ -121,12 +122,19 @@ class Runner:
                 self.announce(entities, slots)
 
     def emit(self, event: str, *details: Any, among: Iterable[Slot] | None = None) -> None:
-        """Call it in a tick or within `whole`."""
-        for slot in self.sim.systems.slots if among is None else among:
-            if slot.system.enabled and (handler := handler_of(slot.system, event)):
-                heard = self._tell(slot, handler, *details)
-                if not heard and event == "spawn":
-                    self.unheard += ((slot.identity, details[0]),)
+        """Call it in a tick or within `whole`. An event that a handler emits waits its turn."""
+        self._events.append((event, details, among))
+        if len(self._events) > 1:
+            return
+        try:
+            for event, details, among in self._events:  # it may grow meanwhile
+                for slot in self.sim.systems.slots if among is None else among:
+                    if slot.system.enabled and (handler := handler_of(slot.system, event)):
+                        heard = self._tell(slot, handler, *details)
+                        if not heard and event == "spawn":
+                            self.unheard += ((slot.identity, details[0]),)
+        finally:
+            self._events = []
 
     def stop(self, slot: Slot) -> None:
         slot.stopped = True
@@ -166,16 +174,11 @@ class Runner:
             self._failure = None
             raise failure
 
-    def call(self, slot: Slot, method: Callable[..., Any], *details: Any) -> Any:
-        """Call a system's method with the simulation, and blame its mod for what goes wrong."""
-        with self.sim._registry.acting_for(slot.mod):
-            return method(self.sim, *details)
-
     def guard(self, slot: Slot, method: Callable[..., Any], *arguments: Any) -> None:
         running, self.running = self.running, slot
         try:
             with self.sim._registry.acting_for(slot.mod):
-                run_guarded(self.sim, slot.mod.name if slot.mod else slot.name, method, *arguments)
+                run_guarded(self.sim, slot.author, vars(slot.system), method, *arguments)
         finally:
             self.running = running
 

@@ -27,6 +27,7 @@ class Slot:
     def __post_init__(self) -> None:
         self.trusted = self.mod is not None and self.mod.name == BUILTIN  # so it runs unguarded
         self.identity = ("system", self.mod and self.mod.name, self.name)  # it outlives a reload
+        self.author = self.mod.name if self.mod else self.name  # whom an error names
         self._takes_sim = self.trusted or bool(inspect.signature(self.system.process).parameters)
 
     def arguments(self, sim: object) -> tuple[object, ...]:

@@ -55,9 +55,8 @@ def landmarks(sim: "Simulation") -> dict[Hashable, Any]:
     found |= dict(_definitions(kind for kind in kinds if isinstance(kind, type)))
     for mod in sim.mods:
         for module in mod.modules:
-            own = (
-                v for v in vars(module).values() if getattr(v, "__module__", 0) == module.__name__
-            )
+            home = module.__name__
+            own = (v for v in vars(module).values() if getattr(v, "__module__", None) == home)
             found |= dict(_definitions(own))
     return found
 
@@ -68,7 +67,7 @@ def _definitions(things: Iterable[Any]) -> Iterator[tuple[Hashable, Any]]:
             key = ("definition", thing.__module__, thing.__qualname__)
             yield key, thing
             if isinstance(thing, enum.EnumMeta):
-                yield from (((*key, name), member) for name, member in thing.__members__.items())
+                yield from (((*key, name), getattr(thing, name)) for name in thing.__members__)
 
 
 def uncopied(sim: "Simulation") -> Memo:

@@ -124,10 +124,8 @@ class _Merge:
         """What a version's setup gave the agents of `kept`. Later arrivals have the default."""
         if (column := version.columns.get(name)) is None:
             return None
-        if (
-            column.width == "choices"
-            and kept._own["stage"].names != version.start._own["stage"].names
-        ):
+        choices_edited = kept._own["stage"].names != version.start._own["stage"].names
+        if column.width == "choices" and choices_edited:
             return None
         values, then = (version.start._columns[key] for key in (name, Store.entity.name))
         now = kept._columns[Store.entity.name]
@@ -138,10 +136,7 @@ class _Merge:
 
     def _plain(self, kept: list[Plain], alive: Collection[int]) -> Iterator[Plain]:
         before, after, now = (
-            {
-                (entity, self.memo.get(id(kind), kind)): component
-                for entity, kind, component in plain
-            }
+            {(entity, self.memo.get(id(kind), kind)): each for entity, kind, each in plain}
             for plain in (self.old.start._world.plain, self.new.start._world.plain, kept)
         )
         for key in now | after:

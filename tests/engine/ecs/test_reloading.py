@@ -7,7 +7,7 @@ import pytest
 from engine import Body, Drive, Layer, ModError, Simulation
 from engine.ecs.reloading import PATIENCE, ModWatcher
 from tests.building import busy_room
-from tests.modding import SIX, ModFile, state
+from tests.modding import SIX, state
 
 PUSH = """
     class Push(System):
@@ -26,11 +26,6 @@ PUSH = """
     def setup(sim):
         sim.add_system(Push(gain=1))
 """
-
-
-@pytest.fixture
-def mod(tmp_path):
-    return lambda text, name="mine": ModFile(tmp_path / f"{name}.py", text)
 
 
 def push(sim):
@@ -244,10 +239,7 @@ def test_setup_does_not_spawn_twice_and_dataclasses_move_to_the_new_class(mod):
 
 
 def test_a_snapshot_from_before_a_reload_plays_on_with_the_new_code(mod):
-    file = mod(
-        HATS
-        + PUSH.replace("def setup(sim):", "first = setup\n    def setup(sim):\n        first(sim)")
-    )
+    file = mod(PUSH + HATS + "        sim.add_system(Push(gain=1))")
     sim, watcher = file.play()
     sim.step(4)
     snapshot, then = sim.snapshot(), state(sim)

@@ -1,0 +1,1 @@
+"""The example mods. Each loads by its name, and has a scene of that name."""
