@@ -14,7 +14,7 @@ class Census(System):
     """The metrics of opinions and groups. Each is worked out only when somebody looks."""
 
     cluster_gap = Parameter(
-        0.05, "a gap in opinion that parts two clusters", low=1e-6, high=1, usual=(0.01, 0.3)
+        0.05, "a gap in opinion that parts two clusters", low=0.005, high=1, usual=(0.01, 0.3)
     )
 
     @metric("how far opinions lie from their mean; with two choices, the deviation of either share")
@@ -61,6 +61,8 @@ class Census(System):
 
     @metric("share of parties that have lost sight of each other or take different exits")
     def split_groups(self, sim: Simulation) -> float:
+        if not sim.tick:  # nobody has looked round yet
+            return math.nan
         party, group = sim[Group.party], sim[Group]
         places = {name: place for place, name in enumerate(sim.choices)}
         gone = np.array([left.party for left in sim.departures], np.int32)

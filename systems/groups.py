@@ -2,8 +2,11 @@
 
 import numpy as np
 
-from engine import Group, Parameter, Simulation, System
+from engine import Group, Opinion, Parameter, Simulation, System
+from engine.arrays import Bools, Ints
 from engine.ecs.links import lowest_linked
+
+BALANCE = 5.0  # N; of two forces that differ by less, neither outweighs the other
 
 
 class Groups(System):
@@ -17,10 +20,23 @@ class Groups(System):
         ends = entities[own[attended]], entities[other[attended]]
         sim[Group] = lowest_linked(int(entities.max(initial=0)) + 1, *ends)[entities]
         sim[Group.size] = np.bincount(sim[Group])[sim[Group]]
-        nothing = np.zeros((sim.count, 2))
-        drive, cancelled, pull = (
-            sim.forces.get(name, nothing)
-            for name in ("driving_force", "self_repulsion", "group_force")
-        )
-        left = drive + cancelled
-        sim[Group.active] = np.einsum("ij,ij->i", left, left) >= np.einsum("ij,ij->i", pull, pull)
+        sim[Group.active] = _moves_by_own_will(sim)
+
+    def on_spawn(self, sim: Simulation, entities: Ints) -> None:
+        """A party that arrives in mid-run is one group until it has looked round."""
+        if sim.tick:
+            rows = sim.rows(entities)
+            parties = sim[Group.party][rows]
+            _, which, sizes = np.unique(parties, return_inverse=True, return_counts=True)
+            sim[Group][rows], sim[Group.size][rows] = parties, sizes[which]
+
+
+def _moves_by_own_will(sim: Simulation) -> Bools:
+    nothing = np.zeros((sim.count, 2))
+    drive, cancelled, group = (
+        sim.forces.get(name, nothing) for name in ("driving_force", "self_repulsion", "group_force")
+    )
+    will, pull = (np.sqrt(np.einsum("ij,ij->i", f, f)) for f in (drive + cancelled, group))
+    # In steady walking the two balance, and whether the agent mostly heeds itself decides.
+    balanced = (np.abs(will - pull) < BALANCE) & (pull > 0)
+    return np.where(balanced, sim[Opinion.self_share] >= 0.5, will >= pull)
