@@ -41,12 +41,19 @@ class GroupForce(System):
     k3 = Parameter(100.0, "Eq. 9: gain on the rate of d0 − d", unit="kg/s", low=0)
     integral_limit = Parameter(20.0, "Eq. 9: bound on the integral", unit="m s", low=0)
 
+    _remembers = False
+
     def process(self, sim: Simulation) -> None:
         ties, force = sim.ties, sim.force("group_force")
+        integrating = self.law == "pid" and self.k1 > 0
+        if self._remembers and not integrating:
+            self.on_disable(sim)
+        self._remembers = integrating
         bodies = sim[Position], sim[Velocity], sim[Drive.direction]
         settings: tuple[Any, ...] = (
             self.law == "pid", self.anisotropy, self.damping, self.cap,
-            self.k1, self.k2, self.k3, self.integral_limit, sim.dt, *sim.floor.period, force,
+            self.k1, self.k2, self.k3, self.integral_limit * integrating, sim.dt,
+            *sim.floor.period, force,
         )  # fmt: skip
         tables: list[tuple[Any, ...]] = [
             (ties, ties.attended, ties.A, ties.B, ties.d0, ties.integral)
@@ -56,6 +63,9 @@ class GroupForce(System):
             tables.append((others, others.share > 0, unset, unset, unset, np.zeros(len(unset))))
         for links, *own in tables:
             _pull(*bodies, links.spans, links.rows, links.share, *own, *settings)
+
+    def on_disable(self, sim: Simulation) -> None:
+        sim.ties.integral[:] = 0.0
 
     def longest_dt(self, sim: Simulation) -> float:
         gain = self.k3 if self.law == "pid" else self.damping
