@@ -25,8 +25,9 @@ class SelfRepulsion(System):
         if self.law == "immersion":
             _immerse(sim[Opinion.self_share], drive, 1.0 - self.least_drive, immersion, force)
         else:
-            immersion[:] = self._exponential_share(sim, drive)
-            force -= immersion[:, None] * drive
+            share = self._exponential_share(sim, drive)
+            force -= share[:, None] * drive
+            immersion[:] = np.minimum(share, 1.0)
         for entity in sim.steering:  # a player's will is not up for negotiation
             if (row := sim.rows(entity)) >= 0:
                 immersion[row] = force[row] = 0.0
