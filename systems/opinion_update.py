@@ -35,14 +35,19 @@ class OpinionUpdate(System):
             return sim.random("opinion_update").dirichlet(np.ones(own.shape[1]), len(own))
         if self.prejudice == "constant":
             return own
+        return self._liking_for_near_exits(sim, own)
+
+    def _liking_for_near_exits(self, sim: Simulation, own: Floats) -> Floats:
+        """What the agent's own prejudice gives to exits, shared out anew by distance."""
         distances = sim.stage.distances(sim[Position])
+        for_directions = own * (distances < 0)
         distances[(distances < 0) | ~sim.open] = np.inf
         nearest = distances.min(axis=1, keepdims=True)
         found = np.isfinite(nearest)
-        appeal = np.where(
-            found, np.exp((np.where(found, nearest, 0) - distances) / self.nearness), own
-        )
-        return appeal / appeal.sum(axis=1, keepdims=True)
+        appeal = np.exp((np.where(found, nearest, 0) - distances) / self.nearness)
+        appeal /= np.maximum(appeal.sum(axis=1, keepdims=True), 1)  # the nearest has 1
+        for_exits = np.maximum(1 - for_directions.sum(axis=1, keepdims=True), 0)
+        return np.where(found, for_directions + for_exits * appeal, own)
 
 
 @helper
