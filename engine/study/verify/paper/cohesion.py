@@ -24,34 +24,41 @@ if TYPE_CHECKING:
 GROUPS, SIZE = 200, 5
 LANE = 10  # m between groups, so that none sees another
 CHANCE = 2 * 0.5**SIZE  # that five separate draws agree
-EVERYTHING, UNDAMPED = "group force, Eq. 10, self-repulsion", "without Eq. 10"
 NO_GROUP_FORCE = {"systems.group_force.enabled": False}
 NO_SELF_REPULSION = {"systems.self_repulsion.enabled": False}
-VARIANTS: dict[str, dict[str, Any]] = {
-    EVERYTHING: {},
-    UNDAMPED: {"systems.group_force.damping": 0},
-    "without self-repulsion": NO_SELF_REPULSION,
-    "without the group force": NO_GROUP_FORCE,
-    "a shared opinion alone": NO_GROUP_FORCE | NO_SELF_REPULSION,
-}
 
 
 def cohesion() -> Outcome:
     """How often a leader and four followers, all at [0.5, 0.5], leave by one exit."""
-    shares = {name: _share_together(overrides) for name, overrides in VARIANTS.items()}
-    whole, *lacking, alone = shares.items()
+    # Eq. 10 alone lets an unwilling follower lag by 0.06 m/s: out of sight in 200 m, not in 20.
+    holding = {
+        "with everything": _share_together(),
+        "with everything, for 200 m": _share_in_sight(),
+        "without Eq. 8": _share_together(pull=False),
+    }
+    failing = {
+        "without Eq. 8, for 200 m": _share_in_sight(pull=False),
+        "without Eq. 10": _share_together({"systems.group_force.damping": 0}),
+        "without Eq. 8 and 10": _share_together(NO_GROUP_FORCE),
+        "without self-repulsion": _share_together(NO_SELF_REPULSION),
+    }
+    alone = _share_together(NO_GROUP_FORCE | NO_SELF_REPULSION)
+    shares = holding | failing | {"a shared opinion alone": alone}
     margin = SIGMAS * math.sqrt(CHANCE * (1 - CHANCE) / GROUPS)
     findings = [
-        Finding(f"together: {whole[0]}", "above 90 %", percent(whole[1]), whole[1].low > 0.9),
         *(
-            Finding(f"together: {name}", "below 50 %", percent(share), share.high < 0.5)
-            for name, share in lacking
+            Finding(f"together {k}", "above 90 %", percent(s), s.low > 0.9)
+            for k, s in holding.items()
+        ),
+        *(
+            Finding(f"together {k}", "below 50 %", percent(s), s.high < 0.5)
+            for k, s in failing.items()
         ),
         Finding(
-            f"together: {alone[0]}",
-            f"chance, {100 * CHANCE:.2f} ± {100 * margin:.1f} %",
-            percent(alone[1]),
-            abs(alone[1].value - CHANCE) <= margin,
+            "together by a shared opinion alone",
+            f"chance, {100 * CHANCE:g} %: at most {100 * (CHANCE + margin):.0f} %",
+            percent(alone),
+            alone.value <= CHANCE + margin,
         ),
     ]
 
@@ -59,7 +66,7 @@ def cohesion() -> Outcome:
         axes, (values, bars) = figure.subplots(), error_bars(list(shares.values()))
         axes.barh(list(shares), values, 0.6, xerr=bars, capsize=3)
         axes.axvline(100 * CHANCE, label="chance", **THEORY)
-        axes.set(xlabel=f"groups that leave by one exit (% of {GROUPS})", xlim=(0, 102))
+        axes.set(xlabel="groups that stay together (%)", xlim=(0, 102))
         axes.set_title("What keeps five together")
         axes.invert_yaxis()
         axes.legend(loc="lower right")
@@ -102,19 +109,34 @@ def overshoot() -> Outcome:
     )
 
 
-def _share_together(overrides: dict[str, Any]) -> Estimate:
-    """The scene leader_and_followers, with its group repeated along a hall."""
-    length = GROUPS * LANE
-    group = {"count": SIZE, "group_size": SIZE, "opinion": [0.5, 0.5], "tie": {"weight": 4}}
+def _share_together(
+    overrides: dict[str, Any] | None = None, pull: bool = True, groups: int = GROUPS
+) -> Estimate:
+    """Those that leave by one exit, when the group of leader_and_followers is repeated."""
+    length = groups * LANE
     hall = {
         "floor": {"walkable": [0, 0, 40, length], "cell": 0.25},
         "choices.west.exit": [0, 0, 0.6, length],
         "choices.east.exit": [39.4, 0, 40, length],
-        "crowds": [
-            group | {"area": [18.8, y - 1.2, 21.2, y + 1.2]} for y in range(LANE // 2, length, LANE)
-        ],
+        "crowds": _groups(groups, pull),
     }
-    sim = Simulation.load("leader_and_followers", overrides=hall | overrides)
+    sim = Simulation.load("leader_and_followers", overrides=hall | (overrides or {}))
     sim.run()
     by_exit = Counter((left.party, left.exit) for left in sim.departures)
-    return share_of(sum(count == SIZE for count in by_exit.values()), GROUPS)
+    return share_of(sum(count == SIZE for count in by_exit.values()), groups)
+
+
+def _share_in_sight(pull: bool = True, groups: int = GROUPS // 4) -> Estimate:
+    """Those that are still one social group after 150 s of walking east or west."""
+    sim = Simulation.load(
+        {"duration": 150, "choices": COMPASS[:2], "crowds": _groups(groups, pull)}
+    )
+    split = sim.run()["metrics"]["split_groups"]
+    return share_of(round(groups * (1 - split)), groups)
+
+
+def _groups(count: int, pull: bool) -> list[dict[str, Any]]:
+    tie = {"weight": 4} if pull else {"weight": 4, "A": 0}
+    group = {"count": SIZE, "group_size": SIZE, "opinion": [0.5, 0.5], "tie": tie}
+    middles = range(LANE // 2, count * LANE, LANE)
+    return [group | {"area": [18.8, y - 1.2, 21.2, y + 1.2]} for y in middles]

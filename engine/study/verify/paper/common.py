@@ -12,7 +12,8 @@ from engine.study.verify.findings import Finding
 
 SIGMAS = 4  # standard errors; chance alone goes further once in 16,000 times
 ROUNDING = 1e-9
-THEORY = {"color": "0.25", "linewidth": 1, "linestyle": "--"}  # how plots draw a closed form
+# How plots draw a closed form.
+THEORY: dict[str, Any] = {"color": "0.25", "linewidth": 1, "linestyle": "--"}
 COMPASS = [
     {"name": name, "direction": direction}
     for name, direction in {

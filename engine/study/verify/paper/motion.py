@@ -69,7 +69,9 @@ def noise() -> Outcome:
         axes, v = figure.subplots(), np.linspace(drift - 2.2, drift + 2.2, 45)
         for dt, velocities in samples.items():
             label = f"dt = {dt:g} s"
-            axes.hist(velocities[:, 0], v, density=True, histtype="step", lw=2, label=label)
+            axes.hist(
+                velocities[:, 0], v.tolist(), density=True, histtype="step", lw=2, label=label
+            )
         bell = np.exp(-((v - drift) ** 2) / (2 * variance)) / math.sqrt(math.tau * variance)
         axes.plot(v, bell, label="mean F0/γ, variance Dτ/m²", **THEORY)
         axes.set(xlabel="velocity along the field (m/s)", ylabel="probability density (s/m)")
