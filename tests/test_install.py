@@ -1,0 +1,40 @@
+"""The product as users install it: away from the checkout, in an environment of its own."""
+
+import json
+import os
+import shutil
+import site
+import subprocess
+import sys
+import sysconfig
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).parent.parent
+
+
+def run(*words, cwd):
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    done = subprocess.run(words, cwd=cwd, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def test_a_wheel_runs_a_bundled_scene_from_another_folder(tmp_path):
+    run(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=ROOT)
+    home = tmp_path / "env"
+    venv.create(home)
+    places = sysconfig.get_paths("venv", {"base": home, "platbase": home})
+    python = shutil.which("python", path=places["scripts"])
+    wheel = next(tmp_path.glob("*.whl"))
+    pip = (sys.executable, "-m", "pip", "--python", python)
+    run(*pip, "install", "--no-deps", "--no-index", wheel, cwd=tmp_path)
+    # The dependencies are borrowed. Their own .pth files, and so the checkout, are not read.
+    Path(places["purelib"], "borrowed.pth").write_text("\n".join(site.getsitepackages()))
+
+    found = run(python, "-c", "import engine; print(engine.__file__)", cwd=tmp_path)
+    assert Path(found.strip()).is_relative_to(home)
+    assert Path(places["purelib"], "engine", "py.typed").exists()
+    command = shutil.which("groupforce", path=places["scripts"])
+    run(command, "run", "leader_and_followers", "--out", "result", cwd=tmp_path)
+    assert json.loads((tmp_path / "result" / "summary.json").read_text())["left"] == 5
