@@ -10,6 +10,7 @@ from engine.ecs.mods import blamed_on
 from engine.errors import InputError, suggest
 from engine.scene.agent_keys import normalised
 from engine.scene.placement import onto_floor
+from engine.scene.rechoosing import with_choices
 from engine.scene.stage import build_stage, open_at_first
 
 if TYPE_CHECKING:
@@ -51,7 +52,8 @@ def press(sim: "Simulation", key: str, cursor: list[float]) -> None:
 
 def restage(sim: "Simulation", floor: dict[str, Any], choices: list[dict[str, Any]]) -> None:
     """Swap in another [floor] and [[choices]]. A choice keeps its followers by its name."""
-    scene = sim.scene.changed({"floor": floor, "choices": choices})
+    data = with_choices(sim.scene.data, choices) | {"floor": floor}
+    scene = sim.scene.changed({k: v for k, v in data.items() if v is not sim.scene.data.get(k)})
     scene.refuse(scene.problems)
     stage, problems = build_stage(scene.spec)
     scene.refuse(problems)

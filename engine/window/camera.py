@@ -41,11 +41,15 @@ class Camera:
         x, y = points[:, 0], points[:, 1]
         return (x > x0 - margin) & (x < x1 + margin) & (y > y0 - margin) & (y < y1 + margin)
 
-    def fit(self, box: Box) -> None:
+    def fit(self, box: Box, spare: tuple[float, float] = (0, 0)) -> None:
+        """Show a box, and leave that many pixels of the width and the height to spare."""
+        width, height = (
+            max(side - less, 0.8 * side) for side, less in zip(self.size, spare, strict=True)
+        )
         x0, y0, x1, y1 = box
         self.x, self.y = (x0 + x1) / 2, (y0 + y1) / 2
         across, up = max(abs(x1 - x0), 1.0), max(abs(y1 - y0), 1.0)
-        self._zoom_to(0.9 * min(self.size[0] / across, self.size[1] / up))
+        self._zoom_to(min(width / across, height / up))
 
     def pan(self, dx: float, dy: float) -> None:
         """Drag the floor by that many pixels."""

@@ -130,7 +130,7 @@ class Canvas:
         self, place: ArrayLike, text: str, colour: Colour = THEME.text, *,
         size: float = 12, anchor: str = "center", bold: bool = False,
     ) -> None:  # fmt: skip
-        """One line. `anchor` is the point of it that lies on the place, as a pygame Rect names it."""
+        """One line. `anchor` is its point that lies on the place, as a pygame Rect names it."""
         x, y = self.camera.to_screen(place)[0].tolist()
         if abs(x) + abs(y) < 1e6:
             ink = "#" + rgba(colour)[0, :3].clip(0, 255).astype(np.uint8).tobytes().hex()
@@ -152,7 +152,7 @@ class Canvas:
         self.legends.append(Legend(str(title), inks, tuple(ramp)))
 
     def backdrop(self, key: object, paint: Callable[[], None]) -> None:
-        """Cover the canvas with what `paint` draws, which is kept until the key or camera change."""
+        """Cover the canvas with what `paint` draws, which is kept until key or camera change."""
         key = (key, self.camera.box)
         if self._backdrop and self._backdrop[0] == key:
             self.surface.blit(self._backdrop[1])

@@ -71,6 +71,8 @@ def opinion_colours(opinions: Array) -> Array:
     if choices < 2:
         return colours[np.zeros(len(opinions), int)]
     leaning = (np.maximum(opinions - 1 / choices, 0) / (1 - 1 / choices)).astype(np.float32)
+    # A slight leaning would be too pale to see, so it is drawn stronger than it is.
+    leaning /= np.sqrt(leaning @ np.ones((choices, 1), np.float32) + 1e-4)
     return colours[-1] + leaning @ (colours[:-1] - colours[-1])
 
 

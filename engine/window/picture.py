@@ -28,8 +28,14 @@ class Painter:
         self, sim: "Simulation", size: tuple[int, int] = (1280, 720), view: View | None = None
     ) -> None:
         self.view, self.camera = view or View.of(sim), Camera(size)
-        self.camera.fit(home_box(sim))
         self.canvas = Canvas(self.camera, self.view, scale_for(size))
+        self.go_home(sim)
+
+    def go_home(self, sim: "Simulation") -> None:
+        """Show the whole scene, with room for names round it and the legends below."""
+        scale = self.canvas.scale
+        self.camera.fit(home_box(sim), (100 * scale, 84 * scale))
+        self.camera.pan(0, -min(14 * scale, self.camera.size[1] / 20))
 
     def resize(self, size: tuple[int, int], scale: float) -> None:
         if (size, scale) != (self.camera.size, self.canvas.scale):

@@ -1,0 +1,89 @@
+"""Play a scene in a window.
+
+With no display, the scene runs to its end and leaves a summary and a picture.
+"""
+
+import argparse
+import re
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from engine.commands.options import add_scene_argument, add_scene_options, scene_from
+from engine.errors import InputError
+
+if TYPE_CHECKING:
+    from engine.simulation import Simulation
+
+LATEST_PICTURE = 10.0  # s; by the end of a run the floor is usually empty
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_scene_argument(parser, optional=True)
+    add_scene_options(parser)
+    parser.add_argument("--record", type=Path, metavar="DIR", help="record the run into a folder")
+    parser.add_argument("--size", type=_size, metavar="WxH", help="the window's size in pixels")
+
+
+def run(args: argparse.Namespace) -> int:
+    from engine.window.display import is_pretend, start_display
+
+    has_display, scene = start_display(), scene_from(args)
+    if not has_display:
+        from engine.simulation import Simulation
+
+        print("groupforce: there is no display, so the scene runs with no window", file=sys.stderr)
+        _run_unseen(Simulation(scene, args.seed, args.mod), args.record)
+        return 0
+    from engine.window.app import App
+    from engine.window.opening import open_scene
+
+    app = App(args.size)
+    ends = is_pretend() and args.duration is not None
+    open_scene(
+        app, scene.name, lambda: scene, args.seed, args.mod, record=args.record, quit_at_end=ends
+    )
+    app.run()
+    return 0
+
+
+def open_menu() -> int:
+    from engine.window.display import start_display
+
+    if not start_display():
+        raise InputError(
+            "there is no display for the menu; 'groupforce list' names the scenes, "
+            "and 'groupforce play SCENE' runs one with no window"
+        )
+    from engine.window.app import App
+    from engine.window.menu import MenuScreen
+
+    app = App()
+    app.show(MenuScreen(app))
+    app.run()
+    return 0
+
+
+def _run_unseen(sim: "Simulation", folder: Path | None) -> None:
+    from engine.paths import unused
+    from engine.study.headless import run_headless
+    from engine.window.picture import Painter, save_surface
+    from engine.window.session import run_folder
+
+    folder, painter, start = folder or run_folder(sim), Painter(sim), sim.snapshot()
+    summary = run_headless(sim, folder)
+    sim.restore(start)
+    painter.view.overlays["trails"] = True
+    surface = painter.paint(sim)
+    while sim.time < min(summary["time"] / 3, LATEST_PICTURE):
+        sim.step(max(round(min(0.2, summary["time"] / 3) / sim.dt), 1))
+        painter.paint(sim)
+    save_surface(surface, picture := unused(folder / "picture.png"))
+    print(f"{summary['left']} of {summary['agents']} agents left in {summary['time']:g} s.")
+    print(f"Summary: {folder / 'summary.json'}\nPicture: {picture}")
+
+
+def _size(text: str) -> tuple[int, int]:
+    if not (found := re.fullmatch(r"([1-9]\d{0,3})x([1-9]\d{0,3})", text)):
+        raise argparse.ArgumentTypeError(f"'{text}' is not a size; write one such as 1280x720")
+    return int(found[1]), int(found[2])

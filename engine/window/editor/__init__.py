@@ -1,0 +1,1 @@
+"""Changing a scene while it runs."""

@@ -1,0 +1,93 @@
+"""The agents of a simulation at one moment, written out as a scene's tables."""
+
+import dataclasses
+import math
+from typing import Any
+
+import esper
+import numpy as np
+
+from engine.ecs.columns import Column
+from engine.ecs.components import Position
+from engine.scene.agent_keys import PAST_CHOICES
+from engine.simulation import Simulation
+
+Table = dict[str, Any]
+DIGITS = 4
+
+
+def keyed_columns(sim: Simulation) -> dict[str, Column]:
+    """The column behind each agent key."""
+    targets = sim._population.keys.targets.items()
+    return {key: c for key, c in targets if isinstance(c, Column) and key != PAST_CHOICES}
+
+
+class Cast:
+    """Copying is quick, and the tables are made only when they are asked for.
+
+    An agent with no name is called #1, #2... The window does not show such names.
+    """
+
+    def __init__(self, sim: Simulation) -> None:
+        self.choices, self._time, self._defaults = sim.choices, sim.time, sim.scene.spec.defaults
+        self._entities, self._positions = sim.entities.copy(), sim[Position].copy()
+        self._columns = {key: (c, sim[c].copy()) for key, c in keyed_columns(sim).items()}
+        entry, own, other = sim.ties.live()
+        self._ties = self._entities[own], self._entities[other]
+        self._laws = {name: getattr(sim.ties, name)[entry] for name in ("weight", "A", "B", "d0")}
+        sim.activate()
+        self._extras = {
+            key: {entity: dataclasses.asdict(part) for entity, part in esper.get_component(kind)}
+            for key, kind in sim._population.keys.targets.items()
+            if isinstance(kind, type)
+        }
+        taken = set(sim.names.values())
+        free = (
+            name for n in range(1, 2 * sim.count + len(taken) + 1) if (name := f"#{n}") not in taken
+        )
+        self.names = {e: sim.names.get(e) or next(free) for e in sorted(self._entities.tolist())}
+
+    def agents(self) -> list[Table]:
+        return [self._table(row) for row in np.argsort(self._entities)]
+
+    def agent(self, entity: int) -> Table:
+        return self._table(int(np.flatnonzero(self._entities == entity)[0]))
+
+    def ties(self) -> list[Table]:
+        return [
+            {"agent": self.names[own], "heeds": self.names[other]}
+            | {key: _rounded(law[k]) for key, law in self._laws.items() if not math.isnan(law[k])}
+            for k, (own, other) in enumerate(
+                zip(*(ends.tolist() for ends in self._ties), strict=True)
+            )
+        ]
+
+    def _table(self, row: int) -> Table:
+        entity = int(self._entities[row])
+        table: Table = {"name": self.names[entity], "position": _rounded(self._positions[row])}
+        for key, (column, values) in self._columns.items():
+            value = values[row]
+            if key == "choice":
+                if value >= 0 and self._time:
+                    table[key] = self.choices[value]
+                continue
+            if key == "delay":
+                value = np.maximum(value - self._time, 0)
+            default = table.get("opinion") if key == "prejudice" else column.default
+            usual = np.all(np.equal(_rounded(value), default)) and key not in self._defaults
+            if value.size and np.isfinite(value).all() and not usual:
+                table[key] = _rounded(value)
+        for key, parts in self._extras.items():
+            if entity in parts:
+                plain = bool | int | float | str
+                table[key] = {
+                    k: v for k, v in parts[entity].items() if isinstance(v, plain)
+                } or True
+        return table
+
+
+def _rounded(value: Any) -> Any:
+    """A tenth of a millimetre, but a small number must not become 0."""
+    if isinstance(value := np.asarray(value).tolist(), list):
+        return [round(part, DIGITS) for part in value]
+    return (round(value, DIGITS) or value) if isinstance(value, float) else value

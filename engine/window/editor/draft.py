@@ -1,0 +1,208 @@
+"""The scene as the player has edited it, kept in step with the running simulation."""
+
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from engine.ecs.registry import parameters_of
+from engine.errors import InputError
+from engine.paths import unused
+from engine.scene.reading import BUNDLED_FOLDER
+from engine.scene.scene import Scene
+from engine.scene.stage import build_stage
+from engine.scene.writing import write_scene
+from engine.window.editor import edits
+from engine.window.editor.cast import Cast
+from engine.window.editor.edits import Data
+from engine.window.editor.people import People
+from engine.window.jobs import in_background
+from engine.window.session import Session
+
+MOST_UNDOS = 200
+
+
+class Draft:
+    """An edit turns one version of the scene's data into the next. The simulation then gets the
+    actions that make up the difference, so undo and redo are only changes of version.
+
+    Edits wait their turn while guiding fields are being solved in the background.
+    """
+
+    def __init__(self, session: Session) -> None:
+        self.session, self.people = session, People(session)
+        self.done: deque[Data] = deque(maxlen=MOST_UNDOS)
+        self.undone: list[Data] = []
+        self._saved = session.sim.scene.data
+        self._versions = [(0, self._saved)]  # each with the count of actions that led to it
+        self._waiting: deque[Callable[[], None]] = deque()
+        self._solving: tuple[Future[None], Callable[[], None]] | None = None
+        session.on_branch = self._forget_after
+
+    @property
+    def data(self) -> Data:
+        """The version at the simulation's present, which a rewind takes back too."""
+        done = len(self.session.sim.actions)
+        return next(data for actions, data in reversed(self._versions) if actions <= done)
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._solving or self._waiting)
+
+    @property
+    def unsaved(self) -> bool:
+        return self.busy or self._versions[-1][1] is not self._saved
+
+    def begin(self) -> None:
+        """The session has been restarted from `scene()`."""
+        self._versions = [(0, self._versions[-1][1])]
+        self.people.begin(self.data)
+
+    def edit(self, change: Callable[[Data], Data], *, same_step: bool = False) -> None:
+        """With `same_step`, one undo takes back both this edit and the one before."""
+
+        def start() -> None:
+            after = change(self.data)
+            if after != (before := self.data):
+                self._go_to(after, lambda: self._note(before, same_step))
+
+        self._queue(start)
+
+    def restate(self, data: Data) -> None:
+        """Within an edit: take other data for the same agents as the version to start from."""
+        self.session.branch()
+        self._versions.append((len(self.session.sim.actions), data))
+
+    def set_open(self, name: str, is_open: bool) -> None:
+        self.edit(partial(edits.set_open, name=name, is_open=is_open))
+
+    def undo(self) -> None:
+        self._queue(partial(self._move, self.done, self.undone, "undo"))
+
+    def redo(self) -> None:
+        self._queue(partial(self._move, self.undone, self.done, "redo"))
+
+    def work(self) -> None:
+        """Carry out what can be carried out now. An edit that is refused changes nothing."""
+        while self.busy:
+            if self._solving is None:
+                self._waiting.popleft()()
+            elif self._solving[0].done():
+                (job, then), self._solving = self._solving, None
+                job.result()
+                then()
+            else:
+                return
+
+    def finish(self) -> None:
+        """Wait for every edit."""
+        while self.busy:
+            if self._solving:
+                wait([self._solving[0]])
+            try:
+                self.work()
+            except InputError as error:
+                self.session.news.append(str(error))
+
+    def abandon(self) -> None:
+        self._waiting.clear()
+        self._solving, self._saved = None, self._versions[-1][1]
+
+    def scene(self) -> Scene:
+        """The latest version, with the systems' present settings."""
+        old = self.session.sim.scene
+        return Scene(
+            self._with_settings(self._versions[-1][1]), old.name, path=old.path, notes=old.notes
+        )
+
+    def next_file(self) -> Path:
+        """Beside the user's own scene, or else in the working folder."""
+        scene = self.session.sim.scene
+        own = scene.path and not scene.path.is_relative_to(BUNDLED_FOLDER)
+        folder = scene.path.parent if scene.path and own else Path()
+        return unused(folder / f"{scene.name.partition('-edited')[0]}-edited.toml")
+
+    def save(self) -> None:
+        self.finish()
+        self._write(self._versions[-1][1])
+        self._saved = self._versions[-1][1]
+
+    def save_moment(self) -> None:
+        self.finish()
+        sim, data = self.session.sim, self.data
+        cast = Cast(sim)
+        for choice, is_open in zip(sim.stage.choices, sim.open.tolist(), strict=True):
+            if choice.opens or choice.closes:
+                data = edits.set_open(data, choice.name, is_open)
+        self._write(self.people.recast(data, cast.agents(), cast.ties()))
+
+    def _write(self, data: Data) -> None:
+        sim, path = self.session.sim, self.next_file()
+        named = [mod.name for mod in sim.mods if mod.source == mod.name]
+        data = self._with_settings(data) | {"seed": sim.seed, "mods": named}
+        write_scene({key: value for key, value in data.items() if value not in ([], {})}, path)
+        self.session.news.append(f"Saved {path.resolve()}")
+
+    def _with_settings(self, data: Data) -> Data:
+        sim = self.session.sim
+        tables = {name: dict(table) for name, table in data.get("systems", {}).items()}
+        for name, system in sim.systems.items():
+            first, parameters = self.session.scene_settings.get(name, {}), parameters_of(system)
+            for key, parameter in parameters.items():
+                if (value := getattr(system, key)) != first.get(key, parameter.default):
+                    tables.setdefault(name, {})[key] = value
+        return data | {"systems": tables}
+
+    def _queue(self, start: Callable[[], None]) -> None:
+        self._waiting.append(start)
+        self.work()
+
+    def _note(self, before: Data, same_step: bool) -> None:
+        self.undone.clear()
+        if not same_step or not self.done:
+            self.done.append(before)
+
+    def _move(self, source: Any, target: Any, verb: str) -> None:
+        if not source:
+            raise InputError(f"There is nothing to {verb}")
+        before = self.data
+        self._go_to(source[-1], lambda: (source.pop(), target.append(before)))
+
+    def _go_to(self, after: Data, then: Callable[[], object]) -> None:
+        def arrive() -> None:
+            self._apply(after)
+            then()
+
+        if _stage_of(after) == _stage_of(self.data):
+            arrive()
+        else:
+            self._solving = in_background(partial(_solve, after)), arrive
+
+    def _apply(self, after: Data) -> None:
+        session, before = self.session, self.data
+        session.branch()
+        if _stage_of(after) != _stage_of(before):
+            session.act("restage", **_stage_of(after))
+            for table in after.get("choices", []):
+                if "open" in table and table not in before.get("choices", []):
+                    session.act("set_open", choice=table["name"], open=table["open"])
+        self.people.change(before, after)
+        self._versions.append((len(session.sim.actions), after))
+        del self._versions[1:-MOST_UNDOS]
+
+    def _forget_after(self, actions: int) -> None:
+        while self._versions[-1][0] > actions:
+            self._versions.pop()
+
+
+def _stage_of(data: Data) -> Data:
+    return {"floor": data.get("floor", {}), "choices": data.get("choices", [])}
+
+
+def _solve(data: Data) -> None:
+    """Fill the fields' cache, so that the simulation can take the new stage at once."""
+    scene = Scene(data)
+    for problem in scene.problems or build_stage(scene.spec)[1]:
+        raise InputError(f"That will not do: {problem.text}")

@@ -1,0 +1,121 @@
+"""Edits to a scene's data. Each returns new data, and leaves the old as it was."""
+
+import itertools
+from typing import Any
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from engine.errors import InputError
+from engine.scene.rechoosing import with_choices
+from engine.scene.shapes import parse_area
+from engine.window.editor.cast import Table
+
+Data = dict[str, Any]
+
+
+def with_floor(data: Data, **keys: Any) -> Data:
+    floor = data.get("floor", {}) | keys
+    return data | {"floor": {key: value for key, value in floor.items() if value != []}}
+
+
+def add_wall(data: Data, wall: list[float]) -> Data:
+    return with_floor(data, walls=[*data.get("floor", {}).get("walls", []), wall])
+
+
+def add_block(data: Data, box: list[float]) -> Data:
+    floor = data.get("floor", {})
+    if "walkable" not in floor:  # an open plane has no area to cut it from
+        x0, y0, x1, y1 = box
+        sides = [[x0, y0, x1, y0], [x1, y0, x1, y1], [x1, y1, x0, y1], [x0, y1, x0, y0]]
+        return with_floor(data, walls=floor.get("walls", []) + sides)
+    return with_floor(data, obstacles=[*floor.get("obstacles", []), box])
+
+
+def add_floor(data: Data, box: list[float]) -> Data:
+    """Make a box walkable, whatever stood there."""
+    floor, patch = data.get("floor", {}), parse_area(box)
+    if "walkable" not in floor:
+        raise InputError("This scene is an open plane, so everywhere is floor already")
+    obstacles = []
+    for written in floor.get("obstacles", []):
+        if not (area := parse_area(written)).intersection(patch).area:
+            obstacles.append(written)
+        elif not area.within(patch):
+            obstacles.append(_wkt(area.difference(patch)))
+    return with_floor(
+        data, walkable=_wkt(parse_area(floor["walkable"]) | patch), obstacles=obstacles
+    )
+
+
+def add_exit(data: Data, box: list[float]) -> Data:
+    choices = data.get("choices", [])
+    taken = {choice["name"] for choice in choices}
+    name = next(
+        name for n in itertools.count(len(choices) + 1) if (name := f"exit {n}") not in taken
+    )
+    return with_choices(data, [*choices, {"name": name, "exit": box}])
+
+
+def remove_choice(data: Data, name: str) -> Data:
+    return with_choices(
+        data, [choice for choice in data.get("choices", []) if choice["name"] != name]
+    )
+
+
+def set_open(data: Data, name: str, is_open: bool) -> Data:
+    """The player's word takes the place of any timetable."""
+
+    def changed(choice: Table) -> Table:
+        kept = {key: value for key, value in choice.items() if key not in ("opens", "closes")}
+        return kept | {"open": is_open}
+
+    return data | {
+        "choices": [changed(c) if c["name"] == name else c for c in data.get("choices", [])]
+    }
+
+
+def remove_from_floor(data: Data, key: str, written: Any) -> Data:
+    """Take out a thin wall or an obstacle."""
+    return with_floor(
+        data, **{key: [w for w in data.get("floor", {}).get(key, []) if w != written]}
+    )
+
+
+def fill_hole(data: Data, hole: BaseGeometry) -> Data:
+    return with_floor(data, walkable=_wkt(parse_area(data["floor"]["walkable"]) | hole))
+
+
+def add_people(data: Data, agents: list[Table], ties: list[Table]) -> Data:
+    pairs = {(tie["agent"], tie["heeds"]) for tie in ties}
+    kept = (
+        [tie for tie in one_way(data) if (tie["agent"], tie["heeds"]) not in pairs]
+        if ties
+        else data.get("ties", [])
+    )
+    return data | {"agents": data.get("agents", []) + agents, "ties": kept + ties}
+
+
+def remove_agent(data: Data, name: str) -> Data:
+    return data | {
+        "agents": [agent for agent in data.get("agents", []) if agent.get("name") != name],
+        "ties": [tie for tie in data.get("ties", []) if name not in (tie["agent"], tie["heeds"])],
+    }
+
+
+def remove_tie(data: Data, names: set[str]) -> Data:
+    return data | {"ties": [t for t in data.get("ties", []) if {t["agent"], t["heeds"]} != names]}
+
+
+def one_way(data: Data) -> list[Table]:
+    """The ties, with each mutual one as two."""
+    ties = []
+    for tie in data.get("ties", []):
+        ties.append({key: value for key, value in tie.items() if key != "mutual"})
+        if tie.get("mutual"):
+            ties.append(ties[-1] | {"agent": tie["heeds"], "heeds": tie["agent"]})
+    return ties
+
+
+def _wkt(area: BaseGeometry) -> str:
+    return shapely.to_wkt(shapely.simplify(area, 0), rounding_precision=6, trim=True)

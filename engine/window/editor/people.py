@@ -1,0 +1,119 @@
+"""Which running agent is which agent of the draft."""
+
+import itertools
+from collections.abc import Iterator
+
+from engine.scene.placement import onto_floor
+from engine.scene.rechoosing import rechosen
+from engine.space.floor import as_points
+from engine.window.editor.cast import Cast, Table
+from engine.window.editor.edits import Data, add_people, one_way
+from engine.window.session import Session
+
+ADDED = "#e"  # how the names of agents made in the editor begin
+
+
+class People:
+    """The draft knows agents by name. To tie or erase one of a crowd, the crowds are first
+    spelled out, agent by agent, as they stood at the start.
+    """
+
+    def __init__(self, session: Session) -> None:
+        self.session = session
+        self._numbers = itertools.count(1)
+        self._first: Cast | None = None
+        self.begin(session.sim.scene.data)
+
+    def begin(self, data: Data) -> None:
+        self._unnamed: dict[int, str] = {}  # the draft's names for agents that have none
+        if self._first is None or not _is_spelled_out(data):
+            self._first = Cast(self.session.sim)
+            self._unnamed = dict(self._first.names)
+
+    def new_names(self, data: Data) -> Iterator[str]:
+        taken = {agent.get("name") for agent in data.get("agents", [])}
+        return (name for n in self._numbers if (name := f"{ADDED}{n}") not in taken)
+
+    def spelled_out(self, data: Data) -> Data:
+        if _is_spelled_out(data) or not self._first:
+            return data
+        written = {agent["name"]: agent for agent in data.get("agents", []) if "name" in agent}
+        names = [choice["name"] for choice in data.get("choices", [])]
+        agents = {
+            agent["name"]: rechosen(agent, self._first.choices, names)
+            for agent in self._first.agents()
+            if agent["name"] in written or not agent["name"].startswith(ADDED)
+        }
+        agents |= {name: agent for name, agent in written.items() if name not in agents}
+        ties = [t for t in self._first.ties() if t["agent"] in agents and t["heeds"] in agents]
+        return add_people(self.recast(data, list(agents.values()), ties), [], one_way(data))
+
+    def recast(self, data: Data, agents: list[Table], ties: list[Table]) -> Data:
+        kept = {key: value for key, value in data.items() if key not in ("crowds", "matrices")}
+        return kept | {"agents": agents, "ties": ties}
+
+    def named(self, data: Data, entities: list[int]) -> tuple[Data, list[str]]:
+        """The data with a table for each of those agents, and their names in it."""
+        sim, names = self.session.sim, []
+        if (sim.rows(entities) < 0).any():
+            return data, []
+        for entity in entities:
+            name = sim.names.get(entity) or self._unnamed.get(entity, "")
+            if name not in _agents(data) and (name or data.get("matrices")):
+                data = self.spelled_out(data)
+            if name not in _agents(data):  # it came from a source or a key
+                name = self._unnamed[entity] = name or next(self.new_names(data))
+                data = add_people(data, [Cast(sim).agent(entity) | {"name": name}], [])
+                data = self._with_live_ties(data, entity)
+            names.append(name)
+        return data, names
+
+    def change(self, before: Data, after: Data) -> None:
+        """Spawn, remove, tie and untie by the difference between two versions."""
+        if all(before.get(key) is after.get(key) for key in ("agents", "ties", "crowds")):
+            return
+        if _is_spelled_out(before) != _is_spelled_out(after):
+            before, after = self.spelled_out(before), self.spelled_out(after)
+        sim, act, old, new = self.session.sim, self.session.act, _agents(before), _agents(after)
+        present = self._present()
+        if gone := [present[name] for name in old if name not in new and name in present]:
+            act("remove", entities=gone)
+        for name, table in new.items():
+            if name not in old and name not in present:
+                spot = onto_floor(sim.floor, as_points(table["position"]))[0]
+                act("spawn", **table | {"position": spot})
+        present, old_ties, new_ties = self._present(), _ties(before), _ties(after)
+        for pair, values in (dict.fromkeys(old_ties) | new_ties).items():
+            if values != old_ties.get(pair) and pair[0] in present and pair[1] in present:
+                ends = {"agent": present[pair[0]], "heeds": present[pair[1]]}
+                act("untie" if values is None else "tie", **ends, **values or {})
+
+    def _with_live_ties(self, data: Data, entity: int) -> Data:
+        """Add the ties that a newly named agent has with the others of the draft."""
+        sim, known = self.session.sim, _agents(data)
+        names, (entry, own, other) = self._unnamed | sim.names, sim.ties.live()
+        ends = zip(entry, sim.entities[own].tolist(), sim.entities[other].tolist(), strict=True)
+        ties = [
+            {"agent": names[a], "heeds": names[b], "weight": float(sim.ties.weight[k])}
+            for k, a, b in ends
+            if entity in (a, b) and names.get(a) in known and names.get(b) in known
+        ]
+        return add_people(data, [], ties)
+
+    def _present(self) -> dict[str, int]:
+        sim = self.session.sim
+        here = set(sim.entities.tolist())
+        return {name: e for e, name in (self._unnamed | sim.names).items() if e in here}
+
+
+def _is_spelled_out(data: Data) -> bool:
+    anonymous = any("name" not in agent for agent in data.get("agents", []))
+    return not (anonymous or data.get("crowds") or data.get("matrices"))
+
+
+def _agents(data: Data) -> dict[str, Table]:
+    return {agent["name"]: agent for agent in data.get("agents", []) if "name" in agent}
+
+
+def _ties(data: Data) -> dict[tuple[str, str], Table]:
+    return {(tie.pop("agent"), tie.pop("heeds")): tie for tie in one_way(data)}

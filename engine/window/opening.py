@@ -1,0 +1,111 @@
+"""Getting from a scene to a screen that plays it, with no kernel left to compile."""
+
+import contextlib
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from engine.errors import InputError
+from engine.window.app import App
+from engine.window.loading import LoadingScreen, Progress
+
+if TYPE_CHECKING:
+    from engine.ecs.mods import ModSource
+    from engine.scene.scene import Scene
+    from engine.simulation import Simulation
+
+
+def open_scene(
+    app: App, name: str, read: Callable[[], "Scene"], seed: int | None = None,
+    mods: Sequence["ModSource"] = (), *, record: Path | None = None, quit_at_end: bool = False,
+) -> None:  # fmt: skip
+    def work(progress: Progress) -> "Simulation":
+        progress.doing = "Reading the scene"
+        return load(read(), seed, mods, progress)
+
+    def play(sim: "Simulation") -> None:
+        from engine.window.playing import PlayScreen
+        from engine.window.session import Session
+
+        screen = PlayScreen(app, Session(sim, mods), quit_at_end)
+        if record:
+            screen.session.start_recording(record)
+        app.show(screen)
+
+    LoadingScreen(app, name, work, play).start()
+
+
+def open_files(app: App, files: Sequence[str]) -> None:
+    """Play a bundled scene by its name, a scene file, or files to import."""
+
+    def read() -> "Scene":
+        from engine.scene.scene import Scene
+
+        try:
+            return Scene.read(files)
+        except OSError as error:
+            raise InputError(f"{files[0]}: {error.strerror}; drop another file") from None
+
+    open_scene(app, Path(files[0]).stem, read)
+
+
+def load(
+    scene: "Scene", seed: int | None, mods: Sequence["ModSource"], progress: Progress
+) -> "Simulation":
+    progress.doing, progress.share = "Loading the engine", 0.15
+    import engine.window.playing  # noqa: F401  (here, while the window still answers)
+    from engine.simulation import Simulation
+    from engine.window.view import View
+
+    with _counting_kernels(progress):
+        progress.doing, progress.share = "Solving the guiding fields and placing the crowd", 0.3
+        sim = Simulation(scene, seed, mods)
+        View.of(sim)
+        progress.doing, progress.share = "Taking a trial step", 0.6
+        _rehearse(sim, progress)
+    return sim
+
+
+def _rehearse(sim: "Simulation", progress: Progress) -> None:
+    """Call the kernels that playing needs, and take it all back."""
+    from engine.window.picture import Painter
+
+    start = sim.snapshot()
+    with contextlib.suppress(InputError):  # a mod's fault comes again, where it can be shown
+        sim.step()
+        progress.doing, progress.share = "Mixing the paints", 0.8
+        painter = Painter(sim, (64, 64))
+        painter.canvas.polygons([(0, 0), (1, 0), (0, 1)], "#000000")
+        if progress.compiled:  # loading the rest from the cache is too quick to notice later
+            _rehearse_extras(sim, painter)
+        painter.paint(sim, caption=False)
+    sim.restore(start)
+
+
+def _rehearse_extras(sim: "Simulation", painter: Any) -> None:
+    import numpy as np
+
+    painter.canvas.heat([[0.0]], (0, 0, 1, 1))
+    sim.near((0, 0), 1.0, in_sight=True)
+    if sim.choices:
+        sim.stage.directions(0, [(0, 0)])
+    if sim.count < 1000 and hasattr(perception := sim.systems.get("perception"), "sight"):
+        perception.sight(sim)
+    if hasattr(force := sim.systems.get("group_force"), "curve"):
+        force.matrices(sim)
+        force.curve(1, 1, 1, np.zeros(1))
+
+
+@contextlib.contextmanager
+def _counting_kernels(progress: Progress) -> Iterator[None]:
+    from numba.core import event
+
+    class Counter(event.Listener):
+        def on_start(self, _: object) -> None:
+            progress.compiled += 1
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Counter()):
+        yield

@@ -1,0 +1,36 @@
+"""The scene's card: what it is, what to notice and what to try."""
+
+from typing import TYPE_CHECKING
+
+from engine.window.colours import THEME
+from engine.window.panels import Panel
+from engine.window.ui.form import Form
+
+if TYPE_CHECKING:
+    from engine.scene.schema import Card
+
+
+class CardPanel(Panel):
+    def draw(self, form: Form) -> None:
+        screen, scene = self.screen, self.screen.sim.scene
+        draw_card(form, scene.spec.title or scene.name, scene.spec.card)
+        if scene.notes:
+            form.heading("The importer assumed")
+            for note in scene.notes[:50]:
+                form.note(note, THEME.warning)
+        form.heading("This run", f"seed {screen.sim.seed}")
+        form.note(f"Click an agent to look inside it. {screen.key_for('help')} shows the keys.")
+
+
+def draw_card(form: Form, title: str, card: "Card") -> None:
+    form.title(title)
+    if card.what:
+        form.note(card.what, THEME.text, 12.5)
+    for heading, text in (
+        ("Notice", card.notice),
+        ("Try", card.try_),
+        ("In the paper", card.equations),
+    ):
+        if text:
+            form.heading(heading)
+            form.note(text, THEME.text, 12.5)

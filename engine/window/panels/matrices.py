@@ -1,0 +1,89 @@
+"""C, A, B and D0 of a small crowd, as heat maps."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pygame
+
+from engine.arrays import Floats
+from engine.window.colours import COOL, THEME, along, rgba
+from engine.window.panels import Panel
+from engine.window.panels.agent import name_of
+from engine.window.ui.form import Form, short
+
+if TYPE_CHECKING:
+    from engine.window.watching import WatchScreen
+
+MOST_AGENTS = 150
+SIDE = 150
+TITLES = {"C": "C, influence", "A": "A, strength", "B": "B, range", "D0": "D0, distance"}
+UNITS = {"C": "", "A": " N", "B": " m", "D0": " m"}
+
+
+class MatricesPanel(Panel):
+    with_plot = False
+
+    def __init__(self, screen: "WatchScreen") -> None:
+        super().__init__(screen)
+        self._state: object = None
+        self.matrices: dict[str, Floats] = {}  # in the order of the entities
+        self.reading = ""  # of the cell under the pointer
+
+    def draw(self, form: Form) -> None:
+        sim = self.screen.sim
+        form.title("Matrices")
+        if not 0 < sim.count <= MOST_AGENTS:
+            form.note(f"They are shown for 1 to {MOST_AGENTS} agents, and there are {sim.count:,}.")
+            return
+        form.note("Row i is what acts on agent i, and column j is whom it comes from.")
+        self._refresh()
+        self.reading, names = "", list(self.matrices)
+        for pair in (names[:2], names[2:]):
+            if pair and (y := form.row(SIDE + 52)) is not None:
+                for name, x in zip(pair, (form.x, form.right - SIDE), strict=False):
+                    self._draw_map(form, name, x, y + 26)
+        form.row(6)
+        form.note(
+            self.reading or "Point at a cell to read it.",
+            THEME.text if self.reading else THEME.muted,
+        )
+
+    def _refresh(self) -> None:
+        sim = self.screen.sim
+        moment = sim.tick if self.screen.transport.paused else sim.time // 0.1
+        if self._state == (state := (id(sim), moment, len(sim.actions), sim.count)):
+            return
+        force, order = sim.systems.get("group_force"), np.argsort(sim.entities)
+        sparse = {"C": sim.influence} | (force.matrices(sim) if hasattr(force, "matrices") else {})
+        self.matrices = {
+            name: each.toarray()[np.ix_(order, order)] for name, each in sparse.items()
+        }
+        self._state, self._entities = state, sim.entities[order].tolist()
+
+    def _draw_map(self, form: Form, name: str, x: float, y: float) -> None:
+        brush, matrix, count = form.brush, self.matrices[name], len(self._entities)
+        top = 1.0 if name == "C" else float(matrix.max()) or 1.0
+        colours = np.where(matrix[..., None] > 0, along(COOL, matrix / top), rgba(THEME.well))
+        cells = pygame.surfarray.make_surface(colours[..., :3].astype(np.uint8).swapaxes(0, 1))
+        area, cell = brush.rect((x, y, SIDE, SIDE)), SIDE / count
+        brush.text((x, y - 11), TITLES.get(name, name), size=12, bold=True)
+        brush.surface.blit(pygame.transform.scale(cells, area.size), area)
+        for k in range(1, count if count <= 24 else 0):
+            brush.fill((x + k * cell, y, 1, SIDE), THEME.panel)
+            brush.fill((x, y + k * cell, SIDE, 1), THEME.panel)
+        for i, j in np.argwhere(matrix) if count <= 5 else ():
+            ink = THEME.void if matrix[i, j] > 0.3 * top else THEME.text
+            text = f"{matrix[i, j]:.2f}" if matrix[i, j] < 10 else f"{matrix[i, j]:.0f}"
+            at = x + (j + 0.5) * cell, y + (i + 0.5) * cell
+            brush.text(at, text, ink, 10, anchor="center", width=cell)
+        if self.screen.view.selected in self._entities:
+            middle = y + (self._entities.index(self.screen.view.selected) + 0.5) * cell
+            brush.dot((x - 5, middle), 3, THEME.accent)
+        brush.text((x, y + SIDE + 12), "0", THEME.muted, 10)
+        at, text = (x + SIDE, y + SIDE + 12), short(top) + UNITS.get(name, "")
+        used = brush.text(at, text, THEME.muted, 10, anchor="midright")
+        brush.ramp((x + 12, y + SIDE + 9, SIDE - used - 18, 6), COOL)
+        if area.collidepoint(pointer := form.ui.pointer):
+            j, i = ((pointer[k] - area[k]) * count // area.width for k in (0, 1))
+            own, other = (name_of(self.screen.sim, self._entities[k]) for k in (i, j))
+            self.reading = f"{name} of {own} to {other}: {short(matrix[i, j])}{UNITS.get(name, '')}"

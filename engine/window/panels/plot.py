@@ -1,0 +1,110 @@
+"""The live plot of opinions, or of any declared metric."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from engine.palette import choice_colour
+from engine.window.brush import Frame
+from engine.window.colours import THEME
+from engine.window.legends import round_length
+from engine.window.series import lines_of
+from engine.window.ui.chart import Chart, span_of
+from engine.window.ui.dialogs import Picker
+from engine.window.ui.form import short
+from engine.window.ui.icons import icon
+from engine.window.ui.widgets import Widgets
+from engine.window.view import OPINIONS
+
+if TYPE_CHECKING:
+    from engine.window.watching import WatchScreen
+
+ABOUT_OPINIONS = "mean share of each choice; thin lines are single agents' shares of the first"
+MOST_LINES = 12
+
+
+class Plot:
+    def __init__(self, screen: "WatchScreen") -> None:
+        self.screen = screen
+        self._drawn: object = None
+        self._chart: Chart | None = None
+        self._keys: dict[str, str] = {}  # each line's colour
+
+    def meanings(self) -> dict[str, str]:
+        metrics = self.screen.sim.declared_metrics
+        return {OPINIONS: ABOUT_OPINIONS} | {
+            name: metric.meaning + (f" ({metric.unit})" if metric.unit else "")
+            for name, metric in metrics.items()
+            if name != OPINIONS
+        }
+
+    def next(self) -> None:
+        names, view = list(self.meanings()), self.screen.view
+        place = names.index(view.plot) if view.plot in names else -1
+        view.plot = names[(place + 1) % len(names)]
+
+    def draw(self, ui: Widgets, frame: Frame) -> None:
+        screen, brush, (x, y, width, height) = self.screen, ui.brush, frame
+        name, series = screen.view.plot, screen.transport.series
+        size = width - 12, height - 38
+        if self._drawn != (state := (series, series.version, name, size, brush.scale)):
+            self._drawn, self._chart = state, self._plotted(name, size, brush.scale)
+            self._about = self.meanings().get(name.partition(".")[0], "its system is switched off")
+        title = name.replace("_", " ").capitalize()
+        wide = min(brush.measure(title, 12.5, True) + 36, 190)
+        ui.button("plot", (x + 6, y + 5, wide, 26), self._pick, style="flat", tip=self._about)
+        brush.text((x + 13, y + 18), title, size=12.5, bold=True, width=wide - 30)
+        brush.image((x + wide - 6, y + 19), icon("down", brush.px(14), THEME.muted), "center")
+        if self._chart is None:
+            at = x + width / 2, y + height / 2 + 8
+            brush.text(at, "Nothing to plot yet", THEME.muted, 12, anchor="center")
+            return
+        brush.image((x + 4, y + 34), self._chart.surface)
+        if screen.sim.tick < screen.transport.span[1]:
+            now = self._chart.place(screen.sim.time, 0)[0]
+            brush.fill((x + 4 + now, y + 40, 1, height - 60), THEME.text)
+        right, room = x + width - 12, width - wide - 28
+        fitting = np.cumsum([brush.measure(part, 11) + 21 for part in self._keys]) <= room + 8
+        for part, colour in reversed(list(self._keys.items())[: fitting.sum()]):
+            right -= brush.text((right, y + 18), part, THEME.muted, 11, anchor="midright")
+            brush.dot((right - 7, y + 18), 3.5, colour)
+            right -= 21
+
+    def _pick(self) -> None:
+        view = self.screen.view
+        choose = partial(setattr, view, "plot")
+        self.screen.app.dialog = Picker("Plot", self.meanings(), view.plot, choose)
+
+    def _plotted(self, name: str, size: tuple[float, float], scale: float) -> Chart | None:
+        sim, series = self.screen.sim, self.screen.transport.series
+        times, lines = lines_of(series.samples, name)
+        ghost_times, ghosts = lines_of(series.ghost, name)
+        lines = dict(list(lines.items())[:MOST_LINES])
+        if not lines or not np.isfinite(list(lines.values())).any():
+            return None
+        latest = max(times[-1], ghost_times.max(initial=0), 10)
+        step = round_length(latest / 8)
+        up = (
+            (0.0, 1.0)
+            if name == OPINIONS
+            else span_of(np.hstack([*lines.values(), *ghosts.values()]))
+        )
+        chart = Chart(size, scale, (0.0, np.ceil(latest / step) * step), up, "s")
+        if name == OPINIONS:
+            thinning = -(-len(times) // 120)
+            strands = np.array([sample.strands for sample in series.samples[::thinning]]).T
+            chart.line(times[::thinning], strands, choice_colour(0), 0.3, 0.8)
+        self._keys = {}
+        for k, (part, values) in enumerate(lines.items()):
+            colour = choice_colour(sim.choices.index(part) if part in sim.choices else k)
+            colour = colour if part else THEME.accent
+            if part in ghosts:
+                chart.line(ghost_times, ghosts[part], THEME.faint, width=1.3)
+            chart.line(times, values, colour)
+            unit = getattr(sim.declared_metrics.get(name), "unit", "")
+            last = f"{short(values[-1])} {unit}".strip() if np.isfinite(values[-1]) else "none"
+            self._keys[part or last] = colour
+        if ghosts:
+            self._keys["before"] = THEME.faint
+        return chart

@@ -1,0 +1,148 @@
+"""A live run: the player's actions, the history, the recorder and the mods that reload."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from engine.ecs.mods import ModSource
+from engine.ecs.reloading import ModWatcher
+from engine.errors import InputError, ModError
+from engine.paths import unused
+from engine.simulation import Simulation
+from engine.window.history import History
+from engine.window.series import Series
+from engine.window.transport import Transport
+
+POLL_EVERY = 0.3  # s between looks at the mods' files
+
+
+class Session(Transport):
+    def __init__(self, sim: Simulation, mods: Sequence[ModSource] = ()) -> None:
+        super().__init__(sim)
+        self.mods = mods  # as the user gave them, for a restart
+        self.scene_settings = sim.first_settings  # these outlast restarts
+        self.recorder: Any = None
+        self.news: list[str] = []  # for the screen to pass on
+        self.on_branch: Callable[[int], None] = lambda actions_kept: None
+        self.ticks_run = 0
+        self.begin(sim)
+
+    def begin(self, sim: Simulation) -> None:
+        self.stop_recording()
+        self.sim, self.history, self.series = sim, History(sim), Series(sim)
+        self.goal, self.fault = None, None
+        self._watcher, self._since_poll = ModWatcher(sim), 0.0
+        self._in_mid_tick = self._resume = False
+        self.history.keep()
+        try:
+            self.series.sample(sim)
+        except InputError as error:
+            self.fail(error)
+
+    @property
+    def span(self) -> tuple[int, int]:
+        return self.history.start, self.history.end
+
+    @property
+    def ended(self) -> bool:
+        """An empty floor waits for the player. When the duration is over, the run only pauses."""
+        return not self.sim.count and self.sim.finished and self.sim.tick >= self.history.end
+
+    def act(self, name: str, /, **details: Any) -> Any:
+        """Everything that the player changes comes through here."""
+        try:
+            result = self.sim.act(name, **details)
+        except ModError as error:
+            self.fail(error)
+            self._forget_past()  # it may be half done, and no log can repeat that
+            return None
+        self.goal = None
+        self.history.note_actions()
+        self.series.cut(self.sim.time)
+        self.on_branch(len(self.sim.actions) - 1)
+        self._record()
+        return result
+
+    def branch(self) -> None:
+        """Give up the future that was rewound."""
+        self.history.cut()
+        self.series.cut(self.sim.time)
+        self.on_branch(len(self.sim.actions))
+
+    def tick(self) -> None:
+        sim, was_torn, was_finished = self.sim, self._in_mid_tick, self.sim.finished
+        self._in_mid_tick = True
+        sim.step()
+        self._in_mid_tick = False
+        self.ticks_run += 1
+        if was_torn:  # whatever mended that tick came in its middle
+            self._forget_past()
+        self.history.keep()
+        self._record()
+        if sim.count and sim.finished and not was_finished and self.goal is None:
+            self.paused = True
+
+    def jump(self, tick: int) -> None:
+        before = self.sim.actions
+        self.history.jump_towards(tick)
+        if self.sim.actions is not before:
+            self._in_mid_tick, self.fault = False, None
+            self._record()
+
+    def fail(self, error: InputError) -> None:
+        self._resume = not self.paused or (self._resume and self.fault is not None)
+        super().fail(error)
+
+    def advance(self, seconds: float) -> None:
+        self._since_poll += seconds
+        if self._since_poll >= POLL_EVERY:
+            self._since_poll = 0.0
+            self._reload()
+        super().advance(seconds)
+
+    def start_recording(self, folder: Path) -> None:
+        from engine.study.recording import Recorder
+
+        self.recorder = Recorder(self.sim, folder)
+        self.news.append(f"Recording into {folder}")
+
+    def stop_recording(self) -> None:
+        recorder, self.recorder = self.recorder, None
+        if recorder:
+            try:
+                recorder.close()
+                self.news.append(f"Saved the recording in {recorder.folder}")
+            except InputError as error:
+                self.news.append(f"The recording has stopped: {error}")
+
+    def _record(self) -> None:
+        try:
+            if self.recorder:
+                self.recorder.capture()
+        except InputError as error:
+            recorder, self.recorder = self.recorder, None
+            recorder.__exit__(type(error), error, None)
+            self.fail(error)
+
+    def _reload(self) -> None:
+        try:
+            names = self._watcher.poll()
+        except InputError as error:
+            self.fail(error)
+            return
+        if names:
+            self.news.append(f"Reloaded {', '.join(names)}")
+            if self.fault:
+                self.fault, self.paused = None, not self._resume
+            self._forget_past()  # the new code would not step it the same way
+
+    def _forget_past(self) -> None:
+        self.branch()
+        self.history, self.goal = History(self.sim), None
+        if not self._in_mid_tick:
+            self.history.keep()
+
+
+def run_folder(sim: Simulation) -> Path:
+    """A folder that is not taken, for a recording that the user has not named."""
+    return unused(Path(f"{sim.scene.name.replace('.', '_')}-run"))

@@ -1,0 +1,88 @@
+"""What the pointer does on the floor."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from engine.ecs.components import Body, Position
+from engine.window.canvas import Canvas
+
+if TYPE_CHECKING:
+    from engine.window.watching import WatchScreen
+
+Point = tuple[float, float]
+REACH = 8  # points beyond a body's edge within which a click picks it
+SLACK = 4  # points that the pointer may move before a click is a drag
+
+
+class Tool:
+    """The left button's press, drag and release, in floor coordinates."""
+
+    def __init__(self, screen: "WatchScreen") -> None:
+        self.screen = screen
+        self.start: Point | None = None  # where the button went down, while it is down
+
+    def press(self, point: Point) -> None:
+        self.start = point
+
+    def drag(self, point: Point) -> None:
+        """Called as the pointer moves with the button down."""
+
+    def hold(self, point: Point) -> None:
+        """Called once a frame while the button is down."""
+
+    def release(self, point: Point) -> None:
+        """`start` is forgotten after this."""
+
+    def draw(self, canvas: Canvas, point: Point) -> None:
+        """Show what a click or the drag would do."""
+
+    def agent_at(self, point: Point) -> int | None:
+        sim = self.screen.sim
+        if not sim.count:
+            return None
+        distances = np.hypot(*(sim[Position] - point).T)
+        row = distances.argmin()
+        reach = sim[Body.radius][row] + REACH * self.screen.painter.canvas.point
+        return int(sim.entities[row]) if distances[row] <= reach else None
+
+    def has_moved(self, point: Point) -> bool:
+        distance = np.hypot(*np.subtract(point, self.start or point))
+        return bool(distance > SLACK * self.screen.painter.canvas.point)
+
+
+class Hand(Tool):
+    """Selects an agent, drags one where the screen allows it, and otherwise drags the floor."""
+
+    held: int | None = None
+    dragging = False
+
+    def press(self, point: Point) -> None:
+        self.start, self.held, self.dragging = point, self.agent_at(point), False
+        if self.held is not None:
+            self.screen.select(self.held)
+
+    def drag(self, point: Point) -> None:
+        self.dragging |= self.has_moved(point)
+        if self.dragging and self.start:
+            self.screen.following = False
+            if self.held is None:
+                camera = self.screen.painter.camera
+                dx, dy = np.subtract(point, self.start) * camera.zoom
+                self.screen.pan(dx, -dy)
+
+    def hold(self, point: Point) -> None:
+        if self.dragging and self.held is not None:
+            self.screen.put(self.held, point)
+
+    def release(self, point: Point) -> None:
+        self.hold(point)
+        if not self.dragging and self.held is None:
+            self.screen.select(None)
+
+    def draw(self, canvas: Canvas, point: Point) -> None:
+        sim = self.screen.sim
+        if self.start is None and (entity := self.agent_at(point)) is not None:
+            row = sim.rows(entity)
+            radius = max(sim[Body.radius][row], 4 * canvas.point) + 5 * canvas.point
+            canvas.discs(sim[Position][row], radius, "#ffffff", alpha=0.5, width=1.2)

@@ -1,0 +1,1 @@
+"""Widgets, forms, charts and dialogs. They know nothing of crowds."""

@@ -1,0 +1,86 @@
+"""What lies over a screen and takes its clicks: questions and lists to pick from."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+
+import pygame
+
+from engine.window.brush import LEADING, Brush, Frame
+from engine.window.colours import THEME
+from engine.window.ui.form import scrolling
+from engine.window.ui.widgets import Widgets
+
+Close = Callable[[], None]
+
+
+class Dialog:
+    holds = True  # time stands still while it is open
+
+    def draw(self, ui: Widgets, close: Close) -> None:
+        raise NotImplementedError
+
+    def accept(self) -> None:
+        """Enter was pressed, and the dialog has closed."""
+
+
+def open_box(ui: Widgets, title: str, width: float, height: float) -> Frame:
+    """Dim the screen and put a box in its middle. Returns the room below the title."""
+    brush: Brush = ui.brush
+    ui.block()
+    brush.surface.fill((90, 90, 100), special_flags=pygame.BLEND_RGB_MULT)
+    width, height = max(min(width, brush.width - 16), 120), max(min(height, brush.height - 16), 120)
+    x, y = (brush.width - width) / 2, (brush.height - height) / 2
+    brush.plate((x, y, width, height), THEME.panel, 12, THEME.edge)
+    brush.text((x + 24, y + 30), title, size=18, bold=True, width=width - 48)
+    return x + 10, y + 48, width - 20, height - 58
+
+
+def _closing(close: Close, action: Callable[[], object] | None) -> None:
+    close()
+    if action:
+        action()
+
+
+@dataclass
+class Question(Dialog):
+    """A message with answers, of which the first is Enter's. With none it is a notice."""
+
+    title: str
+    text: str
+    answers: Mapping[str, Callable[[], object] | None] = field(default_factory=lambda: {"OK": None})
+
+    def draw(self, ui: Widgets, close: Close) -> None:
+        tall = len(ui.brush.wrap(self.text, 492, 13)) * 13 * LEADING
+        x, y, width, height = open_box(ui, self.title, 540, tall + 132)
+        with scrolling(ui, "question", (x, y, width, height - 50)) as form:
+            form.note(self.text, THEME.text, 13)
+        for k, (label, action) in enumerate(self.answers.items()):
+            frame = x + width - 14 - 104 - 112 * k, y + height - 42, 104, 32
+            answer = partial(_closing, close, action)
+            ui.button(f"answer {label}", frame, answer, label, style="plain" if k else "primary")
+
+    def accept(self) -> None:
+        _closing(lambda: None, next(iter(self.answers.values())))
+
+
+@dataclass
+class Picker(Dialog):
+    """One of several names, each with its meaning."""
+
+    title: str
+    meanings: Mapping[str, str]
+    chosen: str
+    action: Callable[[str], object]
+
+    def draw(self, ui: Widgets, close: Close) -> None:
+        x, y, width, height = open_box(ui, self.title, 760, 30 * len(self.meanings) + 76)
+        with scrolling(ui, "picker", (x, y, width, height)) as form:
+            for name, meaning in self.meanings.items():
+                if (top := form.row(30)) is not None:
+                    pick = partial(_closing, close, partial(self.action, name))
+                    frame, label = (form.x, top, 160, 26), name.replace("_", " ")
+                    ui.button(f"pick {name}", frame, pick, label, chosen=name == self.chosen)
+                    room = max(form.width - 172, 9)
+                    ui.brush.text((form.x + 172, top + 13), meaning, THEME.muted, 12, width=room)
+        ui.button("answer Close", (x + width - 84, y - 32, 70, 28), close, "Close")
