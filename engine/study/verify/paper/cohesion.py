@@ -22,8 +22,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 GROUPS, SIZE = 200, 5
-LANE = 10  # m between groups, so that none sees another
+SIGHT = 5  # m; groups start twice as far apart, so that none sees another
 CHANCE = 2 * 0.5**SIZE  # that five separate draws agree
+NO_DAMPING = {"systems.group_force.damping": 0}
 NO_GROUP_FORCE = {"systems.group_force.enabled": False}
 NO_SELF_REPULSION = {"systems.self_repulsion.enabled": False}
 
@@ -35,10 +36,11 @@ def cohesion() -> Outcome:
         "with everything": _share_together(),
         "with everything, for 200 m": _share_in_sight(),
         "without Eq. 8": _share_together(pull=False),
+        "without Eq. 10, seeing 20 m": _share_together(NO_DAMPING, groups=GROUPS // 4, sight=20),
     }
     failing = {
         "without Eq. 8, for 200 m": _share_in_sight(pull=False),
-        "without Eq. 10": _share_together({"systems.group_force.damping": 0}),
+        "without Eq. 10": _share_together(NO_DAMPING),
         "without Eq. 8 and 10": _share_together(NO_GROUP_FORCE),
         "without self-repulsion": _share_together(NO_SELF_REPULSION),
     }
@@ -110,15 +112,19 @@ def overshoot() -> Outcome:
 
 
 def _share_together(
-    overrides: dict[str, Any] | None = None, pull: bool = True, groups: int = GROUPS
+    overrides: dict[str, Any] | None = None,
+    pull: bool = True,
+    groups: int = GROUPS,
+    sight: int = SIGHT,
 ) -> Estimate:
     """Those that leave by one exit, when the group of leader_and_followers is repeated."""
-    length = groups * LANE
+    length = groups * 2 * sight
     hall = {
         "floor": {"walkable": [0, 0, 40, length], "cell": 0.25},
         "choices.west.exit": [0, 0, 0.6, length],
         "choices.east.exit": [39.4, 0, 40, length],
-        "crowds": _groups(groups, pull),
+        "crowds": _groups(groups, pull, sight),
+        "systems.perception.radius": sight,
     }
     sim = Simulation.load("leader_and_followers", overrides=hall | (overrides or {}))
     sim.run()
@@ -135,8 +141,8 @@ def _share_in_sight(pull: bool = True, groups: int = GROUPS // 4) -> Estimate:
     return share_of(round(groups * (1 - split)), groups)
 
 
-def _groups(count: int, pull: bool) -> list[dict[str, Any]]:
+def _groups(count: int, pull: bool, sight: int = SIGHT) -> list[dict[str, Any]]:
     tie = {"weight": 4} if pull else {"weight": 4, "A": 0}
     group = {"count": SIZE, "group_size": SIZE, "opinion": [0.5, 0.5], "tie": tie}
-    middles = range(LANE // 2, count * LANE, LANE)
+    middles = range(sight, count * 2 * sight, 2 * sight)
     return [group | {"area": [18.8, y - 1.2, 21.2, y + 1.2]} for y in middles]

@@ -27,7 +27,7 @@ def test_consensus_comes_with_density_or_with_walking(monkeypatch):
 
 @pytest.mark.parametrize(
     "lacking",
-    [None, cohesion.NO_GROUP_FORCE, cohesion.NO_SELF_REPULSION, {"systems.group_force.damping": 0}],
+    [None, cohesion.NO_GROUP_FORCE, cohesion.NO_SELF_REPULSION, cohesion.NO_DAMPING],
 )
 def test_a_group_needs_every_ingredient(lacking):
     share = cohesion._share_together(lacking, groups=20)
