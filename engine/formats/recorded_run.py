@@ -44,14 +44,14 @@ class RecordedRun(JupedsimFile):
             database.rows("SELECT id, name FROM names ORDER BY frame")
         )
         self.plans = {key: self._plan(key) for (key,) in database.rows("SELECT plan FROM plans")}
-        self._state: tuple[int, Floats] | None = None
+        self._whole: tuple[int, Floats] | None = None
 
     def frame(self, number: int) -> Frame:
         """A frame that was never captured gives the one before it."""
         with self._db.explained():
             number, _, _, key, is_open, state_frame = self._entry(number)
             plan, (ids, positions, headings) = self.plans[key], self._motion(number)
-            state = self._states(state_frame, len(plan.choices))
+            state = self._states(state_frame, number, len(plan.choices))
             state = state[np.searchsorted(state[:, 0], ids)]
             choices, groups, parties = state[:, 1:4].T.astype(np.int64)
             if choices.max(initial=-1) >= len(plan.choices):
@@ -99,12 +99,17 @@ class RecordedRun(JupedsimFile):
             max(int(number), self.frames.start),
         )[0]
 
-    def _states(self, frame: int, choices: int) -> Floats:
-        if self._state is None or self._state[0] != frame:
-            opinions = "".join(f", opinion_{place}" for place in range(choices))
-            query = f"SELECT id, choice, group_id, party, radius{opinions} FROM states"
-            self._state = frame, self._db.numbers(f"{query} WHERE frame = ? ORDER BY id", frame)
-        return self._state[1]
+    def _states(self, whole: int, frame: int, choices: int) -> Floats:
+        """Each agent's latest row, from the frame that has everyone up to this one."""
+        opinions = "".join(f", opinion_{place}" for place in range(choices))
+        query = (
+            f"SELECT id, choice, group_id, party, radius{opinions} FROM states "
+            "WHERE frame BETWEEN ? AND ? ORDER BY frame, id"
+        )
+        if self._whole is None or self._whole[0] != whole:
+            self._whole = whole, self._db.numbers(query, whole, whole)
+        rows = np.vstack([self._whole[1], self._db.numbers(query, whole + 1, frame)])[::-1]
+        return rows[np.unique(rows[:, 0], return_index=True)[1]]
 
     def _plan(self, key: int) -> Plan:
         rows = self._db.rows

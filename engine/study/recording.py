@@ -12,7 +12,7 @@ from typing import Any, Self
 import numpy as np
 import shapely
 
-from engine.arrays import Floats
+from engine.arrays import Floats, Ints
 from engine.ecs.actions import Action
 from engine.ecs.components import Body, Choice, Drive, Group, Opinion, Position, Velocity
 from engine.errors import InputError, ModError
@@ -125,7 +125,7 @@ class Recorder:
         self._stage: Stage | None = None
         self._box = (math.inf, math.inf, -math.inf, -math.inf)
         self._names: dict[int, str] = {}
-        self._state, self._state_frame = np.empty((0, 0)), -1
+        self._state, self._state_frame, self._changes = np.empty((0, 0)), -1, 0
 
     def _rewind(self) -> None:
         sim, kept = self.sim, 0
@@ -171,12 +171,7 @@ class Recorder:
         self._write_plan(sim[Position])
         motion = np.column_stack([sim.entities, sim[Position], _headings(sim)])[order]
         file.put_agents("trajectory_data", frame, _MOTION, motion)
-        columns = (Choice, Group, Group.party, Body.radius, Opinion)
-        state = np.column_stack([sim.entities, *(sim[column] for column in columns)])[order]
-        if not _is_part_of(state, self._state):
-            opinions = tuple(f"opinion_{place}" for place in range(len(sim.choices)))
-            file.put_agents("states", frame, _STATE + opinions, state)
-            self._state, self._state_frame = state, frame
+        self._write_states(frame, order)
         if sim.names != self._names:
             new = sorted(sim.names.items() - self._names.items())
             file.put("names", [(frame, *named) for named in new])
@@ -185,6 +180,17 @@ class Recorder:
         row = (frame, sim.tick, len(sim.actions), self._plan, is_open, self._state_frame)
         file.put("frames", [row])
         file.put("frame_data", [(frame, self._geometry)])
+
+    def _write_states(self, frame: int, order: Ints) -> None:
+        """What has changed. Now and then everyone is written, so a reader need not go far back."""
+        sim, columns = self.sim, (Choice, Group, Group.party, Body.radius, Opinion)
+        state = np.column_stack([sim.entities, *(sim[column] for column in columns)])[order]
+        news = _news(state, self._state)
+        self._state, self._changes = state, self._changes + len(news)
+        if self._changes >= len(state):
+            news, self._state_frame, self._changes = state, frame, 0
+        opinions = tuple(f"opinion_{place}" for place in range(len(sim.choices)))
+        self._file.put_agents("states", frame, _STATE + opinions, news)
 
     def _write_plan(self, points: Floats) -> None:
         """The floor and choices, when they change. An open plane is a box that grows."""
@@ -213,13 +219,12 @@ def _headings(sim: Simulation) -> Floats:
     return (heading / np.abs(heading)).view(float).reshape(-1, 2)
 
 
-def _is_part_of(rows: Floats, whole: Floats) -> bool:
-    """Whether each row stands in `whole`. Both are sorted by their first column."""
-    if rows.shape[1] != whole.shape[1] or len(rows) > len(whole):
-        return False
-    if len(rows) < len(whole):
-        whole = whole[np.searchsorted(whole[:, 0], rows[:, 0]).clip(max=len(whole) - 1)]
-    return np.array_equal(rows, whole)
+def _news(rows: Floats, before: Floats) -> Floats:
+    """The rows that do not stand in `before`. Both are sorted by their first column."""
+    if rows.shape[1] != before.shape[1] or not len(before):
+        return rows
+    known = before.take(np.searchsorted(before[:, 0], rows[:, 0]), axis=0, mode="clip")
+    return rows[(rows != known) @ np.ones(rows.shape[1], bool)]
 
 
 def _summary_after_failure(sim: Simulation) -> dict[str, Any]:

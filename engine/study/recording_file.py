@@ -116,7 +116,9 @@ class RecordingFile:
 @functools.cache
 def _insertion(table: str, columns: tuple[str, ...], count: int) -> str:
     row = "(?1" + ",?" * len(columns) + ")"
-    return f"INSERT INTO {table}(frame,{','.join(columns)}) VALUES {','.join([row] * count)}"
+    return (
+        f"INSERT OR FAIL INTO {table}(frame,{','.join(columns)}) VALUES {','.join([row] * count)}"
+    )
 
 
 def _wkt(shape: BaseGeometry | None) -> str | None:

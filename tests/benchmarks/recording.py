@@ -27,9 +27,8 @@ def main(agents=1000, duration=30):
     tries = [(seconds(scene, False), seconds(scene, True)) for _ in range(5)]
     (plain, _), (recorded, size) = map(min, zip(*tries, strict=True))
     print(f"{agents} agents for {duration} s: {plain:.2f} s plain, {recorded:.2f} s recorded")
-    print(
-        f"{recorded / plain:.2f} times as long, {(recorded - plain) / duration * 100:.2f} ms a frame"
-    )
+    frame = (recorded - plain) / duration / 10
+    print(f"{recorded / plain:.2f} times as long, {frame * 1e3:.2f} ms a frame")
     print(f"{size / duration / 1e6:.2f} MB a simulated second")
     return recorded > 2 * plain
 

@@ -31,12 +31,15 @@ def parse_varied(texts: Iterable[str]) -> dict[str, list[Any]]:
             values = [value for item in _items(listed) for value in _values(item)]
         except InputError as error:
             raise InputError(f"--vary {text}: {error}") from None
-        varied[key] = list({_identity(value): value for value in values}.values())
+        varied[key] = _distinct(values)
     return varied
 
 
-def _identity(value: Any) -> Any:
-    return value if type(value) in (int, float) else json.dumps(value)
+def _distinct(values: list[Any]) -> list[Any]:
+    first: dict[Any, Any] = {}
+    for value in values:
+        first.setdefault(value if type(value) in (int, float) else json.dumps(value), value)
+    return list(first.values())
 
 
 def _items(text: str) -> Iterator[str]:
