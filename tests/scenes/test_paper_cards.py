@@ -52,6 +52,7 @@ def test_three_agents():
     np.testing.assert_allclose(after(20, "three_agents")[Opinion][:, 0], 45 / 73, atol=0.005)
     deaf = after(10, "three_agents", {"systems.perception.radius": 2})
     assert deaf[Opinion][:, 0].tolist() == [1, 0, 0]
+    assert after(19, "three_agents", {"agents.3.self_weight": 5})[Opinion][:, 0].max() < 0.5
 
 
 def test_consensus():
@@ -73,6 +74,9 @@ def test_strong_and_weak_ties():
     distances, pulls = over(50, sim, lambda: (apart(sim, 4, 5), -sim.forces["group_force"][5, 1])).T
     assert distances[pulls.argmax()] == pytest.approx(4, abs=0.1)
     assert distances[-1] == pytest.approx(2, abs=0.1)
+    sim.act("steer", entity=sim.entity("strong"), direction=[0, -1])
+    sim.step(1000)
+    assert apart(sim, 0, 1) > 8
 
 
 @pytest.mark.parametrize(("damping", "swings"), [(160, [True, False]), (0, [True, True])])
