@@ -5,19 +5,23 @@ import math
 from engine import Body, Parameter, Position, Simulation, System, Velocity, helper, kernel, prange
 from engine.arrays import Floats, Ints
 from engine.space.geometry import away_from, crosses, shortest
-from engine.space.walls import WallIndex, cell_at, in_sight
+from engine.space.walls import REACH, WallIndex, cell_at, in_sight
 
-RANGES = 5.0  # the repulsion is cut off at this many times its range
-Law = tuple[float, float, float, float]  # strength, range, stiffness, friction
+RANGES = 3.0  # the repulsion ends at this many times its range
+TAIL = math.exp(-RANGES)  # taken off, so that it ends without a jump
+FASTEST_PARTING = 3.0  # m/s; however deep two bodies overlap, they spring apart no faster
+MOST_DRAG = 0.2  # of a relative velocity, in one tick; six contacts with more would overshoot
+Law = tuple[float, float, float, float, float]  # strength, range, stiffness, damping, friction
 
 
 class Contact(System):
     """Keeps bodies out of each other and out of walls, and lets them rub."""
 
-    strength = Parameter(200.0, "A: repulsion between bodies that touch", unit="N", low=0)
+    strength = Parameter(100.0, "A: repulsion between bodies that touch", unit="N", low=0)
     wall_strength = Parameter(100.0, "A: repulsion of a wall that is touched", unit="N", low=0)
     range = Parameter(0.05, "B: its range", unit="m", low=0.001, high=1, usual=(0.01, 0.2))
-    stiffness = Parameter(2e4, "k: force per overlap", unit="N/m", low=0)
+    stiffness = Parameter(6e4, "k: force per overlap", unit="N/m", low=0)
+    damping = Parameter(600.0, "force per speed of approach, in touch", unit="kg/s", low=0)
     friction = Parameter(1e3, "κ: sliding friction per overlap", unit="kg/(m s)", low=0)
 
     def process(self, sim: Simulation) -> None:
@@ -26,14 +30,15 @@ class Contact(System):
         _repel(
             sim[Position], sim[Velocity], radius, sim[Body.mass], sim.entities,
             close.spans, close.rows, floor.walls, *floor.period, self.strength, self.wall_strength,
-            self.range, self.stiffness, self.friction, sim.dt, sim.force("contact"),
+            self.range, self.stiffness, self.damping, self.friction, sim.dt, sim.force("contact"),
         )  # fmt: skip
 
     def longest_dt(self, sim: Simulation) -> float:
-        # A packed crowd rings at about ω² = 6k/m, and the integrator needs ω dt < 2.
-        spring = self.stiffness + self.strength / self.range
+        # A packed crowd rings at up to ω² = 6k/m, and its drag takes 3 MOST_DRAG off a velocity in
+        # a tick. The integrator needs (ω dt)² + twice that drag < 4.
+        spring = max(self.stiffness, max(self.strength, self.wall_strength) / self.range)
         lightest = sim[Body.mass].min(initial=math.inf)
-        return 2 * math.sqrt(lightest / (6 * spring)) if spring else math.inf
+        return math.sqrt((4 - 6 * MOST_DRAG) * lightest / (6 * spring)) if spring else math.inf
 
 
 @kernel
@@ -46,15 +51,20 @@ def _largest(values: Floats) -> float:
 
 @helper
 def _touch(
-    law: Law, overlap: float, nx: float, ny: float, dvx: float, dvy: float, most_drag: float
+    law: Law, overlap: float, nx: float, ny: float, dvx: float, dvy: float, halting: float
 ) -> tuple[float, float]:
-    """The force from one body or wall, along the normal n, with their relative velocity dv."""
-    strength, reach, stiffness, friction = law
+    """The force from one body or wall, along the normal n, with their relative velocity dv.
+
+    `halting` is the drag, in kg/s, that would end their relative motion in one tick.
+    """
+    strength, reach, stiffness, damping, friction = law
     if overlap <= 0.0:
-        push = strength * math.exp(overlap / reach)
+        push = strength * (math.exp(overlap / reach) - TAIL) / (1.0 - TAIL)
         return push * nx, push * ny
-    push = strength + stiffness * overlap
-    rub = min(friction * overlap, most_drag) * (dvy * nx - dvx * ny)
+    nearing, sliding = dvx * nx + dvy * ny, dvy * nx - dvx * ny
+    push = strength + stiffness * overlap + min(damping, MOST_DRAG * halting) * nearing
+    push = max(min(push, halting * (FASTEST_PARTING + nearing)), 0.0)
+    rub = min(friction * overlap, MOST_DRAG * halting) * sliding
     return push * nx - rub * ny, push * ny + rub * nx
 
 
@@ -63,14 +73,14 @@ def _is_hidden(
     walls: WallIndex, cell: int, k: int, x: float, y: float, dx: float, dy: float
 ) -> bool:
     """Whether another wall stands before wall k's nearest point, or shares it as a corner."""
-    own = dx * dx + dy * dy
     for slot in range(walls.start[cell], walls.start[cell + 1]):
         other = walls.listed[slot]
-        if other != k and crosses(walls.segments, other, x, y, -1.000001 * dx, -1.000001 * dy):
-            ox, oy = away_from(walls.segments, other, x, y)
-            nearer = own - (ox * ox + oy * oy)
-            if nearer > 1e-9 or (nearer > -1e-9 and other < k):
+        ox, oy = away_from(walls.segments, other, x, y)
+        if abs(ox - dx) + abs(oy - dy) < 1e-7:
+            if other < k:
                 return True
+        elif crosses(walls.segments, other, x, y, -1.000001 * dx, -1.000001 * dy):
+            return True
     return False
 
 
@@ -78,21 +88,20 @@ def _is_hidden(
 def _repel(
     position: Floats, velocity: Floats, radius: Floats, mass: Floats, entities: Ints,
     spans: Ints, rows: Ints, walls: WallIndex, period_x: float, period_y: float,
-    strength: float, wall_strength: float, reach: float, stiffness: float, friction: float,
-    dt: float, force: Floats,
+    strength: float, wall_strength: float, reach: float, stiffness: float, damping: float,
+    friction: float, dt: float, force: Floats,
 ) -> None:  # fmt: skip
     for i in prange(len(position)):
         x, y, vx, vy = position[i, 0], position[i, 1], velocity[i, 0], velocity[i, 1]
         cell = cell_at(walls, x, y)
-        clearance = walls.clearance[cell]
-        most_drag = 0.1 * mass[i] / dt  # more friction than this would overshoot in a crush
+        clearance, felt = walls.clearance[cell], radius[i] + RANGES * reach
         for k in range(spans[i, 0], spans[i, 1]):
             j = rows[k]
             if j < 0:
                 continue
             dx, dy = shortest(x - position[j, 0], period_x), shortest(y - position[j, 1], period_y)
-            touching, squared = radius[i] + radius[j], dx * dx + dy * dy
-            if squared >= (touching + RANGES * reach) ** 2:
+            squared = dx * dx + dy * dy
+            if squared >= (felt + radius[j]) ** 2:
                 continue
             distance = math.sqrt(squared)
             if distance >= clearance and not in_sight(walls, x, y, -dx, -dy):
@@ -103,21 +112,22 @@ def _repel(
                 turn = entities[i] + entities[j] + math.pi * (entities[i] < entities[j])
                 nx, ny = math.cos(turn), math.sin(turn)
             fx, fy = _touch(
-                (strength, reach, stiffness, friction), touching - distance, nx, ny,
-                velocity[j, 0] - vx, velocity[j, 1] - vy, most_drag,
+                (strength, reach, stiffness, damping, friction), radius[i] + radius[j] - distance,
+                nx, ny, velocity[j, 0] - vx, velocity[j, 1] - vy,
+                mass[i] * mass[j] / ((mass[i] + mass[j]) * dt),
             )  # fmt: skip
             force[i, 0] += fx
             force[i, 1] += fy
         for slot in range(walls.start[cell], walls.start[cell + 1]):
             dx, dy = away_from(walls.segments, walls.listed[slot], x, y)
             squared = dx * dx + dy * dy
-            if not 0.0 < squared < (radius[i] + RANGES * reach) ** 2:
+            if not 0.0 < squared < min(felt, REACH) ** 2:
                 continue
             if not _is_hidden(walls, cell, walls.listed[slot], x, y, dx, dy):
                 distance = math.sqrt(squared)
                 fx, fy = _touch(
-                    (wall_strength, reach, stiffness, friction), radius[i] - distance,
-                    dx / distance, dy / distance, -vx, -vy, most_drag,
+                    (wall_strength, reach, stiffness, damping, friction), radius[i] - distance,
+                    dx / distance, dy / distance, -vx, -vy, mass[i] / (2 * dt),
                 )  # fmt: skip
                 force[i, 0] += fx
                 force[i, 1] += fy
