@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 @dataclass
 class Marshal:
+    """Makes the agent a marshal."""
+
     reach: float = 4.0  # m
 
 

@@ -40,7 +40,7 @@ def test_each_has_a_scene_that_draws_rewinds_and_may_be_empty(name):
 
 def test_wind_is_ten_lines_and_adds_force_times_tau_over_mass_to_the_speed():
     assert len([line for line in (BUNDLED_FOLDER / "wind.py").open() if line.strip()]) <= 10
-    apart = {"systems.headway.enabled": False, "systems.contact.enabled": False}
+    apart = {f"systems.{name}.enabled": False for name in ("perception", "headway", "contact")}
     sim = after(Simulation.load("wind", overrides=apart), 6)
     free = sim[Drive.speed] * sim[Drive.direction][:, 0]
     drift = 60 * sim[Drive.tau] / sim[Body.mass]
@@ -77,7 +77,7 @@ def test_smoke_cuts_sight_and_favour_only_where_it_has_reached():
     assert sight[:2] == pytest.approx([5 * 0.55, 2 * 0.55], rel=0.02) and np.isnan(sight[2:]).all()
     assert (east[:2] < 0.5).all() and (east[2:] == 1).all()
     assert sim[Opinion].sum(axis=1) == pytest.approx(np.ones(4))
-    sim.act("press", key="x", cursor=[2.5, 5])
+    sim.act("press", key="b", cursor=[2.5, 5])
     assert after(sim, 0.5)[Senses.radius][2] < 5
     sim.set("smoke.enabled", False)
     assert sim[Senses.radius][1] == 2 and np.isnan(sim[Senses.radius][0])
