@@ -1,7 +1,9 @@
 """Reading PeTrack's text trajectories: a header of # lines, then `id frame x y ...`."""
 
+import contextlib
 import math
 import re
+import statistics
 import warnings
 from pathlib import Path
 
@@ -60,30 +62,39 @@ class PetrackFile(Trajectories):
 def _rows(lines: list[str], path: Path) -> Floats:
     try:
         with warnings.catch_warnings(action="ignore"):  # of a file with no rows
-            rows = np.loadtxt(lines, usecols=range(4), ndmin=2)
-        if len(rows) and (abs(rows) < 1e15).all() and not (rows[:, :2] % 1).any():
+            rows = np.loadtxt(lines, ndmin=2)[:, :4]
+        if rows.shape[1] == 4 and (abs(rows) < 1e15).all() and not (rows[:, :2] % 1).any():
             return rows
     except ValueError:
         pass
     # Line by line, which takes what a spreadsheet saves and names the line at fault.
     content = ((number, line.partition("#")[0]) for number, line in enumerate(lines, 1))
-    found = [_row(line, f"{path}, line {number}") for number, line in content if line.strip()]
+    found = {number: _leading_numbers(line) for number, line in content if line.strip()}
     if not found:
         raise InputError(f"{path}: it holds no trajectories; {_COLUMNS}")
-    return np.array(found)
+    # With a cell missing, the height would pass for y.
+    needed = 5 if statistics.median_high(map(len, found.values())) >= 5 else 4
+    for number, row in found.items():
+        if len(row) < needed or row[0] % 1 or row[1] % 1:
+            raise InputError(
+                f"{path}, line {number}: {lines[number - 1][:50]!r} is not a whole row of a "
+                f"PeTrack trajectory; {_COLUMNS}"
+            )
+    return np.array([row[:4] for row in found.values()])
 
 
-def _row(line: str, place: str) -> list[float]:
-    words = re.split(r"\s*;\s*|\s+", line.replace('"', "").strip())
+def _leading_numbers(line: str) -> list[float]:
+    line = line.replace('"', "").strip()
+    words = re.split(r"\s*;\s*|\s+", line)
     if len(words) == 1 or words[0].endswith(","):
-        words = line.replace('"', "").split(",")
-    try:
-        row = [float(word.replace(",", ".")) for word in words[:4]]
-        if len(row) == 4 and all(abs(n) < 1e15 for n in row) and not (row[0] % 1 or row[1] % 1):
-            return row
-    except ValueError:
-        pass
-    raise InputError(f"{place}: {line[:50]!r} is not a PeTrack trajectory's row; {_COLUMNS}")
+        words = line.split(",")
+    numbers: list[float] = []
+    with contextlib.suppress(ValueError):
+        for number in (float(word.replace(",", ".")) for word in words[:5]):
+            if len(numbers) < 4 and not abs(number) < 1e15:
+                break
+            numbers.append(number)
+    return numbers
 
 
 def _frame_rate(header: str, given: float | None, path: Path) -> float:

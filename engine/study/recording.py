@@ -4,6 +4,7 @@ import contextlib
 import json
 import math
 import os
+import zlib
 from collections import Counter
 from importlib.metadata import version
 from pathlib import Path
@@ -36,6 +37,9 @@ class Recorder:
 
     Call `capture` after each tick and after each rewind. A frame is a whole number of ticks, so
     `fps` is the nearest rate that dt allows. Frame n shows the time n / fps.
+
+    After a rewind the later frames go as soon as the run takes another course, or on closing.
+    Until then they stay, so that looking back and jumping forward again leaves no gap.
     """
 
     def __init__(self, sim: Simulation, folder: str | os.PathLike[str], fps: float = 10) -> None:
@@ -45,7 +49,8 @@ class Recorder:
         self._stride = max(1, round(1 / (fps * sim.dt)))
         self.fps = float(f"{1 / (self._stride * sim.dt):.12g}")
         self._summary: dict[str, Any] | None = None
-        self._timeline, self._tick = sim.actions, sim.tick  # a rewind replaces that list
+        self._timeline = sim.actions  # a rewind replaces that list
+        self._tick, self._revisiting = sim.tick, False  # how far the file has got
         self._actions: list[Action] = []  # this and the next two: what the file holds
         self._departures, self._frame = 0, -1
         self._forget()
@@ -63,9 +68,12 @@ class Recorder:
         sim = self.sim
         if self._summary is not None:
             return
-        known = len(self._actions)
-        if sim.actions is not self._timeline or sim.tick < self._tick or len(sim.actions) < known:
-            self._rewind()
+        gone_back = sim.tick < self._tick or len(sim.actions) < len(self._actions)
+        self._revisiting |= gone_back or sim.actions is not self._timeline
+        if self._revisiting:
+            if self._agrees():
+                return
+            self._cut()
         self._tick = sim.tick
         if sim.tick % self._stride == 0 and sim.tick // self._stride > self._frame:
             self._write(sim.tick // self._stride)
@@ -113,6 +121,8 @@ class Recorder:
     def _finish(self, summary: dict[str, Any], facts: dict[str, Any]) -> dict[str, Any]:
         self._summary = summary
         try:
+            if self._revisiting:
+                self._cut()
             self._write(None, facts | {"end_tick": self.sim.tick, "summary": summary})
         finally:
             self._file.close()
@@ -127,19 +137,34 @@ class Recorder:
         self._names: dict[int, str] = {}
         self._state, self._state_frame, self._changes = np.empty((0, 0)), -1, 0
 
-    def _rewind(self) -> None:
+    def _agrees(self) -> bool:
+        """After a rewind: whether the file's later frames still lie ahead of the simulation."""
+        sim, done = self.sim, len(self.sim.actions)
+        skipped = any(action.tick < sim.tick for action in self._actions[done : done + 1])
+        same_actions = sim.actions == self._actions[:done] and not skipped
+        return sim.tick <= self._tick and same_actions and not self._frame_differs()
+
+    def _frame_differs(self) -> bool:
+        """It may without any action: a mod was edited, say."""
+        frame, between = divmod(self.sim.tick, self._stride)
+        recorded = None if between else self._file.checksum(frame, len(self.sim.actions))
+        return recorded is not None and recorded != _checksum(self.sim)
+
+    def _cut(self) -> None:
+        """Drop what does not lead to the present."""
         sim, kept = self.sim, 0
         for written, standing in zip(self._actions, sim.actions, strict=False):
             if written != standing:
                 break
             kept += 1
-        tick = min([sim.tick, *(action.tick for action in sim.actions[kept:])])
+        tick = min([sim.tick - self._frame_differs(), *(a.tick for a in sim.actions[kept:])])
         self._forget()
         with self._file.transaction():
             frame = self._file.cut(tick, kept)
             self._write_plan(sim[Position])
         del self._actions[kept:]
-        self._timeline, self._frame, self._departures = sim.actions, frame, 0
+        self._frame, self._departures = frame, 0
+        self._timeline, self._tick, self._revisiting = sim.actions, sim.tick, False
         self._write(None)
 
     def _write(self, frame: int | None, facts: dict[str, Any] | None = None) -> None:
@@ -178,7 +203,7 @@ class Recorder:
             self._names = dict(sim.names)
         is_open = "".join("01"[flag] for flag in sim.open.tolist())
         row = (frame, sim.tick, len(sim.actions), self._plan, is_open, self._state_frame)
-        file.put("frames", [row])
+        file.put("frames", [(*row, _checksum(sim))])
         file.put("frame_data", [(frame, self._geometry)])
 
     def _write_states(self, frame: int, order: Ints) -> None:
@@ -217,6 +242,10 @@ def _headings(sim: Simulation) -> Floats:
     velocity, wish = (sim[kind].view(complex).ravel() for kind in (Velocity, Drive.direction))
     heading = np.where(np.abs(velocity) > AT_REST, velocity, np.where(wish != 0, wish, 1))
     return (heading / np.abs(heading)).view(float).reshape(-1, 2)
+
+
+def _checksum(sim: Simulation) -> int:
+    return zlib.crc32(sim[Opinion].tobytes(), zlib.crc32(sim[Position].tobytes()))
 
 
 def _news(rows: Floats, before: Floats) -> Floats:

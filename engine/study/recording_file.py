@@ -79,6 +79,12 @@ class RecordingFile:
         self.put("metadata", list(zip(("xmin", "ymin", "xmax", "ymax"), bounds, strict=True)))
         return _hash(wkt)
 
+    def checksum(self, frame: int, actions: int) -> int | None:
+        """That of the frame, if it was written after just so many actions."""
+        query = "SELECT max(checksum) FROM frames WHERE frame = ? AND actions = ?"
+        with self._explained():
+            return self._db.execute(query, (frame, actions)).fetchone()[0]
+
     def cut(self, tick: int, actions: int) -> int:
         """Drop all departures, and what needs more ticks or actions. Returns the last frame."""
         query = "SELECT frame FROM frames WHERE tick <= ? AND actions <= ? ORDER BY frame DESC"

@@ -33,7 +33,11 @@ def restart(run: RecordedRun, mods: Sequence[ModSource] = ()) -> Simulation:
                 f"{run.path}: the run used the mod '{mod.name}', and a recording never runs code; "
                 f"pass --mod {mod.name}.py. 'groupforce export' writes out the text that was kept"
             )
-    return Simulation(Scene(run.scene, run.name), run.seed, [*sources, *given.values()])
+    sim = Simulation(Scene(run.scene, run.name), run.seed, [*sources, *given.values()])
+    for slot in sim.systems.slots:
+        if slot.trusted and slot.name not in sim.scene.data.get("systems", {}):
+            slot.system.enabled = False  # it was built in after the recording was made
+    return sim
 
 
 def changes_since(run: RecordedRun, sim: Simulation) -> list[str]:
@@ -65,6 +69,8 @@ def rerun(run: RecordedRun, sim: Simulation, folder: Path) -> None:
                 raise InputError(f"{run.path}: '{name}' at tick {tick} failed: {error}") from error
 
     def after_tick() -> None:
+        if waiting and waiting[0][1][0] <= sim.tick:  # a frame may have come amid a tick's actions
+            act(run.moment(int(sim.time * run.fps + 1e-6))[1])
         recorder.capture()
         act()
 

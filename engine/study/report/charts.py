@@ -45,9 +45,9 @@ def exit_shares(figure: Figure, digest: Digest) -> str | None:
         rest = ((digest.run and digest.run.summary) or {}).get("remaining", len(digest.last.ids))
         other, caption = "still inside", "Who left by which exit."
     elif digest.plan.choices and digest.last.choices is not None and len(digest.last.ids):
-        rest, *counts = np.bincount(digest.last.choices + 1, None, len(digest.plan.choices) + 1)
+        rest, *taken = np.bincount(digest.last.choices + 1, None, len(digest.plan.choices) + 1)
         names = [choice.name for choice in digest.plan.choices]
-        bars = [(name, n, _colour(digest, name)) for name, n in zip(names, counts, strict=True)]
+        bars = [(name, n, _colour(digest, name)) for name, n in zip(names, taken, strict=True)]
         other, caption = "undecided", "The scene has no exits; these are the choices at the end."
     else:
         return None

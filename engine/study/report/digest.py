@@ -27,7 +27,7 @@ class Digest:
         self.last = source.frame(source.frames[-1])
         self.plan = self.last.plan
         probes = [source.frame(n) for n in source.frames[:: len(source.frames) // 16 + 1]]
-        rows = np.mean([len(frame.ids) for frame in probes]) * len(source.frames)
+        rows = sum(len(frame.ids) for frame in probes) / len(probes) * len(source.frames)
         self.stride = math.ceil(max(rows / MOST_ROWS, len(source.frames) / MOST_FRAMES))
         self.times: list[float] = []
         self.present: list[int] = []

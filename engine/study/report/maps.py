@@ -35,7 +35,7 @@ def trajectories(figure: Figure, digest: Digest) -> str:
     style = {"linewidths": 1.3 if few else 0.7, "alpha": 0.9 if few else 0.6, "rasterized": heavy}
     axes.add_collection(LineCollection(paths, colors=by_agent, **style), autolim=False)
     starts = np.array([path[0] for path in paths]).reshape(-1, 2)
-    axes.scatter(*starts.T, s=18 if few else 7, c=by_agent, linewidths=0, zorder=3)
+    axes.scatter(starts[:, 0], starts[:, 1], s=18 if few else 7, c=by_agent, linewidths=0, zorder=3)
     named = {name: colour for name, colour in (colours | {"": GREY}).items() if name in used}
     if digest.choices:
         lines = [Line2D([], [], color=colour) for colour in named.values()]
@@ -50,7 +50,7 @@ def trajectories(figure: Figure, digest: Digest) -> str:
 
 def density(figure: Figure, digest: Digest) -> str:
     axes, values = _floor_axes(figure, digest), digest.density()
-    scale = colormaps["magma_r"].with_extremes(under="white", bad=(0, 0, 0, 0))
+    scale = colormaps["magma_r"].with_extremes(under="none", bad="none")
     (x0, *_, x1), (y0, *_, y1) = digest.edges
     highest = np.nan_to_num(values).max() or 1
     image = axes.imshow(

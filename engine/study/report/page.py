@@ -54,7 +54,8 @@ def write_report(source: Trajectories, folder: Path, force: bool = False) -> Pat
     """Write the page and, into figures/, each figure as PNG and SVG. Returns the page's path."""
     names = [PAGE, *(_file_of(title, kind) for title in FIGURES for kind in KINDS)]
     require_free(folder, names, force)
-    digest, files, sections = Digest(source), {}, []
+    digest, sections = Digest(source), []
+    files: dict[str, bytes] = {}
     for title, draw in FIGURES.items():
         with styled_figure(maps.WIDTH, 3.6) as figure:
             if caption := draw(figure, digest):

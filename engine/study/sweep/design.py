@@ -46,7 +46,7 @@ class Design:
         given = [mod for mod in self.sample.mods if mod.source not in self.sample.scene.spec.mods]
         self.mods = tuple(map(keep_mod, given if "mods" in varied else self.sample.mods))
         self.homes = {mod.name: mod.source for mod in self.sample.mods}
-        self.identity = {
+        self.identity: dict[str, Any] = {
             "version": version("groupforce"),
             "scene": _digest(
                 [resolved_scene(self.sample) | {"seed": 0}, *(s.data for s in scenes)]

@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
+from matplotlib.transforms import ScaledTranslation
 
 from engine.palette import choice_colour
 from engine.study.figures import styled_figure
@@ -36,7 +37,7 @@ def plot(results: Results, column: str) -> dict[str, bytes]:
             f"means of {seeds} seeds, with 95 % intervals ({method})" if seeds > 1 else "one seed"
         )
         if any(len(mean.samples) < seeds for mean in means):
-            about += "; n where runs lack a value"
+            about += "\nn counts the runs that have a value, where some have none"
         figure.suptitle(f"{short(design.scene.spec.title or design.scene.name)}: {about}", size=9.5)
         return rendered(figure)
 
@@ -45,8 +46,10 @@ def _intervals(axes: Axes, design: Design, key: str, means: list[Mean]) -> None:
     values = design.varied.get(key, ["all runs"])
     numeric = all(type(value) in (int, float) for value in values)
     x = np.array(values if numeric else range(len(values)), float)
+    beside = ScaledTranslation(0.09, 0, axes.figure.dpi_scale_trans)  # or the bar hides the runs
     for place, mean in zip(x, means, strict=True):
-        axes.plot([place] * len(mean.samples), mean.samples, ".", color=GREY, alpha=0.5, ms=4)
+        (runs,) = axes.plot([place] * len(mean.samples), mean.samples, ".", color=GREY, alpha=0.6)
+        runs.set_transform(axes.transData + beside)
         if len(mean.samples) < len(design.seeds):
             where = axes.get_xaxis_transform()
             axes.text(place, 1, f"n = {len(mean.samples)}", transform=where, ha="center", size=8)
@@ -109,7 +112,8 @@ def _write_numbers(axes: Axes, grid: Grid, scale: Normalize, seeds: int) -> None
         value, low, high = (f"{number:.{digits}f}" for number in estimate)
         dark = count and scale.vmin != scale.vmax and scale(estimate.value) > 0.6
         style: Any = {"color": INK if dark or not count else "white", "ha": "center"}
-        notes = [f"{low} to {high}"] * (count > 1) + [f"n = {count}"] * (count < seeds)
+        interval = f"{low} to {high}" if estimate.low < estimate.high else "in every run"
+        notes = [interval] * (count > 1) + [f"n = {count}"] * (count < seeds)
         axes.text(x, y, value if count else "–", va="bottom" if notes else "center", **style)
         size = 7 if len(row) < 7 else 5.5
         axes.annotate(

@@ -105,6 +105,7 @@ def test_petrack_text(form, tmp_path):
         ("# framerate: 25 fps", "", "--frame-rate"),
         ("/cm", "", "--unit"),
         ("2 12 300 60 170", "2 12 300", "line 4"),
+        ("110", "", "line 6"),
         ("110", "nan", "line 6"),
         ("2 12", "2 11.5", "line 4"),
         ("2 12", "2 11", "person 2 stands twice in frame 11"),

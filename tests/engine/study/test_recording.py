@@ -12,7 +12,7 @@ from engine.formats.walkable_area import walkable_area
 from engine.study.headless import run_headless
 from engine.study.recording import Recorder
 from tests.building import EAST_WEST, busy_room, by_entity, two_door_room
-from tests.engine.study.helping import play, query, state_of
+from tests.engine.study.helping import cli, play, query, state_of
 
 TABLES = "trajectory_data frame_data geometry metrics departures actions plans choices"
 NORTH = {"name": "north", "exit": [9, 9.5, 11, 10]}
@@ -111,8 +111,9 @@ def test_a_rewound_recording_equals_one_that_never_took_the_detour(tmp_path):
                 assert sim.departures
                 sim.restore(earlier)
                 recorder.capture()
-                assert query(tmp_path / name, "SELECT max(frame) FROM frames") == [(3,)]
             sim.act("spawn", position=[5, 5])
+            recorder.capture()
+            assert query(tmp_path / name, "SELECT max(frame) FROM frames") == [(3,)]
             play(sim, recorder, 60)
     for table in TABLES.split():
         straight, detour = (
@@ -122,6 +123,40 @@ def test_a_rewound_recording_equals_one_that_never_took_the_detour(tmp_path):
     with open_recording(tmp_path / "detour") as run:
         assert "undone" not in run.names.values()
         np.testing.assert_array_equal(run.frame(9).opinions.shape, (len(run.frame(9).ids), 2))
+
+
+def test_looking_back_and_jumping_forward_leaves_no_gap(tmp_path):
+    sim = busy_room()
+    with Recorder(sim, tmp_path) as recorder:
+        earlier = sim.snapshot()
+        play(sim, recorder, 30)
+        sim.act("spawn", position=[5, 5])
+        play(sim, recorder, 50)
+        later = sim.snapshot()
+        for snapshot in (earlier, later):
+            sim.restore(snapshot)
+            recorder.capture()
+            play(sim, recorder, 20)
+    assert query(tmp_path, "SELECT frame FROM frames") == [(n,) for n in range(11)]
+    assert cli("repeat", tmp_path) == 0
+
+
+@pytest.mark.parametrize("change", ["nothing", "a setting", "an action left out"])
+def test_after_a_rewind_the_file_ends_as_the_simulation_does(change, tmp_path):
+    sim = busy_room()
+    with Recorder(sim, tmp_path) as recorder:
+        earlier = sim.snapshot()
+        if change == "an action left out":
+            sim.act("spawn", position=[5, 5])
+        play(sim, recorder, 80)
+        sim.restore(earlier)
+        recorder.capture()
+        if change == "a setting":
+            sim.set("integrate.max_speed", 0.1)
+        play(sim, recorder, 30)
+    with open_recording(tmp_path) as run:
+        assert run.frames == range(4) and not run.actions
+        np.testing.assert_array_equal(run.frame(3).positions, by_entity(sim))
 
 
 def test_an_undone_action_goes_even_if_no_time_has_passed(tmp_path):
@@ -144,6 +179,7 @@ def test_starting_late_and_rewinding_to_before_the_start(tmp_path):
         play(sim, recorder, 20)
         assert query(tmp_path, "SELECT frame, tick FROM frames") == [(6, 60), (7, 70)]
         sim.restore(earlier)
+        sim.act("spawn", position=[5, 5])
         play(sim, recorder, 10)
     assert query(tmp_path, "SELECT frame, tick FROM frames") == [(2, 20)]
     valid_for_pedpy(tmp_path)

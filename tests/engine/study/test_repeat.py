@@ -35,6 +35,9 @@ def test_a_played_run_repeats_to_the_last_bit(start, tmp_path, capsys):
         sim.act("set", key="systems.perception.radius", value=2)
         sim.act("restage", floor={"walkable": [0, 0, 21, 10]}, choices=two_door_room()["choices"])
         play(sim, recorder, 55)
+        sim.step(10 - sim.tick % 10)
+        sim.act("spawn", position=[4, 4])  # before that tick's frame is captured
+        recorder.capture()
         sim.act("spawn", position=[3, 3])
     assert cli("repeat", tmp_path / "a", "--out", tmp_path / "b") == 0
     assert "It matches" in capsys.readouterr().out
@@ -62,6 +65,14 @@ def test_later_defaults_and_presets_change_nothing(tmp_path, monkeypatch):
     monkeypatch.setattr(scene_module, "_preset_data", lambda name: later)
     assert Simulation.load(room).dt == 0.02
     assert cli("repeat", tmp_path) == 0
+
+
+def test_a_system_that_was_built_in_later_stays_off(tmp_path):
+    run_headless(Simulation.load(room_file(tmp_path, duration=0)), tmp_path)
+    with open_recording(tmp_path) as run:
+        del run.scene["systems"]["contact"]
+        sim = restart(run)
+    assert not sim.get("contact.enabled") and sim.get("integrate.enabled")
 
 
 @pytest.mark.parametrize("name", [name for name in bundled_scenes() if "stadium" not in name])
