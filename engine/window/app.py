@@ -37,6 +37,10 @@ class Screen:
     def draw(self, ui: Widgets) -> None:
         raise NotImplementedError
 
+    def status(self) -> str:
+        """A line for the top of the floor."""
+        return ""
+
     def leave(self, then: Callable[[], object]) -> None:
         """Call `then`, unless there is unsaved work and the player decides to stay."""
         then()
@@ -180,7 +184,7 @@ class App:
 
     def _draw_toasts(self, brush: Brush, seconds: float) -> None:
         self.toasts = [(*toast, left - seconds) for *toast, left in self.toasts if left > 0]  # type: ignore[misc]
-        y, room = 58.0, max(min(620, brush.width - 380), 160)
+        y, room = 98.0 if self.screen.status() else 58.0, max(min(620, brush.width - 380), 160)
         for text, colour, _ in self.toasts:
             lines = brush.wrap(text, room, 13)[:4]
             width = max((brush.measure(line) for line in lines), default=0) + 28

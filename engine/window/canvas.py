@@ -54,7 +54,10 @@ class Canvas:
         at = self.camera.to_screen(centres)
         if len(at):
             radii, inks = _each(radius, len(at)) * self.camera.zoom, _inks(colour, alpha, len(at))
-            raster.draw_discs(self._pixels(), at, radii, inks, float(width * self.scale))
+            if len(at) > 1000 and not width and 0 < radii.min() == radii.max() < 3:
+                raster.draw_dots(self._pixels(), at, radii[0], inks)
+            else:
+                raster.draw_discs(self._pixels(), at, radii, inks, float(width * self.scale))
 
     def lines(
         self, starts: ArrayLike, ends: ArrayLike, colour: Colour, *,
@@ -173,7 +176,8 @@ class Canvas:
 
 
 def _paired(first: ArrayLike, second: ArrayLike) -> Sequence[Floats]:
-    return np.broadcast_arrays(*(np.asarray(a, float).reshape(-1, 2) for a in (first, second)))
+    pair = [np.asarray(points, float).reshape(-1, 2) for points in (first, second)]
+    return pair if len(pair[0]) == len(pair[1]) else np.broadcast_arrays(*pair)
 
 
 def _each(values: ArrayLike, count: int) -> Floats:

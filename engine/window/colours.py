@@ -40,6 +40,8 @@ def rgba(colour: Colour, alpha: ArrayLike = 1.0) -> Array:
     elif len(colour) and isinstance(colour[0], str):
         colour = [_parsed(each) for each in colour]
     given = np.atleast_2d(np.asarray(colour, np.float32)) if len(colour) else np.empty((0, 3))
+    if given.shape[1] == 4 and np.isscalar(alpha) and alpha == 1:
+        return given.copy()
     opacity = np.ravel(alpha) * (given[:, 3] if given.shape[1] > 3 else np.full(len(given), 255))
     rows = np.empty((len(opacity), 4), np.float32)
     rows[:, :3], rows[:, 3] = given[:, :3], opacity
@@ -70,10 +72,13 @@ def opinion_colours(opinions: Array) -> Array:
     colours = choice_colours(choices)
     if choices < 2:
         return colours[np.zeros(len(opinions), int)]
-    leaning = (np.maximum(opinions - 1 / choices, 0) / (1 - 1 / choices)).astype(np.float32)
+    leaning = (opinions.astype(np.float32) * choices - 1).clip(min=0) / (choices - 1)
     # A slight leaning would be too pale to see, so it is drawn stronger than it is.
-    leaning /= np.sqrt(leaning @ np.ones((choices, 1), np.float32) + 1e-4)
-    return colours[-1] + leaning @ (colours[:-1] - colours[-1])
+    leaning /= np.sqrt(leaning @ np.ones((choices, choices), np.float32) + 1e-4)
+    mixed = leaning @ (colours[:-1] - colours[-1])
+    for channel in range(4):  # far quicker than broadcasting a row of four
+        mixed[:, channel] += colours[-1, channel]
+    return mixed
 
 
 FORCE_COLOURS = {

@@ -81,6 +81,10 @@ BINDINGS = (
 )
 OVERLAY = "overlay_"  # before a layer's name, in the settings file
 _LABELS = {
+    ".": "Period",
+    ",": "Comma",
+    "[+]": "Num +",
+    "[-]": "Num -",
     "escape": "Esc",
     "return": "Enter",
     "delete": "Del",

@@ -85,6 +85,7 @@ def _rehearse(sim: "Simulation", progress: Progress) -> None:
 def _rehearse_extras(sim: "Simulation", painter: Any) -> None:
     import numpy as np
 
+    painter.canvas.discs(np.zeros((2000, 2)), painter.canvas.point, "#000000")
     painter.canvas.heat([[0.0]], (0, 0, 1, 1))
     sim.near((0, 0), 1.0, in_sight=True)
     if sim.choices:

@@ -53,14 +53,56 @@ def draw_discs(pixels: Array, centres: Floats, radii: Floats, colours: Array, ri
         top, bottom = _span(cy - reach, cy + reach, pixels.shape[0])
         left, right = _span(cx - reach, cx + reach, pixels.shape[1])
         ink, opacity = _ink(colours, k)
-        hollow = max(reach - rim - 1.0, 0.0) ** 2 if rim > 0.0 else 0.0
+        inner = max(reach - rim - 1.0, 0.0) ** 2
         for y in range(top, bottom):
             for x in range(left, right):
                 squared = (x + 0.5 - cx) ** 2 + (y + 0.5 - cy) ** 2
-                if squared >= hollow:
+                if squared < inner:
+                    if rim <= 0.0:
+                        _blend(pixels, x, y, ink, opacity)
+                elif squared < reach * reach:
                     depth = reach - math.sqrt(squared)
                     cover = _cover(depth) - (_cover(depth - rim) if rim > 0.0 else 0.0)
                     _blend(pixels, x, y, ink, cover * opacity)
+
+
+@kernel
+def draw_dots(pixels: Array, centres: Floats, radius: float, colours: Array) -> None:
+    """Many small discs of one size, from stamps made for each eighth of a pixel."""
+    reach = radius + 0.5
+    side = math.ceil(2 * reach)
+    stamps = np.empty((8, 8, side, side), np.float32)
+    for down, across, y, x in np.ndindex(stamps.shape):
+        dx, dy = x + 1 - reach - (across + 0.5) / 8, y + 1 - reach - (down + 0.5) / 8
+        stamps[down, across, y, x] = _cover(reach - math.sqrt(dx * dx + dy * dy))
+    for k in range(len(centres)):
+        left, top = centres[k, 0] - reach + 0.5, centres[k, 1] - reach + 0.5
+        if 0.0 <= left < pixels.shape[1] - side and 0.0 <= top < pixels.shape[0] - side:
+            ink, opacity = _ink(colours, k)
+            across, down = int(8 * left) & 7, int(8 * top) & 7
+            for y in range(side):
+                for x in range(side):
+                    cover = stamps[down, across, y, x]
+                    _blend(pixels, int(left) + x, int(top) + y, ink, cover * opacity)
+
+
+@helper
+def _hairline(
+    pixels: Array, ax: float, ay: float, dx: float, dy: float, ink: int, opacity: float
+) -> None:
+    """Wu's line: two pixels at each step along the longer axis."""
+    steep, (breadth, length) = abs(dy) > abs(dx), pixels.shape
+    if steep:
+        ax, ay, dx, dy, breadth, length = ay, ax, dy, dx, length, breadth
+    first, last = _span(min(ax, ax + dx), max(ax, ax + dx), length)
+    slope = dy / dx
+    for along in range(first, last):
+        across = ay + slope * (along + 0.5 - ax) - 0.5
+        if 0.0 <= across < breadth - 1:
+            near, share = int(across), across - int(across)
+            x, y = (near, along) if steep else (along, near)
+            _blend(pixels, x, y, ink, opacity * (1.0 - share))
+            _blend(pixels, x + steep, y + (not steep), ink, opacity * share)
 
 
 @kernel
@@ -71,10 +113,15 @@ def draw_lines(pixels: Array, starts: Floats, ends: Floats, widths: Floats, colo
         dx, dy = ends[k, 0] - ax, ends[k, 1] - ay
         if not abs(dx) + abs(dy) + width < 1e15:
             continue
+        if max(ax, ax + dx) < -width - 1 or min(ax, ax + dx) > pixels.shape[1] + width + 1:
+            continue
         reach, per_square = max(width, 1.0) / 2 + 0.5, 1.0 / max(dx * dx + dy * dy, 1e-12)
         ink, opacity = _ink(colours, k)
         opacity *= _cover(width)
         top, bottom = _span(ay + min(dy, 0.0) - reach, ay + max(dy, 0.0) + reach, pixels.shape[0])
+        if width <= 1.0:
+            _hairline(pixels, ax, ay, dx, dy, ink, opacity)
+            continue
         slope = dx / dy if abs(dy) > 1e-6 else 0.0
         half = reach * math.sqrt(1.0 + slope * slope) if abs(dy) > 1e-6 else 1e15
         first, last = min(dx, 0.0) - reach, max(dx, 0.0) + reach
@@ -136,12 +183,15 @@ def fill_shapes(
             _add_edge(sums, ax, ay, ends[edge, 0] - left, ends[edge, 1] - top, width, height)
         ink, opacity = _ink(colours, k)
         for y in range(height):
-            cover = np.float32(0.0)
+            cover = strength = 0.0
             for x in range(width):
-                cover += sums[y, x]
-                sums[y, x] = 0.0
-                if abs(cover) > 0.002:
-                    _blend(pixels, left + x, top + y, ink, min(abs(cover) + 0.002, 1.0) * opacity)
+                if sums[np.uint64(y), np.uint64(x)]:
+                    cover += sums[y, x]
+                    sums[y, x], strength = 0.0, min(abs(cover) + 0.002, 1.0) * opacity
+                if strength >= 256.0:
+                    pixels[np.uint64(top + y), np.uint64(left + x)] = ink
+                elif strength >= 1.0:
+                    _blend(pixels, left + x, top + y, ink, strength)
             sums[y, width] = sums[y, width + 1] = 0.0
 
 

@@ -41,10 +41,11 @@ class Tool:
         sim = self.screen.sim
         if not sim.count:
             return None
-        distances = np.hypot(*(sim[Position] - point).T)
-        row = distances.argmin()
+        x, y = sim[Position].T
+        squares = (x - point[0]) ** 2 + (y - point[1]) ** 2
+        row = squares.argmin()
         reach = sim[Body.radius][row] + REACH * self.screen.painter.canvas.point
-        return int(sim.entities[row]) if distances[row] <= reach else None
+        return int(sim.entities[row]) if squares[row] <= reach**2 else None
 
     def has_moved(self, point: Point) -> bool:
         distance = np.hypot(*np.subtract(point, self.start or point))

@@ -62,6 +62,7 @@ class WatchScreen(Screen):
         self._held: dict[int, tuple[str, float]] = {}  # by key: its command, and for how long
         self._panning: tuple[int, int] | None = None
         self._in_hand: Tool | None = None
+        self._claims: tuple[object, ...] = ()  # what `bound` was made from
         self._lay_out()
 
     @property
@@ -267,13 +268,10 @@ class WatchScreen(Screen):
         self.paint_seconds += (perf_counter() - started - self.paint_seconds) / 20
         hud.draw(self, ui, layout)
 
-    def status(self) -> str:
-        """A line for the top of the floor."""
-        return ""
-
     def _lay_out(self) -> hud.Layout:
         layout = hud.Layout(self.app.surface, self.panel_shown)
-        self.bound = self.bound_commands()
+        if self._claims != (claims := (self.sim, *self.sim.layers.items(), *self.sim.keys.items())):
+            self._claims, self.bound = claims, self.bound_commands()
         resized = layout.floor.size != self.floor_area.size
         self.floor_area = layout.floor
         self.painter.resize(layout.floor.size, layout.scale)

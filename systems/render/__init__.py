@@ -6,15 +6,14 @@ from engine.window.layer import title_of
 from systems.render.agents import Agents
 from systems.render.density import Density
 from systems.render.field import Field
-from systems.render.floor import Floor, Places
+from systems.render.floor import Floor
 from systems.render.forces import Forces
 from systems.render.groups import Groups
 from systems.render.links import Attention, Influence, Sight, Ties
 from systems.render.trails import Trails
 
-LAYERS = (
-    Floor, Places, Agents, Ties, Field, Sight, Attention, Influence, Forces, Groups, Trails, Density,
-)  # fmt: skip
+OVERLAYS = (Ties, Field, Sight, Attention, Influence, Forces, Groups, Trails, Density)
+LAYERS = (Floor, Agents, *OVERLAYS)
 
 
 class Render(System):
@@ -39,10 +38,10 @@ def add_rendering(sim: Simulation) -> None:
 
 
 def _draw(sim: Simulation, name: str, layer: Layer) -> None:
-    file = layer.draw.__code__.co_filename
     if type(layer) in LAYERS:
         _draw_with_legend(sim, name, layer)
         return
+    file = layer.draw.__code__.co_filename
     with blamed_on(next((mod.name for mod in sim.mods if mod.file == file), name), file):
         _draw_with_legend(sim, name, layer)
 

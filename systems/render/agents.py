@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from engine.window.canvas import Canvas
 
 FASTEST = 2.0  # m/s at the top of the ramp
-MOST_NAMES = 30
+MOST_NAMES, MOST_NOSES = 30, 2000
 
 
 class Agents(Layer):
@@ -22,10 +22,10 @@ class Agents(Layer):
 
     def draw(self, sim: Simulation, canvas: "Canvas") -> None:
         at, radius, colours = places(sim, canvas), radii(sim, canvas), body_colours(sim, canvas)
-        if canvas.point < 0.08:  # from farther off, a nose would be less than a pixel
-            rows = np.flatnonzero(canvas.camera.sees(at, 2.0))
+        close = canvas.point < 0.13  # from farther off, a nose would be less than a pixel
+        if close and len(rows := np.flatnonzero(canvas.camera.sees(at, 1.0))) <= MOST_NOSES:
             centre, size = at[rows], radius[rows]
-            ahead = headings(sim)[rows] * size[:, None]
+            ahead = headings(sim, rows) * size[:, None]
             side = ahead[:, ::-1] * (0.95, -0.95)
             noses = np.stack([centre + 2.3 * ahead, centre + side, centre - side], axis=1)
             canvas.polygons(noses, choice_colours(len(sim.choices))[sim[Choice][rows]])

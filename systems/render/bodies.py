@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from engine import Body, Drive, Position, Simulation, Velocity
-from engine.arrays import Floats
+from engine.arrays import Floats, Ints
 
 if TYPE_CHECKING:
     from engine.window.canvas import Canvas
@@ -21,8 +21,8 @@ def radii(sim: Simulation, canvas: "Canvas") -> Floats:
     return np.maximum(sim[Body.radius], max(min(5 * canvas.point, 0.24), 1.5 * canvas.point))
 
 
-def headings(sim: Simulation) -> Floats:
+def headings(sim: Simulation, rows: Ints) -> Floats:
     """Unit vectors along the motion or, at rest, the desired direction; zeros with neither."""
-    moving = np.hypot(*sim[Velocity].T) > 0.05
-    ahead = np.where(moving[:, None], sim[Velocity], sim[Drive.direction])
+    velocity = sim[Velocity][rows]
+    ahead = np.where(np.hypot(*velocity.T)[:, None] > 0.05, velocity, sim[Drive.direction][rows])
     return ahead / np.maximum(np.hypot(*ahead.T), 1e-9)[:, None]

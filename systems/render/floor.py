@@ -21,32 +21,29 @@ class Floor(Layer):
     order = 0
 
     def draw(self, sim: Simulation, canvas: "Canvas") -> None:
-        canvas.backdrop(sim.floor, lambda: self._paint(sim, canvas))
+        canvas.backdrop((sim.scene, sim.floor, sim.open.tolist()), lambda: self._paint(sim, canvas))
 
     def _paint(self, sim: Simulation, canvas: "Canvas") -> None:
         floor = sim.floor
-        canvas.clear(THEME.floor)
-        x0, y0, x1, y1 = canvas.camera.box
-        step = 10.0 ** math.ceil(math.log10(max(12 * canvas.point, 1.0)))
-        xs, ys = (
-            step * np.arange(low // step, high // step + 1) for low, high in ((x0, x1), (y0, y1))
-        )
-        grid = np.array([(x, y0, x, y1) for x in xs] + [(x0, y, x1, y) for y in ys])
-        canvas.lines(grid[:, :2], grid[:, 2:], THEME.grid, width=1)
+        canvas.clear(THEME.floor if floor.walkable is None else THEME.void)
         if floor.walkable is not None:
-            around = shapely.union(shapely.box(x0, y0, x1, y1), floor.walkable.envelope).envelope
-            canvas.area(around.difference(floor.walkable), THEME.void)
-            if floor.wrap:  # the seams show as the edges with no wall on them
-                canvas.area(floor.walkable, THEME.accent, alpha=0.35, width=1)
+            canvas.area(floor.walkable, THEME.floor)
+        self._draw_grid(canvas)
+        if floor.walkable is not None and floor.wrap:  # the seams are the edges with no wall
+            canvas.area(floor.walkable, THEME.accent, alpha=0.35, width=1)
         width = min(max(0.1 / canvas.point, 1.2), 3.5)
         canvas.lines(floor.segments[:, :2], floor.segments[:, 2:], THEME.wall, width=width)
+        self._draw_places(sim, canvas)
 
+    def _draw_grid(self, canvas: "Canvas") -> None:
+        """In the colour of the void, so that it shows on the floor alone."""
+        x0, y0, x1, y1 = canvas.camera.box
+        step = 10.0 ** math.ceil(math.log10(max(12 * canvas.point, 1.0)))
+        xs, ys = (step * np.arange(a // step, b // step + 1) for a, b in ((x0, x1), (y0, y1)))
+        grid = np.array([(x, y0, x, y1) for x in xs] + [(x0, y, x1, y) for y in ys])
+        canvas.lines(grid[:, :2], grid[:, 2:], THEME.void, alpha=0.4, width=1)
 
-class Places(Layer):
-    title = "Exits and places"
-    order = 15
-
-    def draw(self, sim: Simulation, canvas: "Canvas") -> None:
+    def _draw_places(self, sim: Simulation, canvas: "Canvas") -> None:
         spec = sim.scene.spec
         labels = _Labels(sim, canvas)
         for q, choice in enumerate(sim.stage.choices):
@@ -91,7 +88,7 @@ class _Labels:
         spots = [
             (u, v)
             for u, v in spots
-            if left < u - half and u + half < right and bottom + 32 * point < v - high < top - 2 * high
+            if left + half < u < right - half and bottom + high + 30 * point < v < top - high
             and all(abs(u - a) > half + w + gap or abs(v - b) > 2 * high for a, b, w in self.taken)
         ]  # fmt: skip
         if spots:

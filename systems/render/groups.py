@@ -12,6 +12,8 @@ from systems.render.bodies import places, radii
 if TYPE_CHECKING:
     from engine.window.canvas import Canvas
 
+MANY = 300  # groups in view, from which the outlines are plainer
+
 
 class Groups(Layer):
     title = "Group outlines"
@@ -28,12 +30,13 @@ class Groups(Layer):
         anchors = at[rows[firsts]]
         offsets = sim.floor.offset(anchors[group], at[rows])
         # A rounded hull: in each direction, the member who is farthest that way, plus a margin.
-        turns = np.linspace(0, 2 * np.pi, 32 if len(ids) < 300 else 8, endpoint=False)
+        turns = np.linspace(0, 2 * np.pi, 32 if len(ids) < MANY else 8, endpoint=False)
         outward = np.column_stack([np.cos(turns), np.sin(turns)])
         reach = offsets @ outward.T
         is_farthest = reach == np.maximum.reduceat(reach, firsts)[group]
         farthest = np.maximum.reduceat(is_farthest * np.arange(len(rows))[:, None], firsts)
         margin = radii(sim, canvas)[rows][farthest, None] + 0.22
         hulls = anchors[:, None] + offsets[farthest] + margin * outward
-        canvas.polygons(hulls, group_colours(ids), alpha=0.13)
-        canvas.polygons(hulls, group_colours(ids), alpha=0.55, width=1.1)
+        if len(ids) < MANY:
+            canvas.polygons(hulls, group_colours(ids), alpha=0.13)
+        canvas.polygons(hulls, group_colours(ids), alpha=0.6, width=1.1 if len(ids) < MANY else 1)

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 TIE, SEEN, STRANGER = "#c9d3ee", "#8fa3d8", "#b48cff"
 MOST_SEERS = 400  # in a larger crowd, SEE is drawn for the selected agent alone
-MOST_ARROWS = 6000
+MOST_ARROWS = 3000
 
 
 def _ends(sim: Simulation, canvas: "Canvas", own: Ints, other: Ints) -> tuple[Floats, Floats]:
@@ -68,7 +68,7 @@ class Sight(Layer):
         canvas.legend("SEE", {"what the selected agent sees": SEEN})
         own = sim[Senses.radius][row], sim[Senses.field_of_view][row]
         reach, angle = np.where(np.isnan(own), (perception.radius, perception.field_of_view), own)
-        eye, ahead = sim[Position][row], headings(sim)[row]
+        eye, ahead = sim[Position][row], headings(sim, np.array([row]))[0]
         half = np.radians(angle / 2) if ahead.any() else np.pi
         turns = np.arctan2(ahead[1], ahead[0]) + np.linspace(-half, half, 181)
         rays = np.column_stack([np.cos(turns), np.sin(turns)])
@@ -103,7 +103,7 @@ class Attention(Layer):
         shown = _in_focus(sim, canvas, own)
         starts, ends = _ends(sim, canvas, own[shown], other[shown])
         if len(shown) > 150:
-            canvas.lines(starts, ends, colour, alpha=0.28 * width, width=width)
+            canvas.lines(starts, ends, colour, alpha=0.28 * width, width=1)
         else:
             arrows = _between(sim, canvas, starts, ends, other[shown])
             canvas.arrows(*arrows, colour, alpha=0.75, width=width)

@@ -121,7 +121,7 @@ class AgentPanel(Panel):
             return
         partner = self.partner if self.partner in others else others[0]
         other = int(sim.rows(partner))
-        A, B, d0 = self._law_of(force, row, other)
+        A, B, d0 = self.law_of(force, row, other)
         distance = math.hypot(*sim.floor.offset(sim[Position][row], sim[Position][other])[0])
         form.heading("Group force, Eq. 8", f"A {short(A)} N, B {short(B)} m, d0 {short(d0)} m")
         if len(others) > 1:
@@ -145,7 +145,7 @@ class AgentPanel(Panel):
             f"{distance:.2f} m from {name_of(sim, partner)}", f"{verb}, {abs(push[-1]):.0f} N"
         )
 
-    def _law_of(self, force: Any, row: int, other: int) -> list[float]:
+    def law_of(self, force: Any, row: int, other: int) -> list[float]:
         """A, B and d0. Finding them is costly in a large crowd, so it is not done every frame."""
         sim = self.screen.sim
         moment = sim.time // 0.5 if sim.count > 300 else sim.tick

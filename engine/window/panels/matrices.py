@@ -27,6 +27,7 @@ class MatricesPanel(Panel):
         super().__init__(screen)
         self._state: object = None
         self.matrices: dict[str, Floats] = {}  # in the order of the entities
+        self.areas: dict[str, pygame.Rect] = {}
         self.reading = ""  # of the cell under the pointer
 
     def draw(self, form: Form) -> None:
@@ -66,6 +67,7 @@ class MatricesPanel(Panel):
         colours = np.where(matrix[..., None] > 0, along(COOL, matrix / top), rgba(THEME.well))
         cells = pygame.surfarray.make_surface(colours[..., :3].astype(np.uint8).swapaxes(0, 1))
         area, cell = brush.rect((x, y, SIDE, SIDE)), SIDE / count
+        self.areas[name] = area
         brush.text((x, y - 11), TITLES.get(name, name), size=12, bold=True)
         brush.surface.blit(pygame.transform.scale(cells, area.size), area)
         for k in range(1, count if count <= 24 else 0):

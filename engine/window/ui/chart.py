@@ -15,7 +15,7 @@ from engine.window.legends import round_length
 from engine.window.ui.form import short
 
 Span = tuple[float, float]
-LEFT, BOTTOM, TOP, RIGHT = 36, 17, 7, 8
+LEFT, BOTTOM, TOP, RIGHT = 36, 17, 7, 12
 
 
 class Chart:

@@ -62,7 +62,8 @@ class Widgets:
             self._manager.set_window_resolution(size)
         self.brush, self._look, self._resting = brush, look, self._resting + seconds
         self._manager.mouse_position = self.pointer
-        self._manager.update(seconds)
+        if self.typing or self._resting < 1:  # with the pointer at rest, no widget changes
+            self._manager.update(seconds)
         self._earlier, self.shown, self.scrollers = self.shown, {}, {}
 
     def end(self) -> None:

@@ -36,8 +36,11 @@ class Player:
         self.frames(round(seconds / 0.1), 0.1)
 
     def settle(self):
-        """Wait for work in the background, with no time passing."""
         self.frames(1, 0)
+        self.await_work()
+
+    def await_work(self):
+        """Wait for the background, with no time passing."""
         while isinstance(self.screen, LoadingScreen):
             wait([self.screen.job])
             self.frames(1, 0)
@@ -78,7 +81,7 @@ class Player:
     def find(self, key):
         """A widget's place, scrolling to it if need be."""
         ui = self.app.ui
-        for notches in (0, 99, *[-4] * 15):
+        for notches in (0, -4, 99, *[-7] * 9):
             if notches:
                 self.wheel(next(iter(ui.scrollers.values())).center, notches)
             if key in ui.shown and ui.shown[key].area.height > 8:
