@@ -46,8 +46,9 @@ def run(args: argparse.Namespace) -> int:
     scene.refuse(scene.problems)
     # A crowd that does not fit, say, is easier to mend in the scene, so that is still written.
     trouble = _trouble(scene)
-    report = [f"Imported {names}: {counted(scene.counts or {})}", *scene.notes]
-    _write(scene, out, "\n".join(_without_folders(line, args.files) for line in report))
+    report = [f"Imported {names}: {counted(scene.counts or {})}"]
+    report += [_without_folders(note, args.files) for note in scene.notes]
+    _write(scene, out, "\n".join(report))
     print("\n  ".join(report))
     print(f"Wrote {out}; open it with: groupforce play {quoted(out)}")
     if trouble:

@@ -17,6 +17,7 @@ TAGS = {
     "laws": ("&groupabd",),
     "weights": ("&groupc", "&groups"),
 }
+P_MODE = 8  # the first column of the agents that holds a word
 _OLD_TAGS = ("&groupa", "&groupb", "&groupd")
 _TAG = re.compile(r"&\w+")
 
@@ -51,6 +52,7 @@ def read_blocks(sheet: Sheet, notes: list[str]) -> tuple[dict[str, Block], list[
     tables = [chosen[kind] for kind in ("preferences", "ties", "laws") if kind in chosen]
     for kind, block in chosen.items():
         _bridge_gap(sheet, block, tables if kind == "agents" else [], notes)
+        _refuse_shifted_columns(sheet, block, kind)
     used = set(map(id, chosen.values()))
     return chosen, [block for block in blocks if id(block) not in used]
 
@@ -97,6 +99,21 @@ def _bridge_gap(sheet: Sheet, block: Block, tables: list[Block], notes: list[str
             f"{place}: assumed that {block.tag} goes on for {more} rows past a blank row or name, "
             "where CrowdEgress would stop; start a row with # to leave it out"
         )
+
+
+def _refuse_shifted_columns(sheet: Sheet, block: Block, kind: str) -> None:
+    """A decimal comma with no quotes round it splits its cell in two."""
+    width = len(block.heading.cells)
+    for row in block.rows:
+        is_wide = sheet.separator == "," and 3 <= width < len(row.cells)
+        modes = {cell.lower() for cell in row.cells[P_MODE + 1 :]} & {"fixed", "random", "stress"}
+        if (is_wide and "." not in sheet.sure_marks and kind not in ("ties", "laws")) or (
+            kind == "agents" and modes and is_number(row.cell(P_MODE))
+        ):
+            raise InputError(
+                f"{sheet.place(row)}: the row has too many cells, as if decimal commas had split "
+                f"its numbers; use decimal points, or give {block.tag} a heading for each column"
+            )
 
 
 def _refuse_old_dialects(sheet: Sheet, blocks: list[Block]) -> None:

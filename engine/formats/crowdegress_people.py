@@ -7,17 +7,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from engine.errors import InputError
-from engine.formats.crowdegress_blocks import Block
+from engine.formats.crowdegress_blocks import P_MODE, Block
 from engine.formats.delimited import Row, Sheet, is_number
 from engine.formats.draft import Draft, require_near
 from engine.scene.schema import MOST_WRITTEN_TIES
 
 # Columns of the agent block, and the program's own defaults.
-X, Y, VX, VY, TPRE, P, P_MODE, TYPE, IN_COMP, RADIUS, MASS = 1, 2, 3, 4, 6, 7, 8, 11, 12, 17, 18
+X, Y, VX, VY, TPRE, P, IN_COMP, RADIUS, MASS = 1, 2, 3, 4, 6, 7, 12, 17, 18
 DEFAULTS: dict[str, Any] = {"radius": 0.35, "mass": 65, "delay": 10, "speed": {"uniform": [1, 2]}}
 DEFAULT_P, MEAN_RANDOM_P = 0.5, 0.3
 MEAN_ANISOTROPY = 0.3
-LEAST_DRIVE = 1.0
+LEAST_DRIVE = 0.5  # at 0, Eq. 13 leaves an agent with p = 0.9 a ten-thousandth of its drive
 LEAST_SELF_SHARE = 0.001  # Eq. 13 divides by c_ii
 
 
@@ -70,11 +70,6 @@ def _person(sheet: Sheet, row: Row, draft: Draft) -> Person:
     def number(column: int, default: float) -> float:
         return sheet.number(row, column) if row.cell(column) else default
 
-    if is_number(row.cell(P_MODE)) and is_number(row.cell(TYPE)) and row.cell(P_MODE) != "0":
-        raise InputError(
-            f"{sheet.place(row, P_MODE)}: pMode is a number, so the columns have shifted; "
-            "put quotes round cells with a decimal comma, or use decimal points"
-        )
     position = [sheet.number(row, X), sheet.number(row, Y)]
     require_near(position, sheet.place(row))
     keys: dict[str, Any] = {

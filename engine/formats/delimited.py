@@ -19,6 +19,7 @@ _SAMPLE = 200_000  # characters that settle the separator
 _PLAIN = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 is a thousand or so, or one or so
+_TOTAL = re.compile(r"(grand )?(totals?|sum|summe|average):?", re.IGNORECASE)
 
 
 class Row(NamedTuple):
@@ -57,12 +58,12 @@ class Sheet:
         raise InputError(f"{self.place(row, column)}: {found}; write a number such as 1.5")
 
     def _is_decimal_mark(self, mark: str) -> bool:
-        return self._sure_marks == {mark} or (
-            not self._sure_marks and mark == ("," if self.separator == ";" else ".")
+        return self.sure_marks == {mark} or (
+            not self.sure_marks and mark == ("," if self.separator == ";" else ".")
         )
 
     @functools.cached_property
-    def _sure_marks(self) -> set[str]:
+    def sure_marks(self) -> set[str]:
         """The decimal marks of those numbers that can be read in only one way."""
         cells = {cell for row in self.rows for cell in row.cells}
         sure = (cell for cell in cells if _PLAIN.fullmatch(cell) and not _EITHER.fullmatch(cell))
@@ -88,7 +89,12 @@ def read_sheet(path: Path, is_heading: Callable[[list[str]], bool], notes: list[
         return headed, sum(is_number(cell) for row in rows[:200] for cell in row.cells[:30])
 
     separator = max(",;\t|", key=merit)
-    return Sheet(path, list(_rows(text, separator, path)), separator)
+    sheet = Sheet(path, list(_rows(text, separator, path)), separator)
+    for row in sheet.rows:
+        if _TOTAL.fullmatch(row.cell(0)) and any(map(is_number, row.cells)):
+            notes.append(f"{sheet.place(row)}: left out '{row.cells[0]}', taken for a row of sums")
+            row.cells.clear()
+    return sheet
 
 
 def _rows(text: str, separator: str, path: Path) -> Iterator[Row]:

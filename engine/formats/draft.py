@@ -42,6 +42,7 @@ class Draft:
         items = self.data.setdefault(array, [])
         if array == "choices" and len(items) == MOST_CHOICES:
             raise InputError(f"{origin}: there are more than {MOST_CHOICES} exits; use fewer")
+        require_legible([value for value in item.values() if isinstance(value, str)], origin)
         self.origins[array, len(items)] = origin
         items.append(item)
         return item
@@ -71,9 +72,7 @@ class Draft:
     def scene_data(self, title: str) -> dict[str, Any]:
         floor = self._floor() if self.walkable or self.walls or self.fixtures else {}
         head = {"format": FORMAT, "title": title} | ({"floor": floor} if floor else {})
-        data = _plain(head | self.data)
-        require_legible(data | {"title": ""}, title)
-        return data
+        return _plain(head | self.data)
 
     def _floor(self) -> dict[str, Any]:
         if shapely.get_num_coordinates([self.walkable, *self.walls]).sum() > MOST_WALLS:

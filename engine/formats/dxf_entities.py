@@ -56,7 +56,7 @@ def read_drawing(path: Path) -> Drawing:
     try:
         document = _open(path)
         hidden = (layer for layer in document.layers if layer.is_off() or layer.is_frozen())
-        names = {layer.dxf.name.lower() for layer in hidden}
+        names = {layer.dxf.name.strip().lower() for layer in hidden}
         drawing = Drawing(int(document.header.get("$INSUNITS", 0)), names)
         with np.errstate(all="ignore"):
             for entity, layer in _unpacked(document.modelspace(), "0", 0, drawing, path):
@@ -83,7 +83,7 @@ def _open(path: Path) -> Any:
     text = read_text(path, notes, MOST_SCENE_BYTES)
     if notes or "\ufffd" in text:  # an older DXF names its own code page
         return readfile(path)
-    return read(io.StringIO(text.strip() + "\n"))
+    return read(io.StringIO("".join(f"{line.rstrip()}\n" for line in text.strip().split("\n"))))
 
 
 def _unpacked(
@@ -93,7 +93,7 @@ def _unpacked(
     if depth > DEEPEST_BLOCK:
         raise InputError(f"{path}: a block contains itself, or blocks nest too deep; explode them")
     for entity in entities:
-        layer = entity.dxf.get("layer", "0") if entity.dxf.is_supported("layer") else "0"
+        layer = entity.dxf.get("layer", "0").strip() if entity.dxf.is_supported("layer") else "0"
         layer = outer_layer if layer == "0" else layer
         is_insert = entity.dxftype() == "INSERT"
         drawing.entities += max(entity.mcount, 1) if is_insert else 1

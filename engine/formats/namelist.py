@@ -9,8 +9,8 @@ from engine.errors import InputError
 
 _OPENING = re.compile(r"^[ \t]*&([A-Za-z]\w*)", re.MULTILINE)
 _TOKEN = re.compile(
-    r"""(?P<end>/|&END\b)|!.*|(?P<key>[A-Za-z]\w*)\s*(?:\(\s*(?P<index>\d{0,3})[^()=]{0,20}\))?\s*="""
-    r"""|(?P<text>'[^']*'|"[^"]*"|[‘“][^’”]*[’”])|(?P<word>[^\s,;/!=]+)""",
+    r"""(?P<end>/|&END\b)|!.*|(?P<key>[A-Za-z]\w{0,60})\s{0,200}+(?:\(\s*(?P<index>\d{0,3})[^()=]{0,20}\)\s*)?="""
+    r"""|(?P<text>'[^']*'|"[^"]*"|[‘“][^’”]{0,500}[’”])|(?P<word>[^\s,;/!=]+)""",
     re.IGNORECASE,
 )
 _REPEAT = re.compile(r"(\d{1,3})\*(.+)")

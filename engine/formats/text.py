@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from pathlib import Path
 
 from engine.errors import InputError
@@ -64,7 +65,10 @@ def read_text(path: Path, notes: list[str] | None = None, most: int = MOST_BYTES
         raise InputError(f"{path}: this is not a text file; save it as UTF-8 text")
     for odd, plain in _LOOKALIKES.items():
         text = text.replace(odd, plain)
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if text.startswith("```"):  # copied from a page, fence and all
+        text = re.sub(r"(?m)^```\w*$", "", text)
+    return unicodedata.normalize("NFC", text)  # macOS keeps accents apart from their letters
 
 
 def require_legible(value: object, path: object) -> None:

@@ -11,16 +11,16 @@ from shapely.geometry.base import BaseGeometry
 from engine.errors import InputError
 from engine.formats.draft import UNITS, Draft, require_near
 from engine.formats.text import MOST_SCENE_BYTES, read_text
-from engine.scene.shapes import parse_area, parse_wkt, simple_parts
+from engine.scene.shapes import MOST_CORNERS, parse_area, parse_wkt, simple_parts
 
 _START = re.compile(
     r"\b(?:(?:MULTI)?(?:POLYGON|LINESTRING|POINT|CURVE|SURFACE)|GEOMETRYCOLLECTION|LINEARRING"
-    r"|CURVEPOLYGON|CIRCULARSTRING|COMPOUNDCURVE)\s*(?:ZM?|M)?\s*\((?=\s*[-+.(\d]|\s*[A-Z]{5,20}"
-    r"\s*(?:ZM?|M)?\s*(?:\(|EMPTY))",
+    r"|CURVEPOLYGON|CIRCULARSTRING|COMPOUNDCURVE)\s*+(?:ZM?|M)?\s*\((?=\s*[-+.(\d]|\s*[A-Z]{5,20}"
+    r"\s*+(?:ZM?|M)?\s*(?:\(|EMPTY))",
     re.IGNORECASE,
 )
 _BRACKET = re.compile(r"[()]")
-_LOST = re.compile(r"\(\s*[-+.\d]+\s+[-+.\d]+|\d\s+[-+.\d]+\s*\)")
+_LOST = re.compile(r"\(\s*[-+.\d]+\s+[-+.\d]+|\d\s++[-+.\d]++\s*\)")
 
 
 def read_wkt(path: Path, draft: Draft, units: str | None = None) -> None:
@@ -63,6 +63,8 @@ def read_area(path: Path, notes: list[str]) -> BaseGeometry:
 def _shapes(path: Path, notes: list[str]) -> np.ndarray:
     """Every point, line and polygon. Titles, comments and other columns may stand between."""
     text = read_text(path, notes, MOST_SCENE_BYTES).replace("−", "-")
+    if text.count(",") > MOST_CORNERS:
+        raise InputError(f"{path}: there are more than {MOST_CORNERS:,} corners; simplify the plan")
     text = re.sub(r"(?m)^[ \t]*(#|--|//).*", "", text)
     shapes: list[BaseGeometry] = []
     line, counted, end = 1, 0, 0

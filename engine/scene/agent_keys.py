@@ -1,6 +1,7 @@
 """The keys that a scene can give an agent, and how their values reach its components."""
 
 import dataclasses
+import functools
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -41,7 +42,7 @@ class AgentKeys:
         for key, value in table.items():
             try:
                 if key not in self.targets:
-                    raise InputError(f"unknown key; {suggest(key, [*self.targets, *others])}")
+                    raise InputError(_unknown(key, (*self.targets, *others)))
                 self.values(key, value, 1, self._scratch)
             except InputError as error:
                 yield Problem((*path, key), str(error))
@@ -116,6 +117,11 @@ class AgentKeys:
 
 
 _WEIGHT = Column(low=0, high=1e12)
+
+
+@functools.lru_cache(maxsize=64)  # a table's bad column comes up in each of its rows
+def _unknown(key: str, valid: tuple[str, ...]) -> str:
+    return f"unknown key; {suggest(key, valid)}"
 
 
 def normalised(weights: Floats) -> Floats:

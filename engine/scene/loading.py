@@ -5,20 +5,25 @@ from typing import TYPE_CHECKING
 
 from engine.ecs.mods import BUILTIN, Mod, ModSource, load_mod, load_named_mod
 from engine.errors import InputError, ModError
+from engine.scene.doubts import doubts
 from engine.scene.scene import Scene
 from engine.scene.spawning import key_problems, populate
-from engine.scene.stage import Stage, build_stage, empty_stage
-from engine.scene.validation import Problem, written_names
+from engine.scene.stage import Stage, nearest_stage
+from engine.scene.validation import Problem, size_problems, written_tables
 
 if TYPE_CHECKING:
     from engine.simulation import Simulation
 
 
 def stage_for(scene: Scene) -> tuple[Stage, list[Problem]]:
-    """The stage, or an empty one and the reasons, if the floor or the choices are at fault."""
-    if broken := [p for p in scene.problems if p.path[:1] in (("floor",), ("choices",))]:
-        return empty_stage(), broken
-    return build_stage(scene.spec)
+    """The stage and what is wrong with it. Of a faulty one, as much as can be built."""
+    broken = [p for p in scene.problems if p.path[:1] in (("floor",), ("choices",))]
+    spec = scene.spec
+    if spec.floor.walkable is None and any(problem.path[0] == "floor" for problem in broken):
+        spec = spec.model_copy(update={"choices": []})  # nobody knows the way to them
+    names = {at: str(table.get("name", "")) for at, table in written_tables(scene.data, "choices")}
+    stage, problems = nearest_stage(spec, names)
+    return stage, broken + problems
 
 
 def load_into(sim: "Simulation", sources: Iterable[ModSource], unstaged: list[Problem]) -> None:
@@ -27,17 +32,20 @@ def load_into(sim: "Simulation", sources: Iterable[ModSource], unstaged: list[Pr
     problems = scene.problems + unstaged
     mods = _mods_for(scene, sources, problems)
     sim._registry.set_up(load_named_mod(BUILTIN))
-    if unstaged:
-        sim._population.keys.choices = written_names(scene.data, "choices")
-    elif not any(problem.path == ("crowds",) for problem in problems):
-        problems += populate(sim)
+    if not any(size_problems(scene.spec)):
+        found = list(populate(sim))
+        lost_floor = sim.floor.walkable is None and any(p.path[0] == "floor" for p in unstaged)
+        problems += [] if lost_floor else found
     try:
         for mod in mods:
             sim._registry.set_up(mod)
     except ModError:
         scene.refuse(problems)  # the mod may only have tripped over a broken scene
         raise
-    scene.refuse([*problems, *key_problems(sim), *sim._registry.problems()])
+    problems += [*key_problems(sim), *sim._registry.problems()]
+    if problems:
+        sim._population.settle()
+        scene.refuse(problems + doubts(sim))
     sim._population.unclaimed, sim._runner.loading = None, False
     sim._runner.settle()
 

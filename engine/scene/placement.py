@@ -16,6 +16,7 @@ from engine.space.walls import WallIndex, in_sight, wall_distance
 
 OFF_WALL = 0.002  # m; nobody starts nearer to a wall than this, so each has a side
 FOLLOWER_TRIES = 40
+MOST_CORNERS_TO_TRIANGULATE = 5000  # beyond that, darts at the bounding box are quicker
 
 
 def find_spots(
@@ -62,7 +63,7 @@ def find_spots(
         if len(spots) == len(radii):
             return spots
     if len(radii) > group_size:  # random packing jams at about half of what rows can hold
-        return max(spots, settle(_in_rows(ground, radii), 1), key=len)
+        return max(spots, settle(_in_rows(floor, ground, radii), 1), key=len)
     return spots
 
 
@@ -83,6 +84,11 @@ def onto_floor(floor: Floor, points: Floats) -> Floats:
 
 
 def _scattered(ground: BaseGeometry, count: int, random: np.random.Generator) -> Floats:
+    share = ground.area / ground.envelope.area
+    if share > 0.2 and shapely.get_num_coordinates(ground) > MOST_CORNERS_TO_TRIANGULATE:
+        shapely.prepare(ground)
+        darts = random.uniform(ground.bounds[:2], ground.bounds[2:], (int(count / share) + 100, 2))
+        return darts[shapely.contains_xy(ground, *darts.T)]
     pieces = shapely.get_parts(ground)
     pieces = pieces[shapely.area(pieces) > 0]
     triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(pieces))
@@ -93,10 +99,9 @@ def _scattered(ground: BaseGeometry, count: int, random: np.random.Generator) ->
     return u * corners[pick, 0] + (v - u) * corners[pick, 1] + (1 - v) * corners[pick, 2]
 
 
-def _in_rows(ground: BaseGeometry, radii: Floats) -> Floats:
+def _in_rows(floor: Floor, ground: BaseGeometry, radii: Floats) -> Floats:
     """A hexagonal lattice, as wide as still has room for everyone, in a snaking order."""
     x0, y0, x1, y1 = ground.bounds
-    inner = ground.buffer(-0.999 * radii.max())
     tightest = 2.001 * radii.max()
     spacing = max(math.sqrt(ground.area / (0.866 * len(radii))), tightest)
     if (x1 - x0) * (y1 - y0) > 2e7 * tightest**2:
@@ -107,9 +112,10 @@ def _in_rows(ground: BaseGeometry, radii: Floats) -> Floats:
             np.arange(y0 + radii.max(), y1, 0.8661 * spacing),
         )
         x[1::2] = x[1::2, ::-1] + spacing / 2
-        inside = shapely.contains_xy(inner, x, y)
-        if inside.sum() >= 1.1 * len(radii) or spacing == tightest:
-            return np.column_stack([x[inside], y[inside]])
+        spots = np.column_stack([x.ravel(), y.ravel()])[shapely.contains_xy(ground, x, y).ravel()]
+        spots = spots[floor.wall_distance(spots) >= 0.999 * radii.max()]
+        if len(spots) >= 1.1 * len(radii) or spacing == tightest:
+            return spots
         spacing = max(0.95 * spacing, tightest)
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import scenes
 from engine.errors import InputError, suggest
+from engine.scene.schema import MOST_WALLS, MOST_WRITTEN_AGENTS, MOST_WRITTEN_TIES
 
 BUNDLED_FOLDER = Path(scenes.__file__).parent
 DEFAULT_SCENE = "binary_choice"
@@ -46,6 +47,7 @@ def find_scene(name_or_file: str | Path) -> Path:
 
 
 def parse_toml(text: str, path: Path) -> dict[str, Any]:
+    _refuse_excess(text, path)
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -54,3 +56,17 @@ def parse_toml(text: str, path: Path) -> dict[str, Any]:
         line = text.split("\n")[int(found[3]) - 1][:500] if found and found[3] else ""
         mend = next((mend for sign, mend in _SLIPS.items() if re.search(sign, line)), _HOW)
         raise InputError(f"{place}: this is not TOML ({reason}); {mend}") from error
+
+
+def _refuse_excess(text: str, path: Path) -> None:
+    """What would take tomllib minutes can be counted at a glance."""
+    walls = re.search(r"(?m)^ *walls *= *\[([-+\d\s.,eE\[\]]*)", text)
+    for count, limit, what in (
+        (text.count("[[agents]]"), MOST_WRITTEN_AGENTS, "[[agents]]; use [[crowds]]"),
+        (text.count("[[ties]]"), MOST_WRITTEN_TIES, "[[ties]]; use [[crowds]] with a group_size"),
+        (walls[1].count("]") - 1 if walls else 0, MOST_WALLS, "walls; simplify the plan"),
+    ):
+        if count > limit:
+            raise InputError(f"{path}: there are more than {limit:,} {what}")
+    if re.search(r"(?m)^[ \[]*+(?:[\w\"' -]++\.){200}+[\w\"' .-]*+[=\]]", text):
+        raise InputError(f"{path}: a key has hundreds of dots in it; shorten it")

@@ -15,7 +15,7 @@ from engine.scene.migration import migrate
 from engine.scene.overrides import merged, override
 from engine.scene.places import key_lines
 from engine.scene.reading import FOREIGN_SUFFIXES, find_scene, parse_toml, presets
-from engine.scene.validation import KeyPath, Problem, validate
+from engine.scene.validation import KeyPath, Problem, distinct, validate
 
 MOST_PROBLEMS_SHOWN = 40
 MOST_ALIKE_SHOWN = 3  # one slip in a table's header is a problem in each of its rows
@@ -131,14 +131,15 @@ class Scene:
 
     def describe(self, problems: Iterable[Problem]) -> list[str]:
         """A line for each problem, with its place. Of very many, some stand for the rest."""
-        found = list(dict.fromkeys(problems))
+        found = distinct(problems)
         alike: Counter[tuple[KeyPath, str]] = Counter()
         lines: list[str] = []
         for path, text in found:
             alike[kind := (path[:1] + path[2:], text)] += 1
             if alike[kind] <= MOST_ALIKE_SHOWN and len(lines) < MOST_PROBLEMS_SHOWN:
                 line = f"{self.where(path)}: {text}"
-                lines.append(line if len(line) < 600 else f"{line[:350]} ... {line[-200:]}")
+                line = line if len(line) < 600 else f"{line[:350]} ... {line[-200:]}"
+                lines.append("".join(c if c.isprintable() else repr(c)[1:-1] for c in line))
         return lines + [f"... and {len(found) - len(lines):,} more"] * (len(found) > len(lines))
 
     def refuse(self, problems: Iterable[Problem]) -> None:

@@ -50,8 +50,10 @@ def parse_area(value: Any) -> BaseGeometry:
 
 def area_value(area: BaseGeometry) -> list[float] | str:
     """An area as a scene writes it: a box if it is one, or else WKT. It keeps micrometres."""
-    if shapely.get_num_coordinates(area) == 5 and area.equals(area.envelope):
-        return [round(edge, 6) for edge in area.bounds]
+    corners = shapely.get_coordinates(area).tolist()
+    xs, ys = ({corner[axis] for corner in corners} for axis in (0, 1))
+    if (len(corners), len(xs), len(ys)) == (5, 2, 2) and len(set(map(tuple, corners))) == 4:
+        return [round(edge, 6) for edge in (min(xs), min(ys), max(xs), max(ys))]
     rounded = shapely.transform(area, lambda xy: xy.round(6))
     return shapely.to_wkt(rounded if rounded.is_valid else area, rounding_precision=-1)
 

@@ -10,8 +10,18 @@ from engine.arrays import Ints
 from engine.ecs.population import Recipe
 from engine.errors import InputError
 from engine.scene.placement import find_spots, onto_floor
-from engine.scene.schema import MOST_AGENTS, TIE_WEIGHT, Matrices, Newcomers, TieValues
-from engine.scene.validation import KeyPath, Problem, valid_keys
+from engine.scene.schema import (
+    MOST_AGENTS,
+    MOST_WRITTEN_AGENTS,
+    TIE_WEIGHT,
+    AgentSpec,
+    CrowdSpec,
+    Matrices,
+    Newcomers,
+    SourceSpec,
+    TieValues,
+)
+from engine.scene.validation import Problem, valid_keys, written_tables
 from engine.space.floor import as_points
 
 if TYPE_CHECKING:
@@ -44,16 +54,16 @@ def populate(sim: "Simulation") -> Iterator[Problem]:
 
 def key_problems(sim: "Simulation") -> Iterator[Problem]:
     """What is wrong with the agent keys anywhere in the scene. Ask once the mods are set up."""
-    spec, keys = sim.scene.spec, sim._population.keys
-    tables: list[tuple[KeyPath, dict[str, Any], list[str]]] = [(("defaults",), spec.defaults, [])]
-    for array in ("agents", "crowds", "sources"):
-        items = getattr(spec, array)
-        others = valid_keys(type(items[0])) if items else []
-        for item in items:
-            tables.append(((array, item.at), item.keys, others))
-            tables.append(((array, item.at, "leader"), getattr(item, "leader", {}), []))
-    for path, table, others in tables:
-        yield from keys.problems(table, path, others)
+    keys = sim._population.keys
+    yield from keys.problems(sim.scene.spec.defaults, ("defaults",))
+    for array, model in (("agents", AgentSpec), ("crowds", CrowdSpec), ("sources", SourceSpec)):
+        own = valid_keys(model)
+        # As written, since the spec lacks any table that has some other problem.
+        for at, table in written_tables(sim.scene.data, array)[:MOST_WRITTEN_AGENTS]:
+            given = {key: value for key, value in table.items() if key not in own}
+            yield from keys.problems(given, (array, at), own)
+            if "leader" in own and isinstance(table.get("leader"), dict):
+                yield from keys.problems(table["leader"], (array, at, "leader"))
 
 
 def add_crowd(
@@ -132,7 +142,8 @@ def _add_named_agents(sim: "Simulation") -> Iterator[Problem]:
         )
         yield Problem(("agents", agent.at, "position"), f"{who} {text} move it")
     recipes: list[Recipe] = [(slice(None), _sound(sim, spec.defaults))]
-    recipes += [(slice(k, k + 1), _sound(sim, _diagonals(spec.matrices, k) | agent.keys))
+    matrices = {name: matrix for name, matrix in spec.matrices if matrix}
+    recipes += [(slice(k, k + 1), _sound(sim, _diagonals(matrices, k) | agent.keys))
                 for k, agent in enumerate(spec.agents)]  # fmt: skip
     entities = population.add(spots, population.radii(len(spots), recipes), recipes, 0.0)
     population.settle()
@@ -152,9 +163,9 @@ def _add_named_agents(sim: "Simulation") -> Iterator[Problem]:
         sim.ties.add(own, other, **{n: [t[n] for t in ties.values()] for n in ("weight", *_LAW)})
 
 
-def _diagonals(matrices: Matrices, k: int) -> dict[str, float]:
+def _diagonals(matrices: dict[str, list[list[float]]], k: int) -> dict[str, float]:
     keys = {"S": "self_weight", "A": "A_ii", "B": "B_ii", "D0": "d0_ii"}
-    rows = {keys[name]: matrix[k] for name, matrix in matrices if matrix and k < len(matrix)}
+    rows = {keys[name]: matrix[k] for name, matrix in matrices.items() if k < len(matrix)}
     return {key: row[k] for key, row in rows.items() if k < len(row) and row[k] > 0}
 
 

@@ -61,17 +61,17 @@ def build_stage(spec: SceneSpec) -> tuple[Stage, list[Problem]]:
     return Stage(floor, tuple(spec.choices), fields), []
 
 
-def nearest_stage(spec: SceneSpec, names: list[str]) -> tuple[Stage, list[Problem]]:
-    """As much of a faulty scene's stage as can be built, on which to look for more problems.
+def nearest_stage(spec: SceneSpec, names: dict[int, str]) -> tuple[Stage, list[Problem]]:
+    """The stage or, to look for more problems on, as much of it as can be built.
 
-    `names` are those of all the written choices. A direction stands in for each that is unsound.
+    `names` has all the written choices by their places. A direction stands in for a bad one.
     """
     sound = {choice.at: choice for choice in spec.choices}
     problems: list[Problem] = []
     while True:
         choices = [
             sound.get(at) or ChoiceSpec.model_construct(at=at, name=name, direction=(1.0, 0.0))
-            for at, name in enumerate(names[:MOST_CHOICES])
+            for at, name in list(names.items())[:MOST_CHOICES]
         ]
         stage, found = build_stage(spec.model_copy(update={"choices": choices}))
         if not found:
@@ -127,7 +127,7 @@ def _build_floor(spec: FloorSpec) -> Floor:
         if corners + len(spec.walls) > MOST_WALLS:
             raise InputError(f"there are more than {MOST_WALLS:,} walls; simplify the plan")
         if spec.obstacles:
-            walkable = walkable.difference(shapely.union_all(spec.obstacles))
+            walkable = walkable.difference(shapely.disjoint_subset_union_all(spec.obstacles))
         if walkable.is_empty:
             raise InputError("the obstacles cover the whole floor; remove some")
     return Floor(walkable, spec.walls, spec.wrap)

@@ -1,7 +1,7 @@
 """Checking a scene's data against the schema, and finding every problem in one go."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -10,9 +10,11 @@ from engine.errors import suggest
 from engine.scene.schema import MOST_AGENTS, MOST_OPINIONS, MOST_TIES, SceneSpec
 
 KeyPath = tuple[str | int, ...]
+MOST_ERRORS = 1000  # that are put into words
 ARRAYS = ("choices", "agents", "ties", "crowds", "sources", "lines", "areas")
 # Keys without which an item still takes up the same place, and can be checked further.
 _DISPENSABLE = ("open", "opens", "closes", "tie", "peer_weight", "leader", "group_size")
+_MISSING = "this key is missing; add it"
 _BOUNDS = {
     "greater_than": "is too small; use more than {}",
     "greater_than_equal": "is too small; use {} or more",
@@ -46,7 +48,7 @@ def validate(data: dict[str, Any]) -> tuple[SceneSpec, list[Problem]]:
         # A table is judged as a whole only once its keys are sound, so a later round can find more.
         mistyped = {p.path[:-1] for p in problems if "did you mean" in p.text}
         told = mistyped | {p.path[:1] for p in problems if p.path[:2] == ("floor", "walkable")}
-        found = (Problem(_written(path, numbered), text) for path, text in _describe_all(errors))
+        found = (Problem(_written(e["loc"], numbered), describe(e)) for e in errors[:MOST_ERRORS])
         problems += [problem for problem in found if problem.path not in told]
         numbered = _without(numbered, set(map(_to_drop, errors)))
 
@@ -89,12 +91,11 @@ def _without(node: Any, doomed: set[KeyPath]) -> Any:
     return kept if isinstance(node, dict) else list(kept.values())
 
 
-def _describe_all(errors: list[Any]) -> list[Problem]:
-    problems = [Problem(error["loc"], describe(error)) for error in errors]
-    # A mistyped key is one mistake, not an unknown key and a missing one.
-    meant = {(*p.path[:-1], p.text.split("'")[-2]) for p in problems if "did you mean" in p.text}
-    missing = {error["loc"] for error in errors if error["type"] == "missing"}
-    return [p for p in problems if p.path not in meant & missing]
+def distinct(problems: Iterable[Problem]) -> list[Problem]:
+    """Each once. A mistyped key is one mistake, not an unknown key and a missing one."""
+    found = list(dict.fromkeys(problems))
+    meant = {(*p.path[:-1], p.text.split("'")[-2]) for p in found if "did you mean" in p.text}
+    return [p for p in found if p.text != _MISSING or p.path not in meant]
 
 
 def describe(error: Any, root: type[BaseModel] = SceneSpec) -> str:
@@ -104,7 +105,7 @@ def describe(error: Any, root: type[BaseModel] = SceneSpec) -> str:
         keys = valid_keys(_model_at(root, error["loc"][:-1]))
         return f"unknown key; {suggest(error['loc'][-1], keys)}"
     if kind == "missing":
-        return "this key is missing; add it"
+        return _MISSING
     if kind == "value_error":
         return str(error["ctx"]["error"])
     if kind == "literal_error":

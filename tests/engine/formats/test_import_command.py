@@ -1,0 +1,54 @@
+from engine.cli import main
+from engine.scene.scene import Scene
+from tests.engine.formats.sample_files import SAMPLES, sample, saved
+
+
+def imports(out, *words):
+    return main(["import", *map(str, words), "--out", str(out)])
+
+
+def test_the_scene_that_is_written_is_the_one_that_opens_directly(tmp_path, capsys):
+    files, out = [SAMPLES / "hall.csv", SAMPLES / "office.fds"], tmp_path / "new" / "a.toml"
+    assert imports(out, *files) == 0
+    assert Scene.read(out).data == Scene.read(files).data
+    printed, written = capsys.readouterr().out, out.read_text(encoding="utf-8")
+    for words in ("4 walls, 1 door, 2 exits, 3 agents, 4 ties", "assumed", "6 people of &EVAC"):
+        assert words in printed
+        assert words in written
+    assert str(SAMPLES) not in written
+
+
+def test_nothing_is_replaced_unasked_or_by_a_failed_import(tmp_path, capsys):
+    out = saved(tmp_path, "a.toml", "mine")
+    assert imports(out, SAMPLES / "room.wkt") == 2
+    assert "--force" in capsys.readouterr().err
+    assert imports(out, saved(tmp_path, "bad.wkt", "POLYGON"), "--force") == 2
+    assert imports(tmp_path / "bad.wkt", SAMPLES / "room.wkt", "--force") == 2
+    assert (out.read_text(), (tmp_path / "bad.wkt").read_text()) == ("mine", "POLYGON")
+    assert imports(out, SAMPLES / "room.wkt", "--force") == 0
+    assert Scene.read(out).spec.floor.walkable.area == 72 - 1.25
+    assert sorted(file.name for file in tmp_path.iterdir()) == ["a.toml", "bad.wkt"]
+
+
+def test_a_bare_plan_says_what_it_lacks_and_runs_once_that_is_added(tmp_path, capsys):
+    out, run = tmp_path / "a.toml", ["--out", str(tmp_path / "run"), "--duration", "0.1"]
+    assert main(["run", str(SAMPLES / "room.wkt"), *run]) == 2
+    assert "no exits and no agents" in capsys.readouterr().err
+    assert imports(out, SAMPLES / "room.wkt") == 0
+    assert "[[choices]]" in capsys.readouterr().err
+    with out.open("a") as file:
+        file.write('[[choices]]\nname = "door"\nexit = [0, 2, 1, 4]\n[[crowds]]\ncount = 5\n')
+    assert main(["run", str(out), *run]) == 0
+
+
+def test_a_crowd_that_does_not_fit_is_still_written_to_be_mended(tmp_path, capsys):
+    crowded = saved(tmp_path, "a.fds", sample("office.fds").replace("PERSONS=6", "PERSONS=600"))
+    assert imports(tmp_path / "a.toml", crowded) == 0
+    assert "line 21: crowd 'clerks': its area has room for" in capsys.readouterr().err
+
+
+def test_plain_tables_join_a_plan_in_any_order(tmp_path):
+    files = [SAMPLES / name for name in ("ties.csv", "people.csv", "office.fds")]
+    assert imports(tmp_path / "a.toml", *files) == 0
+    scene = Scene.read(tmp_path / "a.toml")
+    assert (len(scene.spec.agents), len(scene.spec.ties), scene.spec.crowds) == (3, 2, [])
