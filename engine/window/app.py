@@ -1,5 +1,6 @@
 """The window and its loop. What it shows is up to the present screen."""
 
+import gc
 from collections.abc import Callable
 from pathlib import Path
 from time import perf_counter
@@ -89,6 +90,7 @@ class App:
         self.running = False
 
     def run(self) -> None:
+        gc.set_threshold(20_000)  # at the usual 700, sweeps slow the start and cause hitches
         clock, last = pygame.time.Clock(), perf_counter()
         try:
             while self.running:

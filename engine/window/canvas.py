@@ -78,7 +78,7 @@ class Canvas:
         if not len(tails):
             return
         lengths = np.maximum(np.hypot(steps[:, 0], steps[:, 1]), 1e-12)
-        heads = np.minimum((3.5 + 2 * _each(width, len(tails))) * self.point / lengths, 0.6)
+        heads = np.minimum((3 + 2.6 * _each(width, len(tails))) * self.point / lengths, 0.6)
         tips, back = tails + steps, steps * heads[:, None]
         side = back[:, ::-1] * (0.45, -0.45)
         widths = np.minimum(width, lengths / self.point / 3)
@@ -137,9 +137,13 @@ class Canvas:
         x, y = self.camera.to_screen(place)[0].tolist()
         if abs(x) + abs(y) < 1e6:
             ink = "#" + rgba(colour)[0, :3].clip(0, 255).astype(np.uint8).tobytes().hex()
-            for shade, drop in ((THEME.void, max(round(self.scale), 1)), (ink, 0)):
-                line = rendered(str(text), round(size * self.scale), shade, bold)
-                self.surface.blit(line, line.get_rect(**{anchor: (x + drop, y + drop)}))
+            line, halo = (
+                rendered(str(text), round(size * self.scale), c, bold) for c in (ink, THEME.void)
+            )
+            rect, rim = line.get_rect(**{anchor: (x, y)}), max(round(self.scale), 1)
+            for shift in ((rim, 0), (-rim, 0), (0, rim), (0, -rim)):
+                self.surface.blit(halo, rect.move(shift))
+            self.surface.blit(line, rect)
 
     def text_width(self, text: str, size: float = 12, bold: bool = False) -> float:
         """How many metres of the floor that line would cover now."""

@@ -154,7 +154,7 @@ def _draw_fault(brush: Brush, floor: Frame, fault: InputError) -> None:
     room = max(min(floor[2] - 64, 640), 80)
     parts = [(place, THEME.warning), (problem, THEME.text), (mend, THEME.muted)]
     height = 50 + sum(min(len(brush.wrap(text, room)), 6) * 18.5 + 4 for text, _ in parts)
-    x, y = floor[0] + (floor[2] - room) / 2, floor[1] + floor[3] - height - 44
+    x, y = floor[0] + (floor[2] - room) / 2, floor[1] + (floor[3] - height) * 0.6
     brush.plate((x - 18, y, room + 36, height), THEME.panel + "f8", 10, THEME.danger)
     brush.text((x, y + 22), title, THEME.danger, 15, bold=True, width=room)
     y += 40

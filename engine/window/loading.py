@@ -16,6 +16,7 @@ from engine.window.jobs import in_background
 from engine.window.ui.dialogs import Question
 from engine.window.ui.widgets import Widgets
 
+REST = 0.04  # s between frames, which would otherwise take the interpreter from the work
 USUAL_KERNELS = 60  # about as many as a first start compiles
 
 
@@ -49,7 +50,7 @@ class LoadingScreen(Screen):
         """Show the screen, unless the work is over within that many seconds."""
         self.app.show(self, close=False)
         wait([self.job], patience)
-        self.update(0)
+        self._finish()
 
     def handle(self, event: pygame.event.Event) -> None:
         if self.app.is_key(event, "leave"):
@@ -61,6 +62,10 @@ class LoadingScreen(Screen):
         self._waited += seconds
         share = max(self.progress.share, 1 - math.exp(-2 * self.progress.compiled / USUAL_KERNELS))
         self._shown += (share - self._shown) * min(6 * seconds, 1)
+        wait([self.job], REST)
+        self._finish()
+
+    def _finish(self) -> None:
         if not self.job.done():
             return
         self.app.show(self._behind, close=False)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from engine.window.thumbnails import Sketch
 
 HEADER, SIDE, GAP = 76, 360, 12
-TILE, PICTURE = (210, 152), (198, 108)
+TILE, PICTURE = (210, 154), (198, 108)
 LARGE = (332, 181)  # the picture beside the card
 
 
@@ -96,7 +96,10 @@ class MenuScreen(Screen):
                 ui.button(f"scene {name}", (x, y, *TILE), play, style="card", chosen=chosen)
                 self._picture(brush, sketch and sketch.picture, (x + 6, y + 6, *PICTURE))
                 title = sketch.title if sketch else name.replace("_", " ").capitalize()
-                brush.text((x + 10, y + 132), title, bold=True, width=TILE[0] - 18)
+                lines = brush.wrap(title, TILE[0] - 18, 12.5, bold=True)[:2]
+                for row, line in enumerate(lines):
+                    at = x + 10, y + 141 + 16 * row - 8 * len(lines)
+                    brush.text(at, line, size=12.5, bold=True)
 
     def _draw_side(self, ui: Widgets, left: float) -> None:
         brush, name = ui.brush, self.names[self.chosen]

@@ -85,7 +85,10 @@ def _rehearse(sim: "Simulation", progress: Progress) -> None:
 def _rehearse_extras(sim: "Simulation", painter: Any) -> None:
     import numpy as np
 
+    from engine.scene.placement import onto_floor
+
     painter.canvas.discs(np.zeros((2000, 2)), painter.canvas.point, "#000000")
+    sim.spawn_crowd(4, group_size=4, around=onto_floor(sim.floor, np.zeros((1, 2)))[0])
     painter.canvas.heat([[0.0]], (0, 0, 1, 1))
     sim.near((0, 0), 1.0, in_sight=True)
     if sim.choices:

@@ -24,13 +24,12 @@ class Session(Transport):
         self.recorder: Any = None
         self.news: list[str] = []  # for the screen to pass on
         self.on_branch: Callable[[int], None] = lambda actions_kept: None
-        self.ticks_run = 0
         self.begin(sim)
 
     def begin(self, sim: Simulation) -> None:
         self.stop_recording()
         self.sim, self.history, self.series = sim, History(sim), Series(sim)
-        self.goal, self.fault = None, None
+        self.goal, self.fault, self.ticks_run = None, None, 0
         self._watcher, self._since_poll = ModWatcher(sim), 0.0
         self._in_mid_tick = self._resume = False
         self.history.keep()

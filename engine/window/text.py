@@ -1,12 +1,14 @@
 """Fonts, and text that fits its place. Whatever is written stays plain text."""
 
 import functools
+import re
 from importlib.util import find_spec
 from pathlib import Path
 
 import pygame
 
 LONGEST = 600  # characters; no label needs more, and a surface has a greatest width
+_BREAK = re.compile(r"(?<!\d) | (?!(%|m|s|N|kg|m/s)(?!\w))")  # a number keeps its unit
 _STAND_INS = str.maketrans({"→": "›", "←": "‹", "≥": ">=", "≤": "<=", "≈": "~", "√": "sqrt "})
 
 
@@ -70,7 +72,8 @@ def wrapped(text: str, size: int, width: int, bold: bool = False) -> tuple[str, 
         rest = paragraph.strip()
         while width_of(rest, size, bold) > width:
             fit = max(_fitting(rest, size, bold, width), 1)
-            cut = space if (space := rest.rfind(" ", 0, fit + 1)) > 0 else fit
+            spaces = [space.start() for space in _BREAK.finditer(rest) if 0 < space.start() <= fit]
+            cut = spaces[-1] if spaces else fit
             lines.append(rest[:cut])
             rest = rest[cut:].lstrip()
         lines.append(rest)

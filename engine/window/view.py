@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 COLOURINGS = ("opinion", "choice", "group", "speed", "immersion", "motion")
 OPINIONS = "opinions"  # the plot that needs no metric
+INSTEAD = ("mean_speed", "agents")  # what is plotted when there is nothing to choose between
 
 
 @dataclass
@@ -30,7 +31,9 @@ class View:
         sim.scene.refuse(view_problems(sim))
         wanted = sim.scene.spec.view
         overlays = dict.fromkeys(wanted.overlays, True)
-        return cls(wanted.colour or COLOURINGS[0], overlays, wanted.plot or OPINIONS)
+        instead = next((name for name in INSTEAD if name in sim.declared_metrics), OPINIONS)
+        plot = wanted.plot or (OPINIONS if len(sim.choices) > 1 else instead)
+        return cls(wanted.colour or COLOURINGS[0], overlays, plot)
 
     def shows(self, name: str, layer: Layer) -> bool:
         return self.overlays.get(name, layer.shown)

@@ -3,7 +3,7 @@
 from engine import Layer, ModError, Simulation, System
 from engine.ecs.mods import blamed_on
 from engine.window.layer import title_of
-from systems.render.agents import Agents
+from systems.render.agents import Agents, Names
 from systems.render.density import Density
 from systems.render.field import Field
 from systems.render.floor import Floor
@@ -13,7 +13,7 @@ from systems.render.links import Attention, Influence, Sight, Ties
 from systems.render.trails import Trails
 
 OVERLAYS = (Ties, Field, Sight, Attention, Influence, Forces, Groups, Trails, Density)
-LAYERS = (Floor, Agents, *OVERLAYS)
+LAYERS = (Floor, Agents, *OVERLAYS, Names)
 
 
 class Render(System):

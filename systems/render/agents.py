@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from engine import Choice, Group, Layer, Opinion, Simulation, Velocity
-from engine.arrays import Array, Floats
+from engine.arrays import Array
 from engine.palette import CHOICE_COLOURS, choice_colour
 from engine.window.colours import COOL, THEME, along, choice_colours, opinion_colours, rgba
 from systems.render.bodies import headings, places, radii
@@ -31,18 +31,23 @@ class Agents(Layer):
             canvas.polygons(noses, choice_colours(len(sim.choices))[sim[Choice][rows]])
             canvas.discs(centre, size + 0.8 * canvas.point, THEME.void, alpha=0.85)
         canvas.discs(at, radius, colours)
-        self._label(sim, canvas, at, radius)
-
-    def _label(self, sim: Simulation, canvas: "Canvas", at: Floats, radius: Floats) -> None:
         if (row := canvas.view.selected_row(sim)) >= 0:
             canvas.discs(at[row], radius[row] + 6 * canvas.point, THEME.accent, width=2)
-        if len(sim.names) > MOST_NAMES or canvas.point > 0.08:
+
+
+class Names(Layer):
+    order = 70
+
+    def draw(self, sim: Simulation, canvas: "Canvas") -> None:
+        named = {entity: name for entity, name in sim.names.items() if not name.startswith("#")}
+        if not 0 < len(named) <= MOST_NAMES or canvas.point > 0.13:
             return
+        at, radius = places(sim, canvas), radii(sim, canvas)
         taken: list[tuple[float, float, float]] = []
-        for entity, name in sim.names.items():
-            if (row := int(sim.rows(entity))) < 0 or name.startswith("#"):
+        for entity, name in named.items():
+            if (row := int(sim.rows(entity))) < 0:
                 continue
-            x, y = at[row] + (0, radius[row] + 5 * canvas.point)
+            x, y = at[row] + (0, 1.6 * radius[row] + 2 * canvas.point)
             half = canvas.text_width(name[:24], 11) / 2 + 2 * canvas.point
             if all(abs(x - u) > half + w or abs(y - v) > 13 * canvas.point for u, v, w in taken):
                 taken.append((x, y, half))

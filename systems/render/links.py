@@ -128,7 +128,7 @@ class Influence(Layer):
                 *_between(sim, canvas, speakers, listeners, own),
                 opinion_colours(sim[Opinion][other]),
                 alpha=np.minimum((0.4 if len(shown) < 100 else 0.12) + 2 * share, 0.9),
-                width=(0.7 + 4 * share) * min(0.05 / canvas.point, 1.0),
+                width=(0.7 + 5 * share) * min(0.05 / canvas.point, 1.0),
             )
 
 
@@ -138,5 +138,5 @@ def _between(
     """Arrows that stop short of their targets' bodies, and keep right so that pairs both show."""
     steps = ends - starts
     length = np.maximum(np.hypot(*steps.T), 1e-9)[:, None]
-    kept = np.maximum(length - radii(sim, canvas)[targets, None] - 2 * canvas.point, 0)
+    kept = np.maximum(length - 1.4 * radii(sim, canvas)[targets, None] - canvas.point, 0)
     return starts + steps[:, ::-1] / length * (2.5, -2.5) * canvas.point, steps * kept / length

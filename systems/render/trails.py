@@ -38,7 +38,7 @@ class Trails(Layer):
             earlier[rows[rows >= 0]] = positions[rows >= 0]
             farthest = min([JUMP * (then - time), *(p / 2 for p in sim.floor.period if p)])
             later[np.hypot(*(later - earlier).T) > farthest] = np.nan
-            alpha = 0.5 * (1 - (sim.time - time) / span)
+            alpha = (0.55 if sim.count < 150 else 0.25) * (1 - (sim.time - time) / span)
             canvas.lines(later, earlier, colours, alpha=alpha, width=width)
             later, then = earlier, time
 

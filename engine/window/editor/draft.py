@@ -1,5 +1,6 @@
 """The scene as the player has edited it, kept in step with the running simulation."""
 
+import os
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, wait
@@ -118,10 +119,10 @@ class Draft:
         )
 
     def next_file(self) -> Path:
-        """Beside the user's own scene, or else in the working folder."""
+        """Beside the user's own scene or, failing that, in the working or the home folder."""
         scene = self.session.sim.scene
-        own = scene.path and not scene.path.is_relative_to(BUNDLED_FOLDER)
-        folder = scene.path.parent if scene.path and own else Path()
+        own = [scene.path.parent] if scene.path and scene.path.parent != BUNDLED_FOLDER else []
+        folder = next((place for place in [*own, Path()] if os.access(place, os.W_OK)), Path.home())
         return unused(folder / f"{scene.name.partition('-edited')[0]}-edited.toml")
 
     def save(self) -> None:
@@ -190,7 +191,6 @@ class Draft:
                     session.act("set_open", choice=table["name"], open=table["open"])
         self.people.change(before, after)
         self._versions.append((len(session.sim.actions), after))
-        del self._versions[1:-MOST_UNDOS]
 
     def _forget_after(self, actions: int) -> None:
         while self._versions[-1][0] > actions:

@@ -61,7 +61,7 @@ class AgentPanel(Panel):
         form.heading("Forces", "active" if sim[Group.active][row] else "passive")
         for name, colour in force_colours(list(sim.forces)).items():
             size = math.hypot(*sim.forces[name][row])
-            form.fact(name.replace("_", " "), f"{size:.0f} N", colour, size / 300)
+            form.fact(name.replace("_", " "), f"{size:.{int(size < 10)}f} N", colour, size / 300)
         form.fact("immersion", f"{sim[Group.immersion][row]:.2f}", share=sim[Group.immersion][row])
         form.fact("speed", f"{math.hypot(*sim[Velocity][row]):.2f} m/s")
         if self.session:
@@ -97,7 +97,7 @@ class AgentPanel(Panel):
                 form.fact(name, f"{share:.2f}", choice_colour(q), share)
 
     def _draw_heeded(self, form: Form, row: int, heeded: list[Heeded]) -> None:
-        """Always as many rows, so that what lies below holds still."""
+        """Strangers come and go, so they share one row, and what lies below holds still."""
         sim, own = self.screen.sim, self.screen.sim[Opinion.self_share][row]
         form.heading("Heeds", "c_ij")
         form.fact("itself, c_ii", f"{own:.2f}", THEME.text, own)
@@ -142,7 +142,7 @@ class AgentPanel(Panel):
         form.brush.image((form.x - 8, y), chart.surface)
         verb = "pushed away" if push[-1] > 0 else "pulled in"
         form.fact(
-            f"{distance:.2f} m from {name_of(sim, partner)}", f"{verb}, {abs(push[-1]):.0f} N"
+            f"{distance:.2f} m from {name_of(sim, partner)}", f"{verb}, {abs(push[-1]):.1f} N"
         )
 
     def law_of(self, force: Any, row: int, other: int) -> list[float]:

@@ -66,6 +66,8 @@ class Plot:
             brush.fill((x + 4 + now, y + 40, 1, height - 60), THEME.text)
         right, room = x + width - 12, width - wide - 28
         fitting = np.cumsum([brush.measure(part, 11) + 21 for part in self._keys]) <= room + 8
+        if not fitting.all():
+            right -= brush.text((right + 6, y + 18), "…", THEME.muted, 11, anchor="midright")
         for part, colour in reversed(list(self._keys.items())[: fitting.sum()]):
             right -= brush.text((right, y + 18), part, THEME.muted, 11, anchor="midright")
             brush.dot((right - 7, y + 18), 3.5, colour)

@@ -11,10 +11,12 @@ from engine.window.colours import THEME
 from engine.window.panels import Panel
 from engine.window.ui.form import Form
 from engine.window.ui.icons import icon
+from engine.window.ui.widgets import Widgets
 
 if TYPE_CHECKING:
     from engine.window.playing import PlayScreen
 
+ROW = 27
 TIMED_TICKS = 40  # so that systems with an interval are in every reading
 
 
@@ -42,16 +44,18 @@ class SystemsPanel(Panel):
 
     def _time_systems(self) -> None:
         ticks, (then, spent) = self.session.ticks_run, self._read
-        if ticks - then >= TIMED_TICKS or (ticks > then and self.session.paused):
+        if ticks < then:  # a restart
+            then, spent, self.costs = 0, {}, {}
+        if ticks - then >= TIMED_TICKS or (ticks > then and not self.costs):
             now = {slot: slot.seconds for slot in self.screen.sim.systems.ticking}
             self.costs = {s: 1e3 * (now[s] - spent.get(s, 0)) / (ticks - then) for s in now}
             self._read = ticks, now
 
     def _draw_row(self, form: Form, slot: Slot) -> None:
-        if (y := form.row(27)) is None:
+        if (y := form.row(ROW)) is None:
             return
         ui, brush, on, opened = form.ui, form.brush, slot.system.enabled, slot.name == self.opened
-        unfold = partial(setattr, self, "opened", None if opened else slot.name)
+        unfold = partial(self._unfold, form.ui, slot)
         frame = form.x - 6, y + 1, form.width - 32, 25
         ui.button(f"system {slot.name}", frame, unfold, style="flat", chosen=opened)
         arrow = icon("down" if opened else "right", brush.px(13), THEME.muted)
@@ -66,6 +70,12 @@ class SystemsPanel(Panel):
             brush.text((form.right - 46, y + 14), text, THEME.muted, 11, anchor="midright")
         toggle = partial(self._set, slot.name, "enabled", not on)
         ui.switch(f"{slot.name}.enabled", form.right - 32, y + 13, on, toggle)
+
+    def _unfold(self, ui: Widgets, slot: Slot) -> None:
+        """Open or close a system's parameters, and bring them into view."""
+        self.opened = None if self.opened == slot.name else slot.name
+        if self.opened and slot in (slots := self.screen.sim.systems.slots):
+            ui.scroll_to("Systems", ROW * slots.index(slot))
 
     def _draw_parameters(self, form: Form, slot: Slot) -> None:
         form.row(4)

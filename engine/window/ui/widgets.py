@@ -166,6 +166,10 @@ class Widgets:
             entry.select_range = [0, len(entry.get_text())]
         self._show(entry)
 
+    def scroll_to(self, key: str, place: float) -> None:
+        """It holds even if the form is only about to become long enough."""
+        self.scrolls[key], self.scrolls[f"{key} most"] = place, place
+
     def scroll_bar(self, key: str, frame: Frame, showing: float) -> None:
         """For the form of that key, of which that share is showing."""
         x, y, width, height = frame
