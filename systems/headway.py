@@ -31,11 +31,11 @@ class Headway(System):
 
     interval = Parameter(0.1, "time between looks ahead", unit="s", low=0, usual=(0, 0.5))
     half_density = Parameter(
-        1.78, "felt density that about halves the speed", unit="1/m²", low=0.01, usual=(0.5, 5)
+        1.74, "felt density that about halves the speed", unit="1/m²", low=0.01, usual=(0.5, 5)
     )
-    least_share = Parameter(0.14, "share of the speed that is left in any crowd", low=0, high=1)
+    least_share = Parameter(0.15, "share of the speed that is left in any crowd", low=0, high=1)
     urge = Parameter(1.1, "how much a denser crowd behind hurries one", low=0, usual=(0, 3))
-    dodge = Parameter(1.2, "how briskly one steps round others", low=0, usual=(0, 4))
+    dodge = Parameter(1.3, "how briskly one steps round others", low=0, usual=(0, 4))
 
     sidestep = Column(0.0, "desired speed to the left", unit="m/s")
 
@@ -92,15 +92,16 @@ def _look_ahead(
                     continue
                 if squared >= clearance * clearance and not in_sight(walls, x, y, dx, dy):
                     continue
+                j = grid.rows[slot]
+                aligned = direction[j, 0] * ex + direction[j, 1] * ey
                 if ahead < 0.0:
                     back += _density_from(ahead, left)
-                    continue
-                front += _density_from(ahead, left)
-                # An oncomer's wish counts as well as its motion, so that a stalemate dissolves.
-                j = grid.rows[slot]
-                opposed = max(-direction[j, 0] * ex - direction[j, 1] * ey, 0.0)
-                closing = pace + opposed * speed[j] - velocity[j, 0] * ex - velocity[j, 1] * ey
-                left += KEEP_RIGHT * opposed
+                    closing = (aligned * speed[j] - speed[i]) * pace / max(speed[i], 1e-9)
+                else:
+                    front += _density_from(ahead, left)
+                    closing = pace - velocity[j, 0] * ex - velocity[j, 1] * ey
+                    if aligned < 0.0:  # an oncomer's wish counts too, so that stalemates dissolve
+                        closing, left = closing - aligned * speed[j], left - aligned * KEEP_RIGHT
                 shortfall = radius[i] + radius[j] + BERTH - abs(left)
                 if closing > 0.0 and shortfall > 0.0:
                     aside -= math.copysign(shortfall * closing / math.sqrt(squared), left)
