@@ -58,17 +58,27 @@ def scene_from(args: argparse.Namespace) -> "Scene":
     return scene
 
 
-def simulation_from(args: argparse.Namespace, may_be_bare: bool = False) -> "Simulation":
-    """The scene, loaded. Only the editor can use one that is bare of agents or exits."""
-    from engine.scene.doubts import doubts
+def simulation_from(args: argparse.Namespace) -> "Simulation":
+    """The scene, loaded for a run with no editor to complete it."""
     from engine.simulation import Simulation
 
     sim = Simulation(scene_from(args), args.seed, args.mod)
-    if not (may_be_bare or getattr(args, "command", None) == "play"):
-        require_parts(sim, args)
-    for line in sim.scene.describe(doubts(sim)):
-        print(f"groupforce: warning: {line}", file=sys.stderr)
+    require_parts(sim, args)
+    warn_of_doubts(sim)
     return sim
+
+
+def warn_of_doubts(sim: "Simulation") -> None:
+    """Say on stderr what will most likely spoil the run, such as a dt that is too large."""
+    from engine.scene.doubts import ADDING, doubts
+    from engine.scene.reading import BUNDLED_FOLDER
+
+    lines = sim.scene.describe(doubts(sim))
+    bundled = sim.scene.path and sim.scene.path.parent == BUNDLED_FOLDER
+    if not sim.choices and sim.floor.walkable and not bundled:
+        lines.append(f"there are no exits, so nobody will leave; add {ADDING['exits']}")
+    for line in lines:
+        print(f"groupforce: warning: {line}", file=sys.stderr)
 
 
 def require_parts(sim: "Simulation", args: argparse.Namespace) -> None:

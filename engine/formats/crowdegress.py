@@ -32,6 +32,12 @@ def read_crowdegress(sheet: Sheet, draft: Draft, plan: Path | None = None) -> No
             left_out[f"{kind}, since {plan} has the plan"] = len(blocks[kind].rows)
     if "agents" in blocks:
         add_people(sheet, blocks, draft, left_out)
+    if plan and draft.walkable:
+        spots = [shapely.Point(agent["position"]) for agent in draft.data.get("agents", [])]
+        exits = [choice["exit"] for choice in draft.data.get("choices", [])]
+        if not shapely.intersects(draft.walkable, spots + exits).all():
+            draft.walkable = None
+            draft.notes.append(f"{plan}: left out &MESH, since an agent or exit is outside it")
     draft.leave_out(sheet.path, left_out)
     _read_config(sheet.path.with_name("config.txt"), draft)
 

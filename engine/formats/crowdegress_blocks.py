@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from engine.errors import InputError
 from engine.formats.delimited import Row, Sheet, is_number
 
-# Each kind of block by its tags in lower case. Where a file has several, the first counts.
+# Each kind of block by its tags, in any letter case. Where a file has several, the first counts.
 TAGS = {
     "agents": ("&ped", "&agent"),
     "walls": ("&wall",),
@@ -41,7 +41,9 @@ def read_blocks(sheet: Sheet, notes: list[str]) -> tuple[dict[str, Block], list[
     """The block of each kind that counts, and all the others."""
     blocks = _split(sheet)
     _refuse_old_dialects(sheet, blocks)
-    last = {block.tag.lower(): block for block in blocks}
+    # Of two with one tag the last counts, but &Wall goes before &wall wherever it stands.
+    ranked = sorted(blocks, key=lambda block: block.tag[1].isupper())
+    last = {block.tag.lower(): block for block in ranked}
     chosen = {
         kind: block
         for kind, tags in TAGS.items()

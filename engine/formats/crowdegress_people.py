@@ -1,7 +1,7 @@
 """The agents of a CrowdEgress CSV, with their exit preferences and their ties."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -143,7 +143,7 @@ def _add_ties(
     unweighted = "laws" in blocks and "weights" not in blocks
     if unweighted:
         draft.notes.append(f"{sheet.path}: assumed equal weights, since &groupABD gives none")
-    totals: Counter[int] = Counter()
+    totals: defaultdict[int, float] = defaultdict(float)
     for (i, j), values in found.items():
         own, other = people[i], people[j]
         weight = values.get("weight", float(unweighted)) * bool(own.p)

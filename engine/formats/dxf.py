@@ -18,11 +18,11 @@ from engine.scene.shapes import simple_parts
 
 ROLES = {
     "floor": r"walkable|^(jps\W?)?floors?$",
-    "exits": r"(?<![a-z])exits?$",
+    "exits": r"(?<![a-z])exits?(?![a-z]|.sign)",
     "crowds": r"distribution|spawn|^(jps\W?)?crowds?$",
     "obstacles": r"obstacle|obstruction|wall|column|pillar|(?<![a-z])cols$",
 }
-_NOT_BUILT = r"door|dim|text|anno|defpoints|grid|axis|axes|title|journey|parameter"
+_NOT_BUILT = r"(?<![a-z])(door|dim|text|anno|defpoints|grid|axis|axes|title|journey|parameter)"
 _UNIT_CODES = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m"}
 _SETTING = re.compile(r"(\w+)\s*=\s*(\d{1,9}(?:[.,]\d+)?)")
 _LABEL_KEYS = {"number": "count", "count": "count", "radius": "radius", "v0": "speed"}
@@ -79,6 +79,9 @@ def _by_role(
         layer: next((role for role, words in ROLES.items() if re.search(words, name)), "")
         for layer, name in layers.items()
     }
+    for layer, name in layers.items():
+        if roles[layer] == "obstacles" and re.search(_NOT_BUILT, name):
+            roles[layer] = ""
     if not {"floor", "obstacles"} & set(roles.values()):
         guessed = [
             layer

@@ -50,7 +50,7 @@ def read_drawing(path: Path) -> Drawing:
         import ezdxf  # noqa: F401
     except ImportError:
         raise InputError(
-            f"{path}: reading DXF needs the package ezdxf; run: pip install ezdxf"
+            f"{path}: reading DXF needs the extra 'dxf'; run: pip install ezdxf"
         ) from None
     logging.getLogger("ezdxf").setLevel(logging.ERROR)
     try:

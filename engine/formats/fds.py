@@ -49,7 +49,7 @@ def read_fds(path: Path, draft: Draft, with_people: bool, timed: bool) -> None:
     left_out = Counter({what: len(groups[name]) for name, what in _MISSED.items()})
     boxes = _boxes(groups)
     meshes, low, high = _storey(boxes["MESH"], path, draft)
-    here = {name: [] for name in _PLACED} | {"MESH": meshes}
+    here: dict[str, list[Box]] = {name: [] for name in _PLACED} | {"MESH": meshes}
     for name in _PLACED[1:]:
         for box in boxes[name]:
             if reason := _reason_to_leave(box, meshes, low, high):

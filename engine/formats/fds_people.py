@@ -88,7 +88,9 @@ def _keys(
         draft.notes.append(f"{person.place}: left out the speeds of '{body}', which are not known")
     waits = [_spread([record, person], f"{part}_EVAC_DIST", part, draft) for part in ("DET", "PRE")]
     if record.group == "EVAC" and (given := [wait for wait in waits if wait and wait.mean]):
-        keys["delay"] = given[0].value if len(given) == 1 else _sum(*given, record, draft)
+        keys["delay"] = (
+            given[0].value if len(given) == 1 else _sum(given[0], given[1], record, draft)
+        )
     doors = record.values.get("KNOWN_DOOR_NAMES", [])
     odds = (
         record.numbers(key, len(record.values[key]))

@@ -15,6 +15,10 @@ if TYPE_CHECKING:
     from engine.simulation import Simulation
 
 BATCH = 20_000  # agents whose distances to every exit are held at once
+ADDING = {
+    "exits": '[[choices]] with name = "door" and exit = [x0, y0, x1, y1]',
+    "agents": "[[crowds]] with count = 50",
+}
 
 
 def doubts(sim: "Simulation") -> list[Problem]:
@@ -26,14 +30,17 @@ def doubts(sim: "Simulation") -> list[Problem]:
 
 
 def missing_parts(sim: "Simulation") -> dict[str, str]:
-    """Which of "agents" and "exits" a scene lacks, each with the TOML that adds it."""
-    spec, missing = sim.scene.spec, {}
-    if not sim.choices and (sim.scene.counts is not None or not sim.count):
-        missing["exits"] = '[[choices]] with name = "door" and exit = [x0, y0, x1, y1]'
+    """Which of exits and agents a scene lacks, each with the TOML that adds it.
+
+    A scene that somebody wrote may mean its agents to stay, so it needs no exit.
+    """
     coming = (system for system in sim.systems.values() if hasattr(system, "expects_agents"))
-    if not sim.count and not spec.sources and not any(s.expects_agents(sim) for s in coming):
-        missing["agents"] = "[[crowds]] with count = 50"
-    return missing if "agents" in missing or sim.scene.counts is not None else {}
+    peopled = sim.count or sim.scene.spec.sources or any(s.expects_agents(sim) for s in coming)
+    lacks = {
+        "exits": not sim.choices and (sim.scene.counts is not None or not peopled),
+        "agents": not peopled,
+    }
+    return {part: how for part, how in ADDING.items() if lacks[part]}
 
 
 def _unstable_dt(sim: "Simulation") -> Iterator[Problem]:

@@ -2,7 +2,6 @@
 
 import re
 import warnings
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -58,7 +57,7 @@ def area_value(area: BaseGeometry) -> list[float] | str:
     return shapely.to_wkt(rounded if rounded.is_valid else area, rounding_precision=-1)
 
 
-def simple_parts(shape: BaseGeometry | Sequence[BaseGeometry]) -> np.ndarray:
+def simple_parts(shape: BaseGeometry | np.ndarray) -> np.ndarray:
     """The points, lines and polygons in a shape, in two dimensions, however deeply they lie."""
     parts = shapely.get_parts(shapely.force_2d(shape))
     while (shapely.get_type_id(parts) > 3).any():

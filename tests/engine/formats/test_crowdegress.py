@@ -49,9 +49,8 @@ def test_the_force_is_the_programs_own(tmp_path):
 
 def test_a_door_that_barely_enters_a_wall_is_lengthened_through_it():
     floor = Simulation.load(SAMPLES / "hall.csv").floor
-    assert floor.sees([[5, 3], [5, 1], [1, 3], [1, 1]], [[8, 3], [8, 1], [-1, 3], [-1, 1]]).tolist() == [
-        True, False, True, False,
-    ]  # fmt: skip
+    assert floor.sees([5, 3], [[8, 3], [-1, 3]]).all()
+    assert not floor.sees([5, 1], [[8, 1], [-1, 1]]).any()
 
 
 @pytest.mark.parametrize("p", [0.9, 1])
@@ -102,6 +101,11 @@ def test_an_fds_file_replaces_the_plan_and_its_exits_number_the_columns():
     assert by_name(scene, "agents")["Zoë"]["opinion"] == [0.5, 0.3]  # column 2 is the counter's
     assert "crowds" not in scene.data
     assert "closes" not in scene.data["choices"][0]
+
+
+def test_the_mesh_does_not_bound_agents_who_stand_outside_it(tmp_path):
+    scene = Scene.read([saved(tmp_path, "a.csv", "&Ped\nA,20,3"), SAMPLES / "office.fds"])
+    assert Simulation(scene).floor.contains([20, 3]).all()
 
 
 def test_bare_decimal_commas_are_not_taken_for_more_columns(tmp_path):

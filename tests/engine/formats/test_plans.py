@@ -28,7 +28,8 @@ def floor_area(scene):
         f"GEOMETRYCOLLECTION (GEOMETRYCOLLECTION ({BOX}), POINT (1 1), POLYGON EMPTY)",
         "polygon z((0 0 1,4 0 1,\n4 3 1,0 3 1,0 0 1))",
         f'WKT,name\n"{BOX}",hall (east)',
-        "# POLYGON ((0 0, 9 0, 9 9, 0 0))\nPOLYGON ((0 0, 4 0, 4 3, 0 0))\nPOLYGON ((0 0, 4 3, 0 3, 0 0))",
+        "# POLYGON ((0 0, 9 0, 9 9, 0 0))\n"
+        "POLYGON ((0 0, 4 0, 4 3, 0 0))\nPOLYGON ((0 0, 4 3, 0 3, 0 0))",
     ],
 )
 def test_the_ways_to_write_wkt(tmp_path, text):

@@ -8,6 +8,7 @@ import shapely
 from engine import Position, Simulation
 from engine.errors import InputError
 from engine.scene.scene import Scene
+from tests.benchmarks.loading import large_site
 from tests.building import two_door_room
 from tests.engine.formats.sample_files import refusal
 
@@ -67,16 +68,9 @@ def test_a_file_with_too_many_things_is_refused_unparsed(tmp_path, name, line, w
 
 
 def test_a_large_site_far_from_the_origin_loads():
-    x, y = 4e5, 5.6e6
-    streets = [shapely.box(x, y + at, x + 700, y + at + 9) for at in range(0, 692, 172)]
-    streets += [shapely.box(x + at, y, x + at + 9, y + 700) for at in range(0, 692, 172)]
-    site = shapely.union_all(streets)
-    assert site.area > 60_000
-    choices = [{"name": "gate", "exit": [x, y, x + 9, y + 2]}]
-    sim = Simulation.load(
-        {"floor": {"walkable": site.wkt}, "choices": choices, "crowds": [{"count": 200}]}
-    )
-    straight = shapely.distance(shapely.points(sim[Position]), shapely.box(*choices[0]["exit"]))
+    sim = Simulation.load(large_site(crowd=200, gates=1))
+    assert sim.floor.walkable.area > 60_000
+    straight = shapely.distance(shapely.points(sim[Position]), sim.stage.choices[0].exit)
     walk = sim.stage.distances(sim[Position])[:, 0]
     assert (straight - 0.3 <= walk).all()
     assert (walk <= 1.42 * straight + 1).all()
