@@ -13,6 +13,7 @@ from systems.groups import Groups
 from systems.guidance import Guidance
 from systems.headway import Headway, Sidestep
 from systems.integrate import Integrate
+from systems.measures import Measures
 from systems.opinion_update import OpinionUpdate
 from systems.perception import Perception
 from systems.render import add_rendering
@@ -40,4 +41,5 @@ def setup(sim: Simulation) -> None:
     sim.add_system(Sources(), phase="move")
     sim.add_system(Groups(), phase="observe")
     sim.add_system(Census(), phase="observe")
+    sim.add_system(Measures(), phase="observe")
     add_rendering(sim)

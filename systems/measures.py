@@ -1,0 +1,200 @@
+"""Measures: the scene's counting lines and measuring areas."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from engine import (
+    Column,
+    InputError,
+    Position,
+    Simulation,
+    System,
+    Velocity,
+    helper,
+    kernel,
+    metric,
+)
+from engine.arrays import Bools, Floats, Ints
+from engine.errors import suggest
+from engine.space.floor import Floor
+from engine.space.geometry import away_from, shortest
+
+CLEAR = 1.0  # m; an agent counts again only after it has been this far from the line
+SAMPLE_EVERY = 0.1  # s between looks for an area's peak
+
+
+class Crossings(NamedTuple):
+    """Who crossed a line and when, in the order of time."""
+
+    entities: Ints
+    times: Floats
+
+
+_NONE = Crossings(np.empty(0, np.int32), np.empty(0))
+
+
+class Measures(System):
+    """Counts those who cross each [[lines]] table, and watches each [[areas]] table."""
+
+    last = Column(math.nan, "where it was when the lines were last checked", width=2)
+
+    transient = ("_floor", "_sizes")
+    _floor: Floor | None = None
+
+    def __init__(self) -> None:
+        self._crossed: dict[str, Crossings] = {}
+        self._lingering: dict[str, Ints] = {}  # counted, and not yet clear of the line
+        self._most: dict[str, int] = {}
+
+    def process(self, sim: Simulation) -> None:
+        self._watch_lines(sim)
+        areas = sim.scene.spec.areas
+        if areas and sim.tick % max(round(SAMPLE_EVERY / sim.dt), 1) == 0:
+            self._most = self._peak_counts(sim)
+
+    def on_spawn(self, sim: Simulation, entities: Ints) -> None:
+        if sim.scene.spec.lines:
+            rows = sim.rows(entities)
+            sim[self.last][rows] = sim[Position][rows]
+
+    def on_exit(self, sim: Simulation, entities: Ints, choices: Ints) -> None:
+        self._watch_lines(sim)  # a line may lie on the very edge of the exit
+
+    def on_disable(self, sim: Simulation) -> None:
+        sim[self.last] = math.nan
+
+    def crossings(self, sim: Simulation, line: str) -> Crossings:
+        """Every crossing of the line of that name so far, in either direction."""
+        names = [known.name for known in sim.scene.spec.lines]
+        if line not in names:
+            raise InputError(f"there is no line '{line}'; {suggest(line, names)}")
+        entities, times = self._crossed.get(line, _NONE)
+        order = np.lexsort((entities, times))
+        return Crossings(entities[order], times[order])
+
+    @metric("crossings of each line, in either direction")
+    def line_count(self, sim: Simulation) -> dict[str, int]:
+        return {name: len(times) for name, times in self._times(sim).items()}
+
+    @metric("flow over each line: (N − 1) / (last crossing − first)", unit="1/s")
+    def line_flow(self, sim: Simulation) -> dict[str, float]:
+        return {
+            name: _ratio(len(times) - 1, np.ptp(times) if len(times) else 0)
+            for name, times in self._times(sim).items()
+        }
+
+    @metric("agents in each area")
+    def area_count(self, sim: Simulation) -> dict[str, int]:
+        return {area.name: len(_rows_in(sim, area.area)) for area in sim.scene.spec.areas}
+
+    @metric("agents in each area, by its walkable size", unit="1/m²")
+    def area_density(self, sim: Simulation) -> dict[str, float]:
+        return self._densities(sim, self.area_count(sim))
+
+    @metric("highest density that each area has had", unit="1/m²")
+    def area_peak_density(self, sim: Simulation) -> dict[str, float]:
+        return self._densities(sim, self._peak_counts(sim))
+
+    @metric("mean speed of the agents in each area", unit="m/s")
+    def area_speed(self, sim: Simulation) -> dict[str, float]:
+        inside = {area.name: _rows_in(sim, area.area) for area in sim.scene.spec.areas}
+        return {
+            name: _ratio(np.hypot(*sim[Velocity][rows].T).sum(), len(rows))
+            for name, rows in inside.items()
+        }
+
+    def _watch_lines(self, sim: Simulation) -> None:
+        if not sim.scene.spec.lines:
+            return
+        position, last, period = sim[Position], sim[self.last], sim.floor.period
+        for line in sim.scene.spec.lines:
+            segment, lingering = np.array([line.line]), self._lingering.get(line.name, _NONE[0])
+            rows, shares = _find_crossers(position, last, segment, *period)
+            if len(rows):
+                new = ~np.isin(sim.entities[rows], lingering)
+                entities, times = sim.entities[rows[new]], sim.time + shares[new] * sim.dt
+                before = self._crossed.get(line.name, _NONE)
+                self._crossed[line.name] = Crossings(
+                    np.append(before.entities, entities), np.append(before.times, times)
+                )
+                lingering = np.append(lingering, entities)
+            if len(lingering):
+                near = _are_near(position, sim.rows(lingering), segment, *period)
+                self._lingering[line.name] = lingering[near]
+        last[:] = position
+
+    def _times(self, sim: Simulation) -> dict[str, Floats]:
+        lines = sim.scene.spec.lines
+        return {line.name: self._crossed.get(line.name, _NONE).times for line in lines}
+
+    def _peak_counts(self, sim: Simulation) -> dict[str, int]:
+        return {name: max(n, self._most.get(name, 0)) for name, n in self.area_count(sim).items()}
+
+    def _densities(self, sim: Simulation, counts: dict[str, int]) -> dict[str, float]:
+        if sim.floor is not self._floor:
+            self._floor, walkable = sim.floor, sim.floor.walkable
+            self._sizes = {
+                area.name: (area.area if walkable is None else area.area & walkable).area
+                for area in sim.scene.spec.areas
+            }
+        return {name: _ratio(count, self._sizes[name]) for name, count in counts.items()}
+
+
+def _ratio(amount: float, per: float) -> float:
+    return amount / per if per else math.nan
+
+
+def _rows_in(sim: Simulation, area: BaseGeometry) -> Ints:
+    (x, y), (x0, y0, x1, y1) = sim[Position].T, area.bounds
+    rows = np.flatnonzero((x >= x0) & (x <= x1) & (y >= y0) & (y <= y1))
+    shapely.prepare(area)
+    return rows[shapely.intersects_xy(area, x[rows], y[rows])]
+
+
+@helper
+def _beside(
+    segment: Floats, x: float, y: float, period_x: float, period_y: float
+) -> tuple[float, float]:
+    """The point, or on a periodic floor its copy that is nearest to the segment's middle."""
+    dx, dy = x - (segment[0, 0] + segment[0, 2]) / 2, y - (segment[0, 1] + segment[0, 3]) / 2
+    return x + (shortest(dx, period_x) - dx), y + (shortest(dy, period_y) - dy)
+
+
+@kernel
+def _find_crossers(
+    position: Floats, last: Floats, segment: Floats, period_x: float, period_y: float
+) -> tuple[Ints, Floats]:
+    """The rows whose last step met the segment, and after what share of that step."""
+    x0, y0 = segment[0, 0], segment[0, 1]
+    along_x, along_y = segment[0, 2] - x0, segment[0, 3] - y0
+    rows, shares, found = np.empty(len(position), np.int32), np.empty(len(position)), 0
+    for i in range(len(position)):
+        x, y = _beside(segment, position[i, 0], position[i, 1], period_x, period_y)
+        dx = shortest(position[i, 0] - last[i, 0], period_x)
+        dy = shortest(position[i, 1] - last[i, 1], period_y)
+        after = along_x * (y - y0) - along_y * (x - x0)
+        before = after - (along_x * dy - along_y * dx)
+        if before * after <= 0.0:
+            back = after / (after - before) if after != before else 0.0
+            place = along_x * (x - back * dx - x0) + along_y * (y - back * dy - y0)
+            if 0.0 <= place <= along_x * along_x + along_y * along_y:
+                rows[found], shares[found] = i, 1.0 - back
+                found += 1
+    return rows[:found], shares[:found]
+
+
+@kernel
+def _are_near(
+    position: Floats, rows: Ints, segment: Floats, period_x: float, period_y: float
+) -> Bools:
+    near = np.zeros(len(rows), np.bool_)
+    for k in range(len(rows)):
+        if rows[k] >= 0:
+            x, y = _beside(segment, position[rows[k], 0], position[rows[k], 1], period_x, period_y)
+            dx, dy = away_from(segment, 0, x, y)
+            near[k] = dx * dx + dy * dy < CLEAR * CLEAR
+    return near
