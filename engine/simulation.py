@@ -422,7 +422,7 @@ class Simulation:
 
     def summary(self) -> dict[str, Any]:
         """What summary.json holds. A metric that has no value now is None."""
-        return summarise(self)
+        return summarise(self, self.metrics())
 
 
 def _parsed(model: type[Model], keys: dict[str, Any]) -> Model:

@@ -75,4 +75,4 @@ class Haze(Layer):
 def setup(sim: Simulation) -> None:
     smoke = sim.add_system(Smoke(), phase="think")
     sim.add_layer(Haze())
-    sim.bind_key("b", smoke.light, "light a fire at the cursor")
+    sim.bind_key("b", smoke.light, "Light a fire at the cursor")

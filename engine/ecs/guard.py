@@ -3,6 +3,7 @@
 A column is copied when the mod first asks for it, so a mod pays only for what it uses.
 """
 
+import functools
 import math
 import sys
 from collections.abc import Callable
@@ -103,12 +104,11 @@ class _Watch(dict[str, Array]):
 
     def __init__(self, store: Store, file: str) -> None:
         super().__init__(store.arrays)
-        self.store, self.file, self.latest = store, file, ""
+        self.store, self.file = store, file
         self.before: dict[str, Array] = {}
         self.lines: dict[str, int] = {}
 
     def __getitem__(self, name: str) -> Array:
-        self.latest = name
         if name not in self.before:
             self.before[name] = self.live(name).copy()
         frame: Any = sys._getframe(2)
@@ -125,10 +125,18 @@ class _Views(dict[object, Array]):
     """Stands in for the store's cache of views, so that every use passes the watch."""
 
     def __init__(self, watch: _Watch) -> None:
-        self._watch, self._names = watch, dict[object, str]()
+        self._watch = watch
 
     def __setitem__(self, key: object, view: Array) -> None:
-        self._names[key] = self._watch.latest
+        pass
 
     def __getitem__(self, key: object) -> Array:
-        return self._watch[self._names[key]][: self._watch.store.count]
+        name = key.name if isinstance(key, Column) else _first_column(key)
+        return self._watch[name][: self._watch.store.count]
+
+
+@functools.lru_cache(256)
+def _first_column(kind: object) -> str:
+    for column in declared(kind, Column).values():
+        return column.name
+    raise KeyError(kind)

@@ -126,6 +126,8 @@ def _load_file(path: Path, texts: dict[str, bytes], name: str = "") -> Mod:
     if not path.is_file():
         mend = "name the file in it that has setup(sim)" if path.is_dir() else "check the path"
         raise InputError(f"{path}: there is no such mod file; {mend}")
+    if path.stem == BUILTIN:
+        raise InputError(f"{path}: that name stands for the built-in systems; rename the file")
     name, path = name or path.stem, path.resolve()
     fresh = FreshImport(path.parent, texts)
     with blamed_on(name, str(path), texts):

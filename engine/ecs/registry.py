@@ -5,6 +5,7 @@ import dataclasses
 import re
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 from engine.ecs.columns import Column, Component
 from engine.ecs.fittings import Fittings
@@ -14,7 +15,7 @@ from engine.ecs.parameters import Metric, Parameter, declared, name_of
 from engine.ecs.parameters import parameters_of as parameters_of
 from engine.ecs.schedule import Slot
 from engine.ecs.snapshot import Snapshot, restore_snapshot, take_snapshot
-from engine.ecs.state import landmarks
+from engine.ecs.state import Memo, State, copied_state, landmarks, put_state, state_of
 from engine.ecs.versions import Version
 from engine.errors import InputError, suggest
 from engine.scene.validation import Problem
@@ -50,6 +51,7 @@ class Registry:
         self.changes: list[Change] = []
         self.version: Version | None = None  # None without mods
         self._origin: tuple[Fittings, Snapshot] | None = None  # just before the first mod
+        self._unused = WeakKeyDictionary[Mod, list[State]]()  # module-level state before setup
 
     # Setting up, for the first time and after a save
 
@@ -58,6 +60,7 @@ class Registry:
         if len(self.mods) == 1 and self._origin is None:
             self._origin = Fittings.of(sim), take_snapshot(sim)
         self.mods = [*self.mods, mod]
+        self._freshen(mod)
         with self.acting_for(mod):
             mod.setup(sim)
             for processor in sim._population.world.take_processors():
@@ -70,6 +73,16 @@ class Registry:
             columns = dict(sim._store.columns)
             self.version = Version(take_snapshot(sim), landmarks(sim), columns)
         self.settled = Fittings.of(sim)
+
+    def _freshen(self, mod: Mod) -> None:
+        """A mod that is set up again, for another's save, finds its modules as it first did."""
+        modules = mod.modules if mod.is_file else ()
+        memo: Memo = {}
+        if mod not in self._unused:
+            self._unused[mod] = [copied_state(state_of(module), memo) for module in modules]
+            return
+        for module, state in zip(modules, self._unused[mod], strict=True):
+            put_state(module, copied_state(state, memo))
 
     def return_to_origin(self) -> None:
         """Go back to the time and the fittings that the first mod found."""

@@ -33,7 +33,7 @@ def measure(sim: "Simulation", names: Sequence[str]) -> dict[str, float]:
     return values
 
 
-def summarise(sim: "Simulation") -> dict[str, Any]:
+def summarise(sim: "Simulation", metrics: Mapping[str, float]) -> dict[str, Any]:
     exits = {choice.name: 0 for choice in sim.stage.choices if choice.exit is not None}
     everyone_out = sim.departures and not sim.count
     return {
@@ -45,5 +45,5 @@ def summarise(sim: "Simulation") -> dict[str, Any]:
         "remaining": sim.count,
         "evacuation_time": round(sim.departures[-1].time, 9) if everyone_out else None,
         "exits": exits | Counter(departure.exit for departure in sim.departures),
-        "metrics": {k: v if math.isfinite(v) else None for k, v in sim.metrics().items()},
+        "metrics": {k: v if math.isfinite(v) else None for k, v in metrics.items()},
     }

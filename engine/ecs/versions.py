@@ -13,6 +13,8 @@ import numpy as np
 
 from engine.arrays import Array
 from engine.ecs.columns import Column
+from engine.ecs.components import Group
+from engine.ecs.links import Strangers, Ties
 from engine.ecs.parameters import Parameter, parameters_of
 from engine.ecs.schedule import Slot
 from engine.ecs.snapshot import Snapshot, restore_snapshot
@@ -63,6 +65,8 @@ def _hand_over(sim: "Simulation", earlier: list[Slot]) -> None:
 class _Merge:
     def __init__(self, sim: "Simulation", old: Version, new: Version) -> None:
         self.sim, self.old, self.new = sim, old, new
+        # From here on, a number may stand for different entities in the two versions.
+        self.strange = min(version.start._world.next_entity for version in (old, new))
         # Copying with this memo turns instances of the old classes into instances of the new.
         self.memo: Memo = uncopied(sim) | {
             id(thing): new.landmarks[key]
@@ -106,8 +110,9 @@ class _Merge:
 
     def _columns(self, kept: Snapshot) -> Iterator[tuple[str, Array]]:
         """An edit reaches the agents whose value has not changed since the start."""
+        linking = (Store.entity, Ties.span, Strangers.span, Group.id, Group.party)
         for name, column in self.new.columns.items():
-            if column is Store.entity or (after := self._started(self.new, name, kept)) is None:
+            if column in linking or (after := self._started(self.new, name, kept)) is None:
                 continue
             now = kept._columns.get(name)
             if now is None or now.shape != after.shape:
@@ -131,14 +136,16 @@ class _Merge:
         now = kept._columns[Store.entity.name]
         _, rows_now, rows_then = np.intersect1d(now, then, True, return_indices=True)
         started = np.full((len(now), *values.shape[1:]), column.default, values.dtype)
-        started[rows_now] = values[rows_then]
+        shared = now[rows_now] < self.strange
+        started[rows_now[shared]] = values[rows_then[shared]]
         return started
 
     def _plain(self, kept: list[Plain], alive: Collection[int]) -> Iterator[Plain]:
-        before, after, now = (
-            {(entity, self.memo.get(id(kind), kind)): each for entity, kind, each in plain}
-            for plain in (self.old.start._world.plain, self.new.start._world.plain, kept)
-        )
+        def by_key(plain: list[Plain], below: float) -> dict[tuple[int, type], Any]:
+            return {(e, self.memo.get(id(kind), kind)): it for e, kind, it in plain if e < below}
+
+        before, after = (by_key(v.start._world.plain, self.strange) for v in (self.old, self.new))
+        now = by_key(kept, np.inf)
         for key in now | after:
             entity, kind = key
             if entity not in alive or (key in before and not (key in after and key in now)):

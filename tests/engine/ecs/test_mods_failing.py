@@ -193,6 +193,7 @@ def test_what_is_no_mod_is_refused(mod, tmp_path):
         (tmp_path / "absent.py", "no such mod file"),
         (tmp_path, "name the file in it"),
         ("wnid", "did you mean 'wind'"),
+        (mod("", "builtin").path, "rename the file"),
         (3, "is not a mod"),
     ]:
         with pytest.raises(InputError, match=words):

@@ -238,6 +238,23 @@ def test_setup_does_not_spawn_twice_and_dataclasses_move_to_the_new_class(mod):
     assert sim[Body.mass][sim.rows([2, 3])].tolist() == [99, 60]
 
 
+@pytest.mark.parametrize("adding", [True, False])
+def test_a_change_to_the_agents_and_ties_that_setup_makes_waits_for_a_restart(mod, adding):
+    more = "; sim.tie(1, 2); sim.spawn((3, 3), hat=5, mass=200)"
+    versions = [HATS, HATS.replace("Hatter(hatter))", f"Hatter(hatter)){more}")]
+    file = mod(versions[not adding])
+    (sim, watcher), plain = file.play(), file.load()
+    for each in (sim, plain):
+        each.spawn((15, 5))
+    mod(versions[adding])
+    assert watcher.poll() == ["mine"]
+    for each in (plain, sim):
+        each.step(30)
+    assert state(sim) == state(plain) and np.array_equal(sim[Body.mass], plain[Body.mass])
+    assert np.array_equal(sim.ties.spans, plain.ties.spans)
+    assert len(esper.get_component(sim.mods[0].modules[0].Hat)) == 2 - adding
+
+
 def test_a_snapshot_from_before_a_reload_plays_on_with_the_new_code(mod):
     file = mod(PUSH + HATS + "        sim.add_system(Push(gain=1))")
     sim, watcher = file.play()
@@ -291,6 +308,53 @@ def test_module_level_state_is_kept_and_an_edited_constant_takes_effect(mod):
         sim.step(2)
         assert sim.mods[0].modules[0].log == [1, 2, 12, 22]
         sim.restore(snapshot)
+
+
+def test_one_mods_save_leaves_anothers_module_level_state_alone(mod):
+    other = mod(
+        """
+        class Count(System):
+            ticks = 0
+
+            def process(self, sim):
+                self.ticks += 1
+                log.append(self.ticks)
+
+        log, COUNT = [], Count()
+
+        def setup(sim):
+            log.append("setup")
+            sim.add_system(COUNT)
+        """,
+        "other",
+    )
+    file = mod(PUSH)
+    sim = Simulation.load(SIX, mods=[file.path, other.path])
+    watcher, start = ModWatcher(sim), sim.snapshot()
+    sim.step(2)
+    file.edit("+ 0", "+ 1")
+    watcher.poll()
+    sim.step()
+    assert sim.mods[1].modules[0].log == ["setup", 1, 2, 3]
+    sim.restore(start)
+    sim.step()
+    assert sim.mods[1].modules[0].log == ["setup", 1]
+
+
+def test_a_reload_keeps_a_floor_and_choices_that_the_player_has_edited(mod):
+    file = mod(PUSH.replace("Column(0.0)", "Column(0.0, width='choices')"))
+    (sim, watcher), plain = file.play(), file.load()
+    choices = [{"name": "north", "exit": [5, 11.5, 7, 12]}, *SIX["choices"]]
+    for each in (sim, plain):
+        each.step(5)
+        each.act("restage", floor={"walkable": [0, 0, 20, 12]}, choices=choices)
+        each.step(5)
+    file.edit("+ 0", "- 0")
+    watcher.poll()
+    for each in (sim, plain):
+        each.step(50)
+    assert state(sim) == state(plain)
+    assert sim[sim.systems["push"].distance][0].tolist() == [55, 60, 60]
 
 
 def test_a_save_that_drops_a_key_which_the_scene_sets_is_a_bad_save(mod):
