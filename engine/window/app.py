@@ -185,7 +185,7 @@ class App:
         self.screen.leave(lambda: open_files(self, files))
 
     def _draw_toasts(self, brush: Brush, seconds: float) -> None:
-        self.toasts = [(*toast, left - seconds) for *toast, left in self.toasts if left > 0]  # type: ignore[misc]
+        self.toasts = [(text, ink, left - seconds) for text, ink, left in self.toasts if left > 0]
         y, room = 98.0 if self.screen.status() else 58.0, max(min(620, brush.width - 380), 160)
         for text, colour, _ in self.toasts:
             lines = brush.wrap(text, room, 13)[:4]

@@ -1,7 +1,7 @@
 """What surrounds the floor: the top bar, the timeline, the side panel and the banners."""
 
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pygame
 
@@ -48,14 +48,14 @@ def draw(screen: "WatchScreen", ui: Widgets, layout: Layout) -> None:
         ui.brush.text((x + width / 2, y + 28), status, anchor="center", width=max(wide - 16, 9))
 
 
-def _command(screen: "WatchScreen", ui: Widgets, name: str, frame: Frame, **looks: object) -> None:
+def _command(screen: "WatchScreen", ui: Widgets, name: str, frame: Frame, **looks: Any) -> None:
     """A button for a command of the key map, if this screen has it."""
     if command := screen.bound.get(name):
         key = screen.key_for(name)
         tip = f"{command.meaning} ({key})" if key else command.meaning
         ui.button(
             name, frame, command.action, **{"picture": name, "style": "flat", "tip": tip} | looks
-        )  # type: ignore[arg-type]
+        )
 
 
 def _draw_top(screen: "WatchScreen", ui: Widgets) -> None:
@@ -78,14 +78,14 @@ def _draw_timeline(screen: "WatchScreen", ui: Widgets) -> None:
     top, y = brush.height - BOTTOM, brush.height - BOTTOM / 2
     brush.fill((0, top, brush.width + 1, BOTTOM + 1), THEME.panel)
     brush.fill((0, top, brush.width + 1, 1), THEME.edge)
-    for name, x in (
+    for name, left in (
         ("restart", 8),
         ("step_back", 48),
         ("step", 134),
         ("slower", 182),
         ("faster", 274),
     ):
-        _command(screen, ui, name, (x, y - 16, 34, 32))
+        _command(screen, ui, name, (left, y - 16, 34, 32))
     picture = "play" if transport.paused else "pause"
     _command(screen, ui, "pause", (86, y - 17, 44, 34), picture=picture, style="primary")
     lagging = transport.pace < 0.9 and not transport.paused and not transport.ended

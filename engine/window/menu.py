@@ -57,8 +57,8 @@ class MenuScreen(Screen):
 
     def update(self, seconds: float) -> None:
         if self.job and self.job.done():
-            self.job, done = None, self.job
-            done.result()
+            self.job.result()
+            self.job = None
         waiting = [name for name in self.names if self._drawn_at.get(name, 0) < self._scale]
         if waiting and not self.job:  # a few at a time, so that a scene to play waits for no more
             self.job = in_background(partial(self._sketch, waiting[:4], self._scale))

@@ -93,9 +93,11 @@ def _rehearse_extras(sim: "Simulation", painter: Any) -> None:
     sim.near((0, 0), 1.0, in_sight=True)
     if sim.choices:
         sim.stage.directions(0, [(0, 0)])
-    if sim.count < 1000 and hasattr(perception := sim.systems.get("perception"), "sight"):
+    perception: Any = sim.systems.get("perception")
+    force: Any = sim.systems.get("group_force")
+    if sim.count < 1000 and hasattr(perception, "sight"):
         perception.sight(sim)
-    if hasattr(force := sim.systems.get("group_force"), "curve"):
+    if hasattr(force, "curve"):
         force.matrices(sim)
         force.curve(1, 1, 1, np.zeros(1))
 

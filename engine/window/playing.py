@@ -10,6 +10,7 @@ from engine.scene.placement import onto_floor
 from engine.simulation import Simulation
 from engine.space.floor import as_points
 from engine.window.app import App
+from engine.window.controls import Controls
 from engine.window.editor.draft import Draft
 from engine.window.loading import LoadingScreen
 from engine.window.opening import load
@@ -100,8 +101,7 @@ class PlayScreen(WatchScreen):
         """From the start, with the edits and the systems' present settings."""
         self.draft.finish()
         scene, mods = self.draft.scene(), self.session.mods
-        self._held.clear()
-        self._in_hand = self._panning = None
+        self.controls = Controls(self)  # whatever is held now may be let go during the wait
         work = partial(load, scene, seed, mods)
         LoadingScreen(self.app, scene.name, work, self._begin).start(patience=0.4)
 

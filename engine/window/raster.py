@@ -25,7 +25,7 @@ def _ink(colours: Array, k: int) -> tuple[int, float]:
 @helper
 def _blend(pixels: Array, x: int, y: int, ink: int, opacity: float) -> None:
     row, column = np.uint64(y), np.uint64(x)  # unsigned, so that no index is checked for sign
-    new = int(opacity)
+    new = int(opacity + 0.5)
     old, pixel = 256 - new, np.int64(pixels[row, column])
     red_blue = ((ink & 0xFF00FF) * new + (pixel & 0xFF00FF) * old) & 0xFF00FF00
     green = ((ink & 0xFF00) * new + (pixel & 0xFF00) * old) & 0xFF0000

@@ -37,9 +37,15 @@ def _plain(text: str) -> str:
     return "".join(c if c.isprintable() else " " for c in text[:LONGEST]).translate(_STAND_INS)
 
 
+def _enlargement(size: int) -> int:
+    """Small text is drawn large and shrunk, since hinting would space its letters unevenly."""
+    return 3 if size < 20 else 1
+
+
 @functools.lru_cache(maxsize=4096)
 def width_of(text: str, size: int, bold: bool = False) -> int:
-    return _font_for(text, size, bold).size(_plain(text))[0]
+    times = _enlargement(size)
+    return -(-_font_for(text, size * times, bold).size(_plain(text))[0] // times)
 
 
 def _fitting(text: str, size: int, bold: bool, width: int, ending: str = "") -> int:
@@ -61,7 +67,9 @@ def rendered(
         text = text[: _fitting(text, size, bold, width, "…")].rstrip() + "…"
     if not width_of(text, size, bold):
         text = " "
-    return _font_for(text, size, bold).render(_plain(text), True, colour)
+    times = _enlargement(size)
+    large = _font_for(text, size * times, bold).render(_plain(text), True, colour)
+    return pygame.transform.smoothscale(large, [-(-side // times) for side in large.size])
 
 
 @functools.lru_cache(maxsize=512)

@@ -35,7 +35,7 @@ def _draw(surface: pygame.Surface, spec: SceneSpec, count: int) -> None:
     places, opinions = _crowd(spec, count)
     exits = {q: choice.exit for q, choice in enumerate(spec.choices) if choice.exit}
     floor, camera, unit = spec.floor.walkable, Camera(surface.size), surface.width / 400
-    things = [shapely.multipoints(places), floor, *exits.values()]
+    things: list[Any] = [shapely.multipoints(places), floor, *exits.values()]
     x0, y0, x1, y1 = np.nan_to_num(shapely.total_bounds(things)) + (not floor) * np.array(
         [-1, -1, 1, 1]
     )

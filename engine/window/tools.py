@@ -85,5 +85,5 @@ class Hand(Tool):
         sim = self.screen.sim
         if self.start is None and (entity := self.agent_at(point)) is not None:
             row = sim.rows(entity)
-            radius = max(sim[Body.radius][row], 4 * canvas.point) + 5 * canvas.point
+            radius = max(float(sim[Body.radius][row]), 4 * canvas.point) + 5 * canvas.point
             canvas.discs(sim[Position][row], radius, "#ffffff", alpha=0.5, width=1.2)

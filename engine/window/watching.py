@@ -15,8 +15,9 @@ from engine.paths import unused
 from engine.simulation import Simulation
 from engine.window import hud
 from engine.window.app import App, Screen
+from engine.window.controls import ARROWS, Controls
 from engine.window.help import Help
-from engine.window.keys import BINDINGS, OVERLAY, chords, label
+from engine.window.keys import BINDINGS, OVERLAY, label
 from engine.window.layer import title_of
 from engine.window.panels import Panel
 from engine.window.panels.agent import AgentPanel
@@ -30,9 +31,6 @@ from engine.window.transport import Transport
 from engine.window.ui.widgets import Widgets
 from engine.window.view import COLOURINGS
 
-ARROWS = {"up": (0, 1), "down": (0, -1), "left": (-1, 0), "right": (1, 0)}
-REPEATING = ("step", "step_back", "zoom_in", "zoom_out")
-REPEAT_AFTER = 0.35  # s
 PAN_SPEED = 500  # points a second
 
 
@@ -59,9 +57,7 @@ class WatchScreen(Screen):
         self.paint_seconds = 0.0
         self.floor_area = pygame.Rect(0, 0, 1, 1)
         self._at_home = True  # the camera fits the scene, and goes on doing so through resizes
-        self._held: dict[int, tuple[str, float]] = {}  # by key: its command, and for how long
-        self._panning: tuple[int, int] | None = None
-        self._in_hand: Tool | None = None
+        self.controls = Controls(self)
         self._claims: tuple[object, ...] = ()  # what `bound` was made from
         self._lay_out()
 
@@ -83,7 +79,7 @@ class WatchScreen(Screen):
     def cursor(self) -> Point:
         """The pointer's place on the floor, or the middle of the view if it is elsewhere."""
         inside = self.floor_area.collidepoint(self.app.ui.pointer)
-        return self._on_floor(self.app.ui.pointer if inside else self.floor_area.center)
+        return self.on_floor(self.app.ui.pointer if inside else self.floor_area.center)
 
     # Commands
 
@@ -105,8 +101,8 @@ class WatchScreen(Screen):
             "colour": lambda: setattr(self.view, "colour", after(self.view.colour, COLOURINGS)),
             "field": self._next_field,
             "plot": self.plot.next,
-            "zoom_in": partial(self._zoom, 1.15),
-            "zoom_out": partial(self._zoom, 1 / 1.15),
+            "zoom_in": partial(self.zoom, 1.15),
+            "zoom_out": partial(self.zoom, 1 / 1.15),
             "fit": self._fit,
             "next_panel": lambda: self.open_tab(after(self.tab, tuple(self.panels))),
             "panel": lambda: setattr(self, "panel_shown", not self.panel_shown),
@@ -188,7 +184,7 @@ class WatchScreen(Screen):
         self.view.field_choice += self.view.overlays.get("field", False)
         self.view.overlays["field"] = True
 
-    def _zoom(self, factor: float) -> None:
+    def zoom(self, factor: float) -> None:
         camera, self._at_home = self.painter.camera, False
         camera.zoom_at(camera.to_screen(self.cursor)[0].tolist(), factor)
 
@@ -212,35 +208,11 @@ class WatchScreen(Screen):
     # The loop
 
     def handle(self, event: pygame.event.Event) -> None:
-        if event.type == pygame.KEYDOWN:
-            named = {key: name for name, c in self.bound_commands().items() for key in c.keys}
-            if name := next((named[chord] for chord in chords(event) if chord in named), None):
-                self._held[event.key] = name, 0.0
-                self.commands()[name].action()
-        elif event.type == pygame.KEYUP:
-            self._held.pop(event.key, None)
-        elif event.type == pygame.WINDOWFOCUSLOST:
-            self._held.clear()
-        elif event.type == pygame.MOUSEWHEEL and self.floor_area.collidepoint(self.app.ui.pointer):
-            self._zoom(1.15 ** min(max(event.y, -20), 20))
-        elif event.type == pygame.MOUSEBUTTONDOWN and self.floor_area.collidepoint(event.pos):
-            if event.button == pygame.BUTTON_LEFT:
-                self._in_hand = self.tool
-                self.tool.press(self._on_floor(event.pos))
-            elif event.button in (pygame.BUTTON_MIDDLE, pygame.BUTTON_RIGHT):
-                self._panning = event.pos
-        elif event.type == pygame.MOUSEMOTION:
-            if self._panning:
-                self.pan(event.pos[0] - self._panning[0], event.pos[1] - self._panning[1])
-                self._panning = event.pos
-            elif self._in_hand:
-                self._in_hand.drag(self._on_floor(event.pos))
-        elif event.type == pygame.MOUSEBUTTONUP:
-            self._release(event)
+        self.controls.handle(event)
 
     def update(self, seconds: float) -> None:
         try:
-            self._act_on_held(seconds)
+            self.controls.update(seconds)
         except InputError as error:
             self.app.say(str(error))
         if not (self.app.dialog and self.app.dialog.holds):
@@ -262,8 +234,10 @@ class WatchScreen(Screen):
             self.painter.paint(self.sim, caption=False)
         except InputError as error:
             self.transport.fail(error)
-        if not self.app.dialog and (self._in_hand or self.floor_area.collidepoint(ui.pointer)):
-            self.tool.draw(self.painter.canvas, self._on_floor(ui.pointer))
+        if not self.app.dialog and (
+            self.controls.in_hand or self.floor_area.collidepoint(ui.pointer)
+        ):
+            self.tool.draw(self.painter.canvas, self.on_floor(ui.pointer))
         ui.brush.surface.blit(self.painter.canvas.surface, self.floor_area)
         self.paint_seconds += (perf_counter() - started - self.paint_seconds) / 20
         hud.draw(self, ui, layout)
@@ -279,29 +253,9 @@ class WatchScreen(Screen):
             self._fit()
         return layout
 
-    def _on_floor(self, pixel: tuple[int, int]) -> Point:
+    def on_floor(self, pixel: tuple[int, int]) -> Point:
         area = self.floor_area
         return self.painter.camera.to_floor((pixel[0] - area.x + 0.5, pixel[1] - area.y + 0.5))
-
-    def _release(self, event: pygame.event.Event) -> None:
-        if event.button in (pygame.BUTTON_MIDDLE, pygame.BUTTON_RIGHT):
-            self._panning = None
-        elif event.button == pygame.BUTTON_LEFT and (tool := self._in_hand):
-            self._in_hand = None
-            try:
-                tool.release(self._on_floor(event.pos))
-            finally:
-                tool.start = None
-
-    def _act_on_held(self, seconds: float) -> None:
-        if self._in_hand:
-            self._in_hand.hold(self._on_floor(self.app.ui.pointer))
-        arrows = [ARROWS[name] for name, _ in self._held.values() if name in ARROWS]
-        self.push((sum(x for x, _ in arrows), sum(y for _, y in arrows)), seconds)
-        for key, (name, held) in self._held.items():
-            self._held[key] = name, held + seconds
-            if name in REPEATING and held > REPEAT_AFTER and pygame.key.get_pressed()[key]:
-                self.actions()[name]()
 
 
 def after(name: str, names: tuple[str, ...]) -> str:

@@ -18,7 +18,7 @@ def places(sim: Simulation, canvas: "Canvas") -> Floats:
 
 def radii(sim: Simulation, canvas: "Canvas") -> Floats:
     """True to scale close up, and a little larger from afar, where they would vanish."""
-    return np.maximum(sim[Body.radius], max(min(5 * canvas.point, 0.24), 1.5 * canvas.point))
+    return np.maximum(sim[Body.radius], max(min(5 * canvas.point, 0.21), 1.5 * canvas.point))
 
 
 def headings(sim: Simulation, rows: Ints) -> Floats:

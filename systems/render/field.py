@@ -31,4 +31,6 @@ class Field(Layer):
         points = (np.stack(grid, axis=-1).reshape(-1, 2) + 0.5) * step
         points = points[sim.floor.contains(points)]
         arrows = 0.6 * step * sim.stage.directions(choice, points)
+        clear = sim.floor.sees(points - arrows / 2, points + arrows / 2)
+        points, arrows = points[clear], arrows[clear]
         canvas.arrows(points - arrows / 2, arrows, choice_colour(choice), alpha=0.45, width=1.1)

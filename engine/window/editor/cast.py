@@ -37,7 +37,7 @@ class Cast:
         self._laws = {name: getattr(sim.ties, name)[entry] for name in ("weight", "A", "B", "d0")}
         sim.activate()
         self._extras = {
-            key: {entity: dataclasses.asdict(part) for entity, part in esper.get_component(kind)}
+            key: _fields_of(kind)
             for key, kind in sim._population.keys.targets.items()
             if isinstance(kind, type)
         }
@@ -73,7 +73,7 @@ class Cast:
                 continue
             if key == "delay":
                 value = np.maximum(value - self._time, 0)
-            default = table.get("opinion") if key == "prejudice" else column.default
+            default: Any = table.get("opinion") if key == "prejudice" else column.default
             usual = np.all(np.equal(_rounded(value), default)) and key not in self._defaults
             if value.size and np.isfinite(value).all() and not usual:
                 table[key] = _rounded(value)
@@ -84,6 +84,12 @@ class Cast:
                     k: v for k, v in parts[entity].items() if isinstance(v, plain)
                 } or True
         return table
+
+
+def _fields_of(kind: Any) -> dict[int, Table]:
+    """A mod's dataclass, for each agent that has one."""
+    parts: list[tuple[int, Any]] = esper.get_component(kind)
+    return {entity: dataclasses.asdict(part) for entity, part in parts}
 
 
 def _rounded(value: Any) -> Any:

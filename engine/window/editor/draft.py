@@ -2,19 +2,20 @@
 
 import os
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, MutableSequence
 from concurrent.futures import Future, wait
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from engine.ecs.registry import parameters_of
 from engine.errors import InputError
 from engine.paths import unused
+from engine.scene.placement import onto_floor
 from engine.scene.reading import BUNDLED_FOLDER
 from engine.scene.scene import Scene
 from engine.scene.stage import build_stage
 from engine.scene.writing import write_scene
+from engine.space.floor import as_points
 from engine.window.editor import edits
 from engine.window.editor.cast import Cast
 from engine.window.editor.edits import Data
@@ -115,7 +116,7 @@ class Draft:
         """The latest version, with the systems' present settings."""
         old = self.session.sim.scene
         return Scene(
-            self._with_settings(self._versions[-1][1]), old.name, path=old.path, notes=old.notes
+            self._as_scene(self._versions[-1][1]), old.name, path=old.path, notes=old.notes
         )
 
     def next_file(self) -> Path:
@@ -142,11 +143,12 @@ class Draft:
     def _write(self, data: Data) -> None:
         sim, path = self.session.sim, self.next_file()
         named = [mod.name for mod in sim.mods if mod.source == mod.name]
-        data = self._with_settings(data) | {"seed": sim.seed, "mods": named}
+        data = self._as_scene(data) | {"seed": sim.seed, "mods": named}
         write_scene({key: value for key, value in data.items() if value not in ([], {})}, path)
         self.session.news.append(f"Saved {path.resolve()}")
 
-    def _with_settings(self, data: Data) -> Data:
+    def _as_scene(self, data: Data) -> Data:
+        """With the systems' present settings, and fit to start from."""
         sim = self.session.sim
         tables = {name: dict(table) for name, table in data.get("systems", {}).items()}
         for name, system in sim.systems.items():
@@ -154,7 +156,7 @@ class Draft:
             for key, parameter in parameters.items():
                 if (value := getattr(system, key)) != first.get(key, parameter.default):
                     tables.setdefault(name, {})[key] = value
-        return data | {"systems": tables}
+        return _off_obstacles(data) | {"systems": tables}
 
     def _queue(self, start: Callable[[], None]) -> None:
         self._waiting.append(start)
@@ -165,11 +167,18 @@ class Draft:
         if not same_step or not self.done:
             self.done.append(before)
 
-    def _move(self, source: Any, target: Any, verb: str) -> None:
+    def _move(
+        self, source: MutableSequence[Data], target: MutableSequence[Data], verb: str
+    ) -> None:
         if not source:
             raise InputError(f"There is nothing to {verb}")
         before = self.data
-        self._go_to(source[-1], lambda: (source.pop(), target.append(before)))
+
+        def moved() -> None:
+            source.pop()
+            target.append(before)
+
+        self._go_to(source[-1], moved)
 
     def _go_to(self, after: Data, then: Callable[[], object]) -> None:
         def arrive() -> None:
@@ -199,6 +208,16 @@ class Draft:
 
 def _stage_of(data: Data) -> Data:
     return {"floor": data.get("floor", {}), "choices": data.get("choices", [])}
+
+
+def _off_obstacles(data: Data) -> Data:
+    """An agent who would start in a new obstacle starts beside it."""
+    if not (agents := data.get("agents")):
+        return data
+    floor = build_stage(Scene(data | {"agents": [], "ties": [], "matrices": {}}).spec)[0].floor
+    places = as_points([agent["position"] for agent in agents])
+    moved = zip(agents, floor.contains(places), onto_floor(floor, places).tolist(), strict=True)
+    return data | {"agents": [a if free else a | {"position": to} for a, free, to in moved]}
 
 
 def _solve(data: Data) -> None:

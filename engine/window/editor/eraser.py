@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -47,12 +47,12 @@ class Erase(EditTool):
         sim, reach = self.screen.sim, REACH * self.screen.painter.canvas.point
         here, floor, positions = shapely.Point(point), sim.scene.spec.floor, sim[Position]
         if (entity := self.agent_at(point)) is not None:
-            row = sim.rows(entity)
+            row = int(sim.rows(entity))
             body = shapely.Point(positions[row]).buffer(sim[Body.radius][row] + reach / 3)
             if body.contains(here):
                 return Target(body, partial(self._without, [entity]))
         written = sim.scene.data.get("floor", {})
-        walls = shapely.linestrings(np.reshape(floor.walls, (-1, 2, 2)))
+        walls: Any = shapely.linestrings(np.reshape(floor.walls, (-1, 2, 2)))
         for key, shapes in (("walls", walls), ("obstacles", floor.obstacles)):
             if (k := _nearest(shapes, here, reach)) is not None:
                 return Target(
@@ -60,14 +60,16 @@ class Erase(EditTool):
                 )
         _, own, other = sim.ties.live()
         near = np.argsort(np.hypot(*(positions[own] - point).T))[:200]
-        ties = shapely.linestrings(np.stack([positions[own[near]], positions[other[near]]], axis=1))
+        ties: Any = shapely.linestrings(
+            np.stack([positions[own[near]], positions[other[near]]], axis=1)
+        )
         if (k := _nearest(ties, here, reach / 2)) is not None:
             pair = sim.entities[[own[near[k]], other[near[k]]]].tolist()
             return Target(ties[k], partial(self._without, pair))
         for choice in sim.stage.choices:
             if choice.exit and choice.exit.distance(here) < reach:
                 return Target(choice.exit, partial(edits.remove_choice, name=choice.name))
-        parts = shapely.get_parts(floor.walkable) if floor.walkable else []
+        parts: Any = shapely.get_parts(floor.walkable) if floor.walkable else []
         holes = [shapely.Polygon(ring) for part in parts for ring in part.interiors]
         if (k := _nearest(holes, here, reach)) is not None:
             return Target(holes[k], partial(edits.fill_hole, hole=holes[k]))

@@ -113,7 +113,7 @@ class AgentPanel(Panel):
 
     def _draw_curve(self, form: Form, row: int, others: list[int]) -> None:
         sim, force = self.screen.sim, self.screen.sim.systems.get("group_force")
-        if not hasattr(force, "curve"):
+        if force is None or not hasattr(force, "curve"):
             return
         tied = sim.ties.heeds[slice(*sim.ties.spans[row])].tolist()
         others = sorted(other for other in others if other in tied or force.strangers)

@@ -55,7 +55,9 @@ class MatricesPanel(Panel):
         if self._state == (state := (id(sim), moment, len(sim.actions), sim.count)):
             return
         force, order = sim.systems.get("group_force"), np.argsort(sim.entities)
-        sparse = {"C": sim.influence} | (force.matrices(sim) if hasattr(force, "matrices") else {})
+        sparse = {"C": sim.influence} | (
+            force.matrices(sim) if force and hasattr(force, "matrices") else {}
+        )
         self.matrices = {
             name: each.toarray()[np.ix_(order, order)] for name, each in sparse.items()
         }

@@ -73,8 +73,8 @@ class Widgets:
         self._earlier = {}
         if self.typing and f"{self.typing} typed" not in self.shown:
             self._stop_typing()
-        if (widget := self._at(self.pointer)) and widget.tip and self._resting > TIP_AFTER:
-            self._draw_tip(widget)
+        if (under := self._at(self.pointer)) and under.tip and self._resting > TIP_AFTER:
+            self._draw_tip(under)
 
     def clear(self) -> None:
         self._earlier, self.shown, self.scrollers, self._held = self.shown, {}, {}, None
@@ -97,10 +97,10 @@ class Widgets:
                     self.scrolls[key] = self.scrolls.get(key, 0) - 48 * event.y
                     return True
         if self.typing and event.type in (pygame.KEYDOWN, pygame.TEXTINPUT):
-            key = getattr(event, "key", None)
-            if key == pygame.K_ESCAPE:
+            pressed = getattr(event, "key", None)
+            if pressed == pygame.K_ESCAPE:
                 self._stop_typing()
-            elif key in (pygame.K_RETURN, pygame.K_KP_ENTER, pygame.K_TAB):
+            elif pressed in (pygame.K_RETURN, pygame.K_KP_ENTER, pygame.K_TAB):
                 self._enter()
             else:
                 self._manager.process_events(event)

@@ -11,7 +11,8 @@ from engine.window.keys import BINDINGS
 from tests.building import by_entity
 from tests.engine.window.player import Player
 
-KEYS = [b.keys[0] for name, b in BINDINGS.items() if name not in ("menu", "leave", "screenshot")]
+SELDOM = ("menu", "leave", "screenshot", "restart", "reseed")  # only by their buttons, if at all
+KEYS = [b.keys[0] for name, b in BINDINGS.items() if name not in SELDOM]
 KEYS += [*"123456789", "e", "e", "space", "n"]
 SIZES = [(1, 1), (3, 700), (900, 2), (400, 300), (640, 300), *[(960, 540)] * 9]
 TEXTS = ["0", "1", "-1", "1e9", "0.5", "x", "", "1e-9", "é"]
@@ -62,6 +63,39 @@ def test_random_play_never_crashes_and_can_be_repeated(room, scene, events):
     player = Player(scene or room, size=(960, 540))
     monkey(player, 1, events)
     check(player)
+
+
+def edit_at_random(player, seed, edits):
+    dice = random.Random(seed)
+
+    def place():
+        if player.sim.count and dice.random() < 0.5:
+            return dice.choice(player.sim[Position].tolist())
+        x0, y0, x1, y1 = player.screen.painter.camera.box
+        return dice.uniform(x0, x1), dice.uniform(y0, y1)
+
+    player.press("e")
+    for _ in range(edits):
+        if dice.random() < 0.45:
+            player.press(dice.choice(["ctrl+z"] * 3 + ["ctrl+y", "[", "]", ",", "space", "g", "r"]))
+            player.play(0.2)
+        else:
+            tools = ["Wall", "Block", "Floor", "Exit", "Crowd", "Tie", "Tie", "Erase", "Erase"]
+            player.click(f"tool {(tool := dice.choice(tools))}")
+            start = place()
+            player.stroke(start, place() if tool == "Tie" else np.add(start, (1, 0.7)))
+        if player.app.dialog:
+            assert "exit" in player.app.dialog.text  # somebody has been walled in
+            player.press("escape")
+        assert player.session.fault is None
+
+
+def test_random_edits_undos_and_rewinds_leave_a_scene_that_loads(player):
+    edit_at_random(player, 1, 50)
+    check(player)
+    file = player.screen.draft.next_file()
+    player.press("ctrl+s")
+    assert Simulation.load(file).count
 
 
 def check(player):
