@@ -1,12 +1,12 @@
 """Run a scene for many values and seeds, and write results.csv and a plot.
 
-The same command resumes a sweep that was cut short. Exits with 1 if a run failed.
+The same command and --out resume a sweep that was cut short. Exits with 1 if a run failed.
 """
 
 import argparse
 
 from engine.commands.options import add_scene_argument, add_scene_options, scene_from
-from engine.commands.results import add_out_options
+from engine.commands.results import add_out_options, quoted
 from engine.study.folders import fresh_folder
 from engine.study.progress import slow_start_notice
 
@@ -45,9 +45,8 @@ def run(args: argparse.Namespace) -> int:
     plot = f" and {folder / 'plot.png'}" if failed < design.runs else ""
     print(f"{design.runs - failed} of {design.runs} runs finished; see {folder / RESULTS}{plot}")
     if failed:
-        print(
-            f"{failed} failed, and the column 'error' says why. The same command tries them again."
-        )
+        again = f"the same command with --out {quoted(folder)} tries them again"
+        print(f"{failed} failed, and the column 'error' says why; {again}")
     return 1 if failed else 0
 
 

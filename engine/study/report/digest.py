@@ -105,7 +105,7 @@ class Digest:
         self._tracks.append(rows[lot_of(rows[:, 0]) < self._luck])
         self._kept.update(self._tracks[-1][:, 0].tolist())
         if len(self._kept) > MOST_PATHS:
-            self._luck = np.sort(lot_of(list(self._kept)))[MOST_PATHS]
+            self._luck = float(np.sort(lot_of(list(self._kept)))[MOST_PATHS])
             rows = np.vstack(self._tracks)
             self._tracks = [rows[lot_of(rows[:, 0]) < self._luck]]
             self._kept = set(self._tracks[0][:, 0].tolist())

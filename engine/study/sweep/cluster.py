@@ -19,7 +19,8 @@ def connect(address: str) -> Any:
         from distributed import Client
     except ImportError:
         raise InputError("--scheduler needs Dask; run: pip install 'groupforce[cluster]'") from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # each fault gets one message here
+    for name in ("distributed", "distributed.client"):  # each fault gets one message from here
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         return Client(address, timeout=CONNECT_WITHIN, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:

@@ -103,6 +103,8 @@ def test_a_large_crowd_is_sampled_fairly(tmp_path, monkeypatch):
     tracks = Digest(source).tracks()
     assert len(tracks) == 20 and 8 <= sum(n >= 100 for n in tracks) <= 12
     assert all(track[:, 1].tolist() == [0, 1, 2] for track in tracks.values())
+    with styled_figure() as figure:
+        assert "A sample of 20" in maps.trajectories(figure, Digest(source))
 
 
 def test_other_peoples_files_get_what_they_allow(tmp_path):
