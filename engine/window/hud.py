@@ -97,7 +97,7 @@ def _draw_timeline(screen: "WatchScreen", ui: Widgets) -> None:
     now = sim.tick if transport.goal is None else transport.goal
     ui.slider(
         "timeline", (324, y - 13, brush.width - 324 - 176, 26),
-        (now - first) / (last - first) if last > first else 1.0,
+        (now - first) / (last - first) if last > first else 0.0,
         lambda share: transport.seek(first + round(share * (last - first))),
         tip="Drag to rewind. Go on for the same future, or change something for another.",
     )  # fmt: skip

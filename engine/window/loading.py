@@ -17,7 +17,7 @@ from engine.window.ui.dialogs import Question
 from engine.window.ui.widgets import Widgets
 
 REST = 0.04  # s between frames, which would otherwise take the interpreter from the work
-USUAL_KERNELS = 60  # about as many as a first start compiles
+USUAL_KERNELS = 130  # about as many as a first start compiles
 
 
 @dataclass
@@ -95,5 +95,5 @@ class LoadingScreen(Screen):
         brush.fill((x - 160, y + 20, 320 * self._shown, 4), THEME.accent)
         brush.text((x, y + 48), progress.doing, THEME.muted, anchor="center")
         if progress.compiled:
-            text = f"Compiling kernels for this machine ({progress.compiled} so far)."
+            text = f"Compiling for this machine: {progress.compiled} functions so far."
             brush.text((x, y + 72), f"{text} Later starts are quick.", THEME.muted, anchor="center")

@@ -88,7 +88,8 @@ def _rehearse_extras(sim: "Simulation", painter: Any) -> None:
     from engine.scene.placement import onto_floor
 
     painter.canvas.discs(np.zeros((2000, 2)), painter.canvas.point, "#000000")
-    sim.spawn_crowd(4, group_size=4, around=onto_floor(sim.floor, np.zeros((1, 2)))[0])
+    middle = onto_floor(sim.floor, np.array([(painter.camera.x, painter.camera.y)]))[0]
+    sim.spawn_crowd(4, group_size=4, around=middle)
     painter.canvas.heat([[0.0]], (0, 0, 1, 1))
     sim.near((0, 0), 1.0, in_sight=True)
     if sim.choices:

@@ -38,8 +38,8 @@ class PlayScreen(WatchScreen):
             "Edit": self.editor,
         }
         sim = session.sim
-        imported = not sim.scene.path or sim.scene.path.suffix.lower() != ".toml"
-        if (not sim.count and sim.finished) or (imported and sim.scene.notes and not sim.choices):
+        imported = sim.scene.path is None
+        if (not sim.count and sim.finished) or (imported and not sim.choices):
             self.tab, session.paused = "Edit", not quit_at_end
 
     @property

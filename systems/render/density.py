@@ -1,5 +1,6 @@
 """How crowded it is, as a heat map."""
 
+import functools
 import math
 from typing import TYPE_CHECKING
 
@@ -28,13 +29,19 @@ class Density(Layer):
 
 def density(positions: Floats, box: Box, cell: float) -> tuple[Floats, Box]:
     """Persons per m² on a grid that covers the box, and the box that the grid fills."""
-    from scipy.ndimage import gaussian_filter
-
     low = (np.array(box[:2]) - 3 * SPREAD) // cell
     columns, rows = ((np.array(box[2:]) + 3 * SPREAD) // cell - low + 1).astype(int)
     x, y = (positions // cell - low).T
     inside = (x >= 0) & (x < columns) & (y >= 0) & (y < rows)
     counts = np.bincount((y * columns + x)[inside].astype(int), minlength=rows * columns)
-    grid = gaussian_filter(counts.reshape(rows, columns) / cell**2, SPREAD / cell, truncate=3)
+    grid = _blur(rows, cell) @ (counts.reshape(rows, columns) / cell**2) @ _blur(columns, cell)
     (x0, y0), (x1, y1) = low * cell, np.add(low, (columns, rows)) * cell
     return grid, (x0, y0, x1, y1)
+
+
+@functools.lru_cache(maxsize=8)
+def _blur(cells: int, cell: float) -> Floats:
+    """The matrix that spreads each cell over its neighbours along one axis."""
+    weights = np.exp(-0.5 * np.minimum(np.arange(cells) * cell / SPREAD, 12) ** 2)
+    apart = np.abs(np.subtract.outer(np.arange(cells), np.arange(cells)))
+    return weights[apart] / (2 * weights.sum() - 1)

@@ -22,13 +22,17 @@ class People:
         self.session = session
         self._numbers = itertools.count(1)
         self._first: Cast | None = None
+        self._own: set[str] = set()
         self.begin(session.sim.scene.data)
 
     def begin(self, data: Data) -> None:
         self._unnamed: dict[int, str] = {}  # the draft's names for agents that have none
         if self._first is None or not _is_spelled_out(data):
-            self._first = Cast(self.session.sim)
-            self._unnamed = dict(self._first.names)
+            sim, spec = self.session.sim, self.session.sim.scene.spec
+            self._first, own = Cast(sim), len(spec.agents) + sum(c.count for c in spec.crowds)
+            # The scene's own agents come first. A mod will make its agents again by itself.
+            self._unnamed = dict(itertools.islice(self._first.names.items(), own))
+            self._own = set(self._unnamed.values())
 
     def new_names(self, data: Data) -> Iterator[str]:
         taken = {agent.get("name") for agent in data.get("agents", [])}
@@ -42,7 +46,8 @@ class People:
         agents = {
             agent["name"]: rechosen(agent, self._first.choices, names)
             for agent in self._first.agents()
-            if agent["name"] in written or not agent["name"].startswith(ADDED)
+            if agent["name"] in written
+            or (agent["name"] in self._own and not agent["name"].startswith(ADDED))
         }
         agents |= {name: agent for name, agent in written.items() if name not in agents}
         ties = [t for t in self._first.ties() if t["agent"] in agents and t["heeds"] in agents]

@@ -1,5 +1,6 @@
 """The scene's card: what it is, what to notice and what to try."""
 
+import re
 from typing import TYPE_CHECKING
 
 from engine.window.colours import THEME
@@ -14,12 +15,17 @@ class CardPanel(Panel):
     def draw(self, form: Form) -> None:
         screen, scene = self.screen, self.screen.sim.scene
         draw_card(form, scene.spec.title or scene.name, scene.spec.card)
-        if scene.notes:
-            form.heading("The importer assumed")
-            for note in scene.notes[:50]:
-                form.note(note, THEME.warning)
+        draw_notes(form, scene.notes)
         form.heading("This run", f"seed {screen.sim.seed}")
         form.note(f"Click an agent to look inside it. {screen.key_for('help')} shows the keys.")
+
+
+def draw_notes(form: Form, notes: list[str]) -> None:
+    if notes:
+        form.heading("From the importer")
+    for note in notes[:50]:
+        form.note(re.sub(r"^[^:,]*/", "", note), THEME.warning)  # the file's name is enough here
+        form.row(4)
 
 
 def draw_card(form: Form, title: str, card: "Card") -> None:

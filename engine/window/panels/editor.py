@@ -7,6 +7,7 @@ from engine.window.colours import THEME
 from engine.window.editor.eraser import Erase
 from engine.window.editor.tools import Block, Crowd, Exit, Floor, Options, Tie, Wall
 from engine.window.panels import Panel
+from engine.window.panels.card import draw_notes
 from engine.window.tools import Tool
 from engine.window.ui.form import Form
 
@@ -61,10 +62,7 @@ class EditorPanel(Panel):
             "A scene starts as this one did, with your edits and settings. "
             "A moment starts with everyone where they are now. Each gets a new file."
         )
-        if sim.scene.notes:
-            form.heading("The importer assumed")
-            for note in sim.scene.notes[:50]:
-                form.note(note, THEME.warning)
+        draw_notes(form, sim.scene.notes)
 
     def _draw_options(self, form: Form) -> None:
         options, sim = self.options, self.screen.sim

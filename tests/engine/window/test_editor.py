@@ -208,3 +208,12 @@ def test_a_bare_plan_opens_in_the_editor_and_becomes_a_scene(player, tmp_path):
     saved = Simulation.load(tmp_path / "plan-edited.toml")
     assert saved.floor.walkable.area == 54
     assert saved.run()["left"] == player.sim.count > 0
+
+
+def test_an_agent_that_a_mod_makes_is_not_saved_with_the_crowd(room):
+    player = Player(room, mods=[lambda sim: sim.spawn((2, 2))])
+    player.press("space", "e")
+    player.click("tool Erase")
+    player.stroke(player.sim[Position][5])
+    player.press("r")
+    assert player.sim.count == 11

@@ -175,3 +175,13 @@ def test_systems_are_timed_and_the_list_scrolls_by_its_bar(player):
     bar = player.find("Systems scroll")
     player.drag(bar.center, (bar.centerx, bar.bottom - 1))
     assert "reset systems" in player.app.ui.shown
+
+
+def test_every_tab_opens_with_or_without_agents():
+    player = Player({})
+    for _ in range(2):
+        for name in player.screen.panels:
+            player.click(f"tab {name}")
+            assert player.screen.tab == name
+        player.press("g", "n")
+    assert player.sim.count == 8
