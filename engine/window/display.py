@@ -1,10 +1,12 @@
 """Finding out whether a window can open, and opening it."""
 
 import os
+import sys
 from importlib.metadata import PackageNotFoundError, version
 
 from engine.errors import InputError
 
+_WAYS_TO_A_SCREEN = ("DISPLAY", "WAYLAND_DISPLAY", "XDG_RUNTIME_DIR", "SDL_VIDEODRIVER")
 _INVISIBLE = ("offscreen", "dummy", "evdev")
 
 
@@ -30,6 +32,8 @@ def start_display() -> bool:
     require_pygame_ce()
     os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
     os.environ.setdefault("SDL_VIDEO_ALLOW_SCREENSAVER", "1")
+    if sys.platform == "linux" and not any(map(os.environ.get, _WAYS_TO_A_SCREEN)):
+        return False  # asking SDL would make Wayland's library print an error
     import pygame
 
     try:

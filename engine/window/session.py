@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from engine.ecs.mods import ModSource
+from engine.ecs.registry import parameters_of
 from engine.ecs.reloading import ModWatcher
 from engine.errors import InputError, ModError
 from engine.paths import unused
@@ -20,7 +21,8 @@ class Session(Transport):
     def __init__(self, sim: Simulation, mods: Sequence[ModSource] = ()) -> None:
         super().__init__(sim)
         self.mods = mods  # as the user gave them, for a restart
-        self.scene_settings = sim.first_settings  # these outlast restarts
+        self._scene_settings = sim.first_settings  # these outlast restarts
+        self._earlier_settings: dict[tuple[str, str], Any] = {}
         self.recorder: Any = None
         self.news: list[str] = []  # for the screen to pass on
         self.on_branch: Callable[[int], None] = lambda actions_kept: None
@@ -28,6 +30,7 @@ class Session(Transport):
 
     def begin(self, sim: Simulation) -> None:
         self.stop_recording()
+        self._earlier_settings = self.changed_settings()
         self.sim, self.history, self.series = sim, History(sim), Series(sim)
         self.goal, self.fault, self.ticks_run = None, None, 0
         self._watcher, self._since_poll = ModWatcher(sim), 0.0
@@ -46,6 +49,21 @@ class Session(Transport):
     def ended(self) -> bool:
         """An empty floor waits for the player. When the duration is over, the run only pauses."""
         return not self.sim.count and self.sim.finished and self.sim.tick >= self.history.end
+
+    def changed_settings(self) -> dict[tuple[str, str], Any]:
+        """The scene's own value of each (system, parameter) that the player has changed.
+
+        A default that a mod's reload has changed is not the player's doing.
+        """
+        sets = {action.details["key"] for action in self.sim.actions if action.name == "set"}
+        touched = {*self._earlier_settings, *(tuple(key.split(".")[-2:]) for key in sets)}
+        changed = {}
+        for slot in self.sim.systems.slots:
+            for name, parameter in parameters_of(slot.system).items() if touched else ():
+                own = self._scene_settings.get(slot.name, {}).get(name, parameter.default)
+                if (slot.name, name) in touched and getattr(slot.system, name) != own:
+                    changed[slot.name, name] = own
+        return changed
 
     def act(self, name: str, /, **details: Any) -> Any:
         """Everything that the player changes comes through here."""

@@ -7,7 +7,6 @@ from concurrent.futures import Future, wait
 from functools import partial
 from pathlib import Path
 
-from engine.ecs.registry import parameters_of
 from engine.errors import InputError
 from engine.paths import unused
 from engine.scene.placement import onto_floor
@@ -151,11 +150,8 @@ class Draft:
         """With the systems' present settings, and fit to start from."""
         sim = self.session.sim
         tables = {name: dict(table) for name, table in data.get("systems", {}).items()}
-        for name, system in sim.systems.items():
-            first, parameters = self.session.scene_settings.get(name, {}), parameters_of(system)
-            for key, parameter in parameters.items():
-                if (value := getattr(system, key)) != first.get(key, parameter.default):
-                    tables.setdefault(name, {})[key] = value
+        for system, name in self.session.changed_settings():
+            tables.setdefault(system, {})[name] = getattr(sim.systems[system], name)
         return _off_obstacles(data) | {"systems": tables}
 
     def _queue(self, start: Callable[[], None]) -> None:

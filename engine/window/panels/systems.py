@@ -38,9 +38,7 @@ class SystemsPanel(Panel):
             if slot.name == self.opened:
                 self._draw_parameters(form, slot)
         form.row(4)
-        changed = self._changed()
-        reset = partial(self._reset, changed) if changed else None
-        form.buttons(("reset systems", "Back to the scene's settings", reset))
+        form.buttons(("reset systems", "Back to the scene's settings", self._reset))
 
     def _time_systems(self) -> None:
         ticks, (then, spent) = self.session.ticks_run, self._read
@@ -108,15 +106,6 @@ class SystemsPanel(Panel):
         if self.screen.sim.get(key) != value:
             self.session.act("set", key=key, value=value)
 
-    def _changed(self) -> list[tuple[str, str, object]]:
-        systems = {slot.name: slot.system for slot in self.screen.sim.systems.slots}
-        return [
-            (system, name, value)
-            for system, settings in self.session.scene_settings.items()
-            for name, value in settings.items()
-            if getattr(systems.get(system), name, value) != value
-        ]
-
-    def _reset(self, settings: list[tuple[str, str, object]]) -> None:
-        for setting in settings:
-            self._set(*setting)
+    def _reset(self) -> None:
+        for (system, name), value in self.session.changed_settings().items():
+            self._set(system, name, value)

@@ -9,7 +9,7 @@ MOD = """\
 from engine import Layer, Parameter, System, metric
 
 class Breeze(System):
-    {name} = Parameter(1.0, "how hard it blows", low=0, high=9)
+    {name} = Parameter({default}, "how hard it blows", low=0, high=9)
     note = Parameter("calm", "a word")
 
     def process(self, sim):
@@ -30,7 +30,14 @@ def setup(sim):
     sim.add_layer(Flag())
     sim.bind_key("g", lambda sim, cursor: sim.spawn(cursor, name={who}), "add a guest")
 """
-SOUND = {"name": "strength", "force": "1", "gust": "1", "radius": "0.5", "who": "'guest'"}
+SOUND = {
+    "name": "strength",
+    "default": 1.0,
+    "force": "1",
+    "gust": "1",
+    "radius": "0.5",
+    "who": "'guest'",
+}
 
 
 @pytest.fixture
@@ -93,3 +100,16 @@ def test_a_failing_key_is_blamed(room, save):
     player = Player(room, mods=[save(who="nobody")])
     player.press("g")
     assert (player.session.fault.line, player.session.paused) == (23, True)
+
+
+def test_a_restart_keeps_the_players_settings_but_does_not_pin_a_mods_defaults(room, save):
+    player = Player(room, mods=[save()])
+    player.click("tab Systems", "headway.enabled")
+    for default in (2.0, 3.0):
+        save(default=default)
+        player.play(1)
+        player.press("r")
+        assert player.sim.get("breeze.strength") == default
+        assert not player.sim.get("headway.enabled")
+    player.click("reset systems")
+    assert player.sim.get("headway.enabled")
