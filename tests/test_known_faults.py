@@ -220,7 +220,7 @@ def test_far_walls_are_not_looked_at():
     far = [[100 + k % 50, k // 50, 100.5 + k % 50, k // 50] for k in range(2000)]
     walls = Floor(None, room + far).walls
     cells = np.arange(walls.nx * walls.ny).reshape(walls.ny, walls.nx)
-    in_room = cells[:, : int((25 - walls.x0) / walls.cell)].ravel()
+    in_room = cells[:, : int((25 - walls.x0) * walls.per_metre)].ravel()
     listed = {
         k for cell in in_room for k in walls.listed[walls.start[cell] : walls.start[cell + 1]]
     }

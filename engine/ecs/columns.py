@@ -9,8 +9,12 @@ from numpy.typing import DTypeLike
 if TYPE_CHECKING:
     from engine.ecs.store import Store
 
+    _Descriptor = object
+else:
+    _Descriptor = property  # so that `Body.mass` runs no Python; a tick asks for dozens
 
-class Column:
+
+class Column(_Descriptor):
     """One value per agent, or `width` of them. Declare it on a Component or on a system.
 
     `sim[column]` is the live array. With a `key`, scenes can give it to agents and crowds, as a
@@ -31,6 +35,7 @@ class Column:
         width: int | Literal["choices"] | None = None,
         dtype: DTypeLike | None = None,
     ) -> None:
+        super().__init__(self._read, self._write)  # type: ignore[call-arg]
         self.default, self.meaning, self.key, self.unit = default, meaning, key, unit
         self.low, self.high, self.width = low, high, width
         self.dtype = np.dtype(dtype or (bool if isinstance(default, bool) else float))
@@ -39,18 +44,26 @@ class Column:
         # Stored under a name, so that the numbers outlive a reload of the class.
         self.name = f"{owner.__name__}.{name}"
 
-    @overload
-    def __get__(self, holder: "Component", owner: type) -> Any: ...
-    @overload
-    def __get__(self, holder: object, owner: type) -> Self: ...
-    def __get__(self, holder: object, owner: type) -> Any:
+    def _read(self, holder: object) -> Any:
         if not isinstance(holder, Component):
             return self
         value = holder._store.arrays[self.name][holder.row]
         return value if self.width else value.item()
 
-    def __set__(self, holder: "Component", value: Any) -> None:
+    def _write(self, holder: "Component", value: Any) -> None:
         holder._store.arrays[self.name][holder.row] = value
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
+
+    if TYPE_CHECKING:
+
+        @overload
+        def __get__(self, holder: "Component", owner: type) -> Any: ...
+        @overload
+        def __get__(self, holder: object, owner: type) -> Self: ...
+        def __get__(self, holder: object, owner: type) -> Any: ...
+        def __set__(self, holder: "Component", value: Any) -> None: ...
 
 
 class Component:

@@ -44,9 +44,12 @@ class Forces(Mapping[str, Floats]):
 
     def total(self) -> Floats:
         """The sum, in an array that the next call reuses."""
-        if len(self._total) != self._store.count:
-            self._total = np.empty((self._store.count, 2))
-        self._total.fill(0.0)
-        for column in self._columns.values():
-            self._total += self._store[column]
-        return self._total
+        store, total = self._store, self._total
+        if len(total) != store.count:
+            total = self._total = np.empty((store.count, 2))
+        forces = [store[column] for column in self._columns.values()]
+        first, second = (*forces, 0.0, 0.0)[:2]
+        np.add(first, second, total)  # a pass less than starting from zeros
+        for force in forces[2:]:
+            total += force
+        return total

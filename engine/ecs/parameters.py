@@ -1,5 +1,6 @@
 """Parameters and metrics: declared once, read by scenes, sliders, plots, sweeps and the docs."""
 
+import functools
 import math
 import re
 from collections.abc import Callable, Sequence
@@ -112,8 +113,12 @@ def metric(meaning: str = "", *, unit: str = "") -> Callable[[Method], Method]:
 
 def declared(owner: object, kind: type[Kind]) -> dict[str, Kind]:
     """The attributes of that kind which an object's class declares, in order, by name."""
-    classes = reversed((owner if isinstance(owner, type) else type(owner)).__mro__)
-    members = {name: value for cls in classes for name, value in vars(cls).items()}
+    return dict(_declared_by(owner if isinstance(owner, type) else type(owner), kind))
+
+
+@functools.lru_cache(maxsize=256)
+def _declared_by(owner: Any, kind: Any) -> dict[str, Any]:
+    members = {name: value for cls in reversed(owner.__mro__) for name, value in vars(cls).items()}
     if kind is Metric:
         members = {name: getattr(value, "metric", None) for name, value in members.items()}
     return {name: value for name, value in members.items() if isinstance(value, kind)}

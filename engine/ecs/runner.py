@@ -33,6 +33,7 @@ class Runner:
         self.unheard: tuple[tuple[Hashable, Ints], ...] = ()  # spawns on which a handler failed
         self._failure: ModError | None = None  # a handler's, held until the engine's work is whole
         self._holding = False
+        self._unsettled = False  # agents may have been spawned or deleted in this turn
         self._events: list[tuple[str, tuple[Any, ...], Iterable[Slot] | None]] = []
         self._governor = ThreadGovernor()
 
@@ -78,8 +79,10 @@ class Runner:
                 else:
                     self.guard(slot, system.process, *slot.arguments(sim))
                 through = slot
-                if population.waiting or world.changed():
-                    self.settle()
+                if self._unsettled:
+                    self._unsettled = False
+                    if population.waiting or world.changed():
+                        self.settle()
                 slot.seconds += perf_counter() - started
                 if self._failure:
                     self._raise_failure()
@@ -94,7 +97,9 @@ class Runner:
         sim.tick += 1
 
     def settle_soon(self) -> None:
-        if not self.busy:
+        if self.busy:
+            self._unsettled = True
+        else:
             self.settle()
 
     def settle(self) -> None:
@@ -176,6 +181,7 @@ class Runner:
 
     def guard(self, slot: Slot, method: Callable[..., Any], *arguments: Any) -> None:
         running, self.running = self.running, slot
+        self._unsettled = True  # a mod may go to esper directly
         try:
             with self.sim._registry.acting_for(slot.mod):
                 run_guarded(self.sim, slot.author, vars(slot.system), method, *arguments)

@@ -23,7 +23,7 @@ class WallIndex(NamedTuple):
     clearance: Floats  # per cell: no wall is nearer than this to any of its points
     x0: float
     y0: float
-    cell: float
+    per_metre: float  # cells
     nx: int
     ny: int
 
@@ -39,14 +39,14 @@ def index_walls(segments: Floats) -> WallIndex:
     start, listed = _list_walls(segments, x0, y0, cell, nx, ny)
     steps = _steps_to_walls(np.diff(start).reshape(ny, nx)).ravel()
     clearance = np.where(steps > 0, REACH + (steps - 1) * cell, 0).astype(np.float32)
-    return WallIndex(segments, start, listed, clearance, x0, y0, cell, nx, ny)
+    return WallIndex(segments, start, listed, clearance, x0, y0, 1 / cell, nx, ny)
 
 
 @helper
 def cell_at(walls: WallIndex, x: float, y: float) -> int:
     """The cell that holds (x, y), or the nearest one."""
-    column = int(min(max((x - walls.x0) / walls.cell, 0.0), walls.nx - 1.0))
-    row = int(min(max((y - walls.y0) / walls.cell, 0.0), walls.ny - 1.0))
+    column = int(min(max((x - walls.x0) * walls.per_metre, 0.0), walls.nx - 1.0))
+    row = int(min(max((y - walls.y0) * walls.per_metre, 0.0), walls.ny - 1.0))
     return row * walls.nx + column
 
 
