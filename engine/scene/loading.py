@@ -52,7 +52,11 @@ def load_into(sim: "Simulation", sources: Iterable[ModSource], unstaged: list[Pr
 
 def _mods_for(scene: Scene, sources: Iterable[ModSource], problems: list[Problem]) -> list[Mod]:
     """The scene's mods, then the user's. One of the user's stands in for a scene's namesake."""
-    given = {mod.name: mod for mod in map(load_mod, sources) if mod.name != BUILTIN}
+    given: dict[str, Mod] = {}
+    for mod in map(load_mod, sources):
+        if given.setdefault(mod.name, mod).file != mod.file:
+            both = f"{given[mod.name].file} and {mod.file}"
+            raise InputError(f"{both}: two mods are named '{mod.name}'; rename one of them")
     mods = []
     for name in dict.fromkeys(scene.spec.mods):
         try:
@@ -61,4 +65,4 @@ def _mods_for(scene: Scene, sources: Iterable[ModSource], problems: list[Problem
             raise
         except InputError as error:
             problems.append(Problem(("mods",), str(error)))
-    return [mod for mod in mods if mod.name != BUILTIN] + list(given.values())
+    return [mod for mod in (*mods, *given.values()) if mod.name != BUILTIN]

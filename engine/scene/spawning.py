@@ -166,7 +166,9 @@ def _add_named_agents(sim: "Simulation") -> Iterator[Problem]:
 def _diagonals(matrices: dict[str, list[list[float]]], k: int) -> dict[str, float]:
     keys = {"S": "self_weight", "A": "A_ii", "B": "B_ii", "D0": "d0_ii"}
     rows = {keys[name]: matrix[k] for name, matrix in matrices.items() if k < len(matrix)}
-    return {key: row[k] for key, row in rows.items() if k < len(row) and row[k] > 0}
+    given = {key: row[k] for key, row in rows.items() if k < len(row)}
+    # A self weight or a range cannot be 0, so there it means "not given".
+    return {key: value for key, value in given.items() if value or key in ("A_ii", "d0_ii")}
 
 
 def _tie_by_matrices(sim: "Simulation", entities: Ints, matrices: Matrices) -> None:

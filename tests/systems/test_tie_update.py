@@ -121,3 +121,8 @@ def test_it_rewinds_and_outlasts_the_crowd_and_self_repulsion(rule):
     np.testing.assert_array_equal(sim.ties.d0, once)
     sim.remove(sim.entities)
     sim.step()
+
+
+def test_a_zero_on_the_diagonal_is_a_value():
+    sim = network({"S": [[1, 1], [1, 1]], "D0": [[0, 2], [3, 0]]})
+    assert table(sim, "d0").tolist() == [[0, 2], [3, 0]]
