@@ -1,4 +1,4 @@
-"""The scenes that are timed. All have groups of four, two exits, dt 0.01 and every default system."""
+"""The scenes that are timed: groups of four, two exits, dt 0.01 and every default system."""
 
 import math
 

@@ -1,0 +1,147 @@
+"""One measurement, in a process of its own: python -m tests.benchmarks.measures NAME [ARGUMENT...]
+
+It prints its result as JSON. All times are wall-clock times.
+"""
+
+import json
+import os
+import resource
+import sys
+from pathlib import Path
+from statistics import median
+from time import perf_counter, sleep, time
+
+from tests.benchmarks import crowds
+
+ROUNDS = 5
+PERIOD = 100  # ticks in which every system with an interval has its fair share of turns
+
+
+def warmed(scene, ticks=3 * PERIOD):
+    from engine import Simulation
+
+    sim = Simulation.load(scene)
+    sim.step(ticks)
+    return sim
+
+
+def rate(sim, ticks):
+    """Agent-steps per second."""
+    count, started = sim.count, perf_counter()
+    sim.step(ticks)
+    return (count + sim.count) / 2 * ticks / (perf_counter() - started)
+
+
+def against_jupedsim(name):
+    """The two programs take turns, so that both meet the same moods of the machine."""
+    import numba
+
+    from engine import Simulation
+    from tests.benchmarks.rival import jupedsim_rate, jupedsim_twin
+
+    built = {"hall": lambda: crowds.hall(10_000), "offices": crowds.offices, "jam": crowds.jam}
+    scene = built[name]() if name in built else crowds.on_plan(Path(name).read_text())
+    twin, sim = jupedsim_twin(Simulation.load(scene)), warmed(scene)
+    twin.iterate()
+    threads, rates = numba.get_num_threads(), {"ours": [], "one_thread": [], "jupedsim": []}
+    for _ in range(ROUNDS):
+        rates["ours"].append(rate(sim, 4 * PERIOD))
+        rates["jupedsim"].append(jupedsim_rate(twin, 1.0))
+    sim = warmed(scene)
+    numba.set_num_threads(1)
+    rates["one_thread"] = [rate(sim, 4 * PERIOD) for _ in range(ROUNDS)]
+    facts = {"walls": len(sim.floor.segments), "agents": scene["crowds"][0]["count"]}
+    return {key: median(values) for key, values in rates.items()} | facts | {"threads": threads}
+
+
+def shares():
+    """Microseconds per tick in each system."""
+    sim = warmed(crowds.hall(10_000))
+    before = {slot.name: slot.seconds for slot in sim.systems.slots}
+    sim.step(20 * PERIOD)
+    return {s.name: (s.seconds - before[s.name]) / 20 / PERIOD * 1e6 for s in sim.systems.slots}
+
+
+def scaling():
+    sims = [warmed(crowds.hall(count)) for count in (10_000, 100_000)]
+    rounds = [[rate(sim, 2 * PERIOD) for sim in sims] for _ in range(ROUNDS)]
+    return [median(rates) for rates in zip(*rounds, strict=True)]
+
+
+def large(count):
+    started = perf_counter()
+    sim = warmed(crowds.hall(int(count)), 1)
+    result = {"load": perf_counter() - started, "rate": rate(sim, PERIOD)}
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return result | {"gigabytes": peak / (1e9 if sys.platform == "darwin" else 1e6)}
+
+
+def small():
+    """Times real time, with 20 agents who are too far from the exits to leave."""
+    scene = crowds.hall(20, density=0.002)
+    scene["crowds"][0]["area"] = [47, 47, 53, 53]
+    return median(rate(warmed(scene), 20 * PERIOD) / 20 * 0.01 for _ in range(ROUNDS))
+
+
+def far_walls():
+    """How much longer a tick takes with 2,000 more walls far from the crowd."""
+    plain, walled = crowds.hall(1000), crowds.hall(1000)
+    walled["floor"]["walls"] = [[99 + k % 50, k // 50, 99.5 + k % 50, k // 50] for k in range(2000)]
+    sims = warmed(plain), warmed(walled)
+    return median(rate(sims[0], PERIOD) / rate(sims[1], PERIOD) for _ in range(ROUNDS))
+
+
+def spawning():
+    """Milliseconds for spawning 100 agents into 10,000, and the tick after it."""
+    sim, times = warmed(crowds.hall(10_000)), []
+    for k in range(2 * ROUNDS):
+        started = perf_counter()
+        made = sim.act(
+            "spawn_crowd", count=100, group_size=4, around=[8 + 9 * k, 15 + 70 * (k % 2)]
+        )
+        sim.step()
+        times.append((perf_counter() - started) * 1e3)
+        assert len(made) == 100
+        sim.step(50)
+    return {"median": median(times), "worst": max(times)}
+
+
+def _window():
+    os.environ.setdefault("SDL_VIDEODRIVER", "dummy")
+    from engine.window.app import App
+
+    return App((1280, 720))
+
+
+def window(count, fps):
+    """The real loop with no frame limit. Each frame simulates 1/fps seconds."""
+    from engine.window.playing import PlayScreen
+    from engine.window.session import Session
+
+    app, session = _window(), Session(warmed(crowds.hall(int(count))))
+    session.budget = 10.0  # every frame does all its ticks, however long they take
+    app.show(PlayScreen(app, session))
+    times = []
+    for _ in range(8 * int(fps)):
+        started = perf_counter()
+        app.frame(1 / int(fps))
+        times.append((perf_counter() - started) * 1e3)
+    times = sorted(times[2 * int(fps) :])
+    return {"mean": sum(times) / len(times), "slow": times[int(0.95 * len(times))]}
+
+
+def first_frame(scene):
+    """The clock's reading at the first frame that shows the scene."""
+    from engine.window.opening import open_files
+
+    app = _window()
+    open_files(app, [scene])
+    while not hasattr(app.screen, "session"):
+        app.frame()
+        sleep(1 / 60)
+    app.frame()
+    return time()
+
+
+if __name__ == "__main__":
+    print(json.dumps(globals()[sys.argv[1]](*sys.argv[2:])))
