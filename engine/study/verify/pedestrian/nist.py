@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from engine import Simulation
 from engine.study.statistics import mean_of
 from engine.study.verify.findings import Finding, Outcome
 from engine.study.verify.pedestrian.common import (
