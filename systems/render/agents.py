@@ -26,8 +26,9 @@ class Agents(Layer):
         if close and len(rows := np.flatnonzero(canvas.camera.sees(at, 1.0))) <= MOST_NOSES:
             centre, size = at[rows], radius[rows]
             ahead = headings(sim, rows) * size[:, None]
+            reach = 1 + np.minimum(1.3, 8 * canvas.point / size[:, None])
             side = ahead[:, ::-1] * (0.95, -0.95)
-            noses = np.stack([centre + 2.3 * ahead, centre + side, centre - side], axis=1)
+            noses = np.stack([centre + reach * ahead, centre + side, centre - side], axis=1)
             canvas.polygons(noses, choice_colours(len(sim.choices))[sim[Choice][rows]])
             canvas.discs(centre, size + 0.8 * canvas.point, THEME.void, alpha=0.85)
         canvas.discs(at, radius, colours)

@@ -55,7 +55,7 @@ class Floor(Layer):
                     x0, y0, x1, y1 = choice.exit.bounds
                     canvas.lines([(x0, y0), (x0, y1)], [(x1, y1), (x1, y0)], THEME.danger)
                 text = choice.name if sim.open[q] else f"{choice.name} (closed)"
-                labels.add(choice.exit, text, colour if sim.open[q] else THEME.muted, bold=True)
+                labels.add(choice.exit, text, colour if sim.open[q] else THEME.muted, is_exit=True)
         for source in spec.sources:
             canvas.area(source.area, THEME.accent, alpha=0.08)
             canvas.area(source.area, THEME.accent, alpha=0.5, width=1)
@@ -69,22 +69,25 @@ class Floor(Layer):
 
 
 class _Labels:
-    """Puts each name beside its shape: off the floor if it can, and never on another name."""
+    """Puts each name by its shape: never on another name, and if it can, across no wall."""
 
     def __init__(self, sim: Simulation, canvas: "Canvas") -> None:
         self.floor, self.canvas = sim.floor, canvas
         self.taken: list[tuple[float, float, float]] = []
 
-    def add(self, shape: BaseGeometry, text: str, colour: str, bold: bool = False) -> None:
+    def add(self, shape: BaseGeometry, text: str, colour: str, is_exit: bool = False) -> None:
         if len(self.taken) >= MOST_LABELS:
             return
         text, point, (x0, y0, x1, y1) = text[:32], self.canvas.point, shape.bounds
-        half, high = self.canvas.text_width(text, bold=bold) / 2, 8 * point
+        half, high = self.canvas.text_width(text, bold=is_exit) / 2, 8 * point
         x, y, gap = (x0 + x1) / 2, (y0 + y1) / 2, 5 * point
         left, bottom, right, top = self.canvas.camera.box
         above, below = y1 + high + gap / 2, y0 - high - gap / 2
         spots = [(x, above), (x, below), (x1 + half + gap, y), (x0 - half - gap, y)]
-        spots += [(x0 + half, above), (x1 - half, above), (x, y)]
+        spots += [(x0 + half + gap, above), (x1 - half - gap, above), (x, y)]
+        spots += [(x0 + half + gap, below), (x1 - half - gap, below)]
+        if not is_exit and x1 - x0 > 2 * (half + gap) and y1 - y0 > 12 * high:
+            spots = [(x0 + half + gap, y1 - high - gap / 2)]  # a large area has room inside
         spots = [
             (u, v)
             for u, v in spots
@@ -92,7 +95,11 @@ class _Labels:
             and all(abs(u - a) > half + w + gap or abs(v - b) > 2 * high for a, b, w in self.taken)
         ]  # fmt: skip
         if spots:
-            probes = np.array(spots)[:, None] + [(-half, 0), (0, 0), (half, 0)]
-            u, v = spots[self.floor.contains(probes).reshape(-1, 3).sum(axis=1).argmin()]
+            at = np.array(spots)
+            rising, falling = np.array([half, 0.7 * high]), np.array([half, -0.7 * high])
+            clear = self.floor.sees(at - rising, at + rising) & self.floor.sees(
+                at - falling, at + falling
+            )
+            u, v = spots[(2 * clear + ~self.floor.contains(at)).argmax()]
             self.taken.append((u, v, half))
-            self.canvas.text((u, v), text, colour, bold=bold)
+            self.canvas.text((u, v), text, colour, bold=is_exit)
