@@ -1,5 +1,6 @@
 """Decorators for hot loops: compiled by numba, cached on disk, threaded where that pays."""
 
+import contextlib
 import functools
 import types
 import zlib
@@ -19,12 +20,13 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Below this many rows, waking a second thread costs more than it saves.
 THREADED_FROM = 2000
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def helper(function: Function) -> Function:
     """Compile a small function into the kernels that call it. It cannot allocate arrays."""
     # Without the runtime, passing an array costs no atomic reference count.
-    return cast(Function, numba.njit(forceinline=True, _nrt=False, error_model="numpy")(function))
+    return cast(Function, numba.njit(forceinline=True, _nrt=False, **_OPTIONS)(function))
 
 
 def kernel(function: Function) -> Function:
@@ -52,11 +54,34 @@ def _compile(function: Any, *, parallel: bool) -> Any:
     )
     twin.__doc__ = function.__doc__
     twin.__qualname__ = f"{function.__qualname__}_{int(parallel)}_{_helper_stamp(function):x}"
-    options = {"parallel": parallel, "nogil": True, "error_model": "numpy"}
-    try:
-        return numba.njit(cache=True, **options)(twin)
-    except RuntimeError:  # no folder can hold the cache
-        return numba.njit(**options)(twin)
+    compiled = numba.njit(parallel=parallel, nogil=True, **_OPTIONS)(twin)
+    with contextlib.suppress(RuntimeError):  # no folder can hold the cache
+        if is_jitted(compiled):
+            compiled.enable_caching()
+            if function.__module__.startswith(("engine.", "systems.")):
+                _load_lightly(compiled._cache)
+    return compiled
+
+
+def _load_lightly(cache: Any) -> None:
+    """Before it reads its cache, numba imports the whole of its compiler, and scipy.linalg.
+
+    That is a quarter of the time to the first frame, and our own kernels need only its runtime.
+    """
+    if not hasattr(cache, "_load_overload"):
+        return
+    load_fully = cache.load_overload
+
+    def load(signature: Any, context: Any) -> Any:
+        with contextlib.suppress(Exception):
+            from numba.core.runtime import rtsys
+
+            rtsys.initialize(context)
+            if (found := cache._load_overload(signature, context)) is not None:
+                return found
+        return load_fully(signature, context)
+
+    cache.load_overload = load
 
 
 def _helper_stamp(function: Any) -> int:

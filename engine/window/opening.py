@@ -54,6 +54,7 @@ def load(
 ) -> "Simulation":
     progress.doing, progress.share = "Loading the engine", 0.15
     import engine.window.playing  # noqa: F401  (here, while the window still answers)
+    from engine.commands.options import warn_of_doubts
     from engine.simulation import Simulation
     from engine.window.view import View
 
@@ -61,6 +62,7 @@ def load(
         progress.doing, progress.share = "Solving the guiding fields and placing the crowd", 0.3
         sim = Simulation(scene, seed, mods)
         View.of(sim)
+        warn_of_doubts(sim)
         progress.doing, progress.share = "Taking a trial step", 0.6
         _rehearse(sim, progress)
     return sim
