@@ -54,14 +54,12 @@ class Sidestep(System):
     """Adds the sidestep that Headway has chosen to the desired velocity of the driving force."""
 
     def process(self, sim: Simulation) -> None:
-        if all(name in sim.systems and sim.systems[name].enabled for name in _NEEDED):
+        running = [slot.name for slot in sim.systems.slots if slot.system.enabled]
+        if "headway" in running and "driving_force" in running:
             _step_aside(
                 sim[Headway.sidestep], sim[Drive.direction], sim[Drive.tau], sim[Drive.delay],
                 sim[Body.mass], sim.time + sim.dt / 2, sim.force("driving_force"),
             )  # fmt: skip
-
-
-_NEEDED = ("headway", "driving_force")
 
 
 @helper
@@ -94,7 +92,7 @@ def _look_ahead(
                     continue
                 j = grid.rows[slot]
                 aligned = direction[j, 0] * ex + direction[j, 1] * ey
-                if ahead < 0.0:
+                if ahead < 0.0:  # one makes way only for those who are quicker by nature
                     back += _density_from(ahead, left)
                     closing = (aligned * speed[j] - speed[i]) * pace / max(speed[i], 1e-9)
                 else:
@@ -120,7 +118,7 @@ def _step_aside(
     force: Floats,
 ) -> None:  # fmt: skip
     for i in prange(len(sidestep)):
-        if sidestep[i] != 0.0 and now >= delay[i]:
+        if now >= delay[i]:
             push = mass[i] / tau[i] * sidestep[i]
             force[i, 0] -= push * direction[i, 1]
             force[i, 1] += push * direction[i, 0]

@@ -1,0 +1,62 @@
+"""A quick cut of each pedestrian case. `groupforce verify pedestrian` runs them in full."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from engine import Scene, Simulation
+from engine.study.figures import styled_figure
+from engine.study.verify.pedestrian import CASES, common, imo
+
+EXPERIMENT = Path(__file__).parents[5] / "shared/data/experiments/040_c_56_h-.txt"
+CUTS = {
+    "corridor": {"densities": (1.14, 3.06), "seeds": [1]},
+    "bottleneck": {"seeds": [1]},
+    "widths": {"sizes": [2.0], "seeds": [1]},
+    "rimea_9": {"count": 600, "seeds": [1]},
+    "rimea_12": {"count": 30, "seeds": [1]},
+    "imo_4": {"seeds": [1]},
+    "imo_8": {"count": 30, "against": (0, 30), "seeds": [1]},
+    "nist_2_9": {"seeds": [1]},
+    "nist_3_2": {"seeds": [1, 2]},
+    "nist_3_3": {"seeds": [1, 2]},
+    "nist_4_1": {"seeds": [1]},
+}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_the_claims_hold_and_their_plots_draw(name):
+    outcome = CASES[name](**CUTS.get(name, {}))
+    assert outcome.findings
+    assert [finding for finding in outcome.findings if not finding.holds] == []
+    for draw in outcome.plots.values():
+        with styled_figure() as figure:
+            draw(figure)
+            assert all(axes.has_data() and axes.get_xlabel() for axes in figure.axes)
+
+
+def test_a_case_can_miss(monkeypatch):
+    def without_headway(scene, seed):
+        return common.played(scene, seed, {"systems.headway.enabled": False})
+
+    monkeypatch.setattr(imo, "played", without_headway)
+    assert not imo.design_flow([1]).findings[0].holds
+
+
+@pytest.mark.skipif(not EXPERIMENT.exists(), reason="the experiment's trajectories are not here")
+def test_the_gate_from_the_experiments_first_frame():
+    rows = np.loadtxt(EXPERIMENT)
+    agents = [{"position": point} for point in rows[rows[:, 1] == 0, 2:4].tolist()]
+    sim = common.played(Scene.read("bottleneck").data | {"crowds": [], "agents": agents})
+    assert len(sim.departures) == 75
+    assert common.flow(sim, "gate") == pytest.approx(1.15, rel=0.15)
+
+
+def test_the_evacuation_scene_does_what_its_card_says():
+    sim = Simulation.load("evacuation")
+    summary = sim.run()
+    assert summary["left"] == 190 and summary["metrics"]["line_count.hall door"] == 120
+    main, fire = ([d.time for d in sim.departures if d.exit == name] for name in sim.choices)
+    assert min(main) < 40 and not [time for time in main if 40 < time < 60]
+    assert min(fire) >= 20
