@@ -11,7 +11,7 @@ from engine.study.statistics import Estimate
 from engine.study.verify.findings import Finding
 
 Data = dict[str, Any]
-Box = Sequence[float]
+Box = tuple[float, float, float, float]
 SEEDS = range(1, 11)
 
 

@@ -114,7 +114,7 @@ def assigned_exits() -> Outcome:
     """23 agents in 12 rooms on a corridor, some assigned to the further exit."""
     rooms = [(3 * k, y, 3 * k + 2.8, y + 4) for y in (-4.2, 1.7) for k in range(6)]
     doors = [(3 * k + 1, -1, 3 * k + 1.9, 2) for k in range(6)]
-    crowds = [
+    crowds: list[Data] = [
         {"count": 2 if k else 1, "area": list(room)} | bound_for("main" if k % 6 < 4 else "side")
         for k, room in enumerate(rooms)
     ]
