@@ -2,7 +2,19 @@
 
 import math
 
-from engine import Body, Parameter, Position, Simulation, System, Velocity, helper, kernel, prange
+from engine import (
+    Body,
+    Choice,
+    Drive,
+    Parameter,
+    Position,
+    Simulation,
+    System,
+    Velocity,
+    helper,
+    kernel,
+    prange,
+)
 from engine.arrays import Floats, Ints
 from engine.space.geometry import away_from, crosses, shortest
 from engine.space.walls import REACH, WallIndex, cell_at, in_sight
@@ -23,14 +35,16 @@ class Contact(System):
     stiffness = Parameter(6e4, "k: force per overlap", unit="N/m", low=0)
     damping = Parameter(600.0, "force per speed of approach, in touch", unit="kg/s", low=0)
     friction = Parameter(1e3, "κ: sliding friction per overlap", unit="kg/(m s)", low=0)
+    squeeze = Parameter(0.4, "how much narrower oncomers are to each other", low=0, high=0.9)
 
     def process(self, sim: Simulation) -> None:
         radius, floor = sim[Body.radius], sim.floor
         close = sim.close_list(2 * _largest(radius) + RANGES * self.range)
         _repel(
-            sim[Position], sim[Velocity], radius, sim[Body.mass], sim.entities,
-            close.spans, close.rows, floor.walls, *floor.period, self.strength, self.wall_strength,
-            self.range, self.stiffness, self.damping, self.friction, sim.dt, sim.force("contact"),
+            sim[Position], sim[Velocity], radius, sim[Body.mass], sim.entities, sim[Choice],
+            sim[Drive.direction], close.spans, close.rows, floor.walls, *floor.period,
+            self.strength, self.wall_strength, self.range, self.stiffness, self.damping,
+            self.friction, self.squeeze, sim.dt, sim.force("contact"),
         )  # fmt: skip
 
     def longest_dt(self, sim: Simulation) -> float:
@@ -59,7 +73,7 @@ def _touch(
     """
     strength, reach, stiffness, damping, friction = law
     if overlap <= 0.0:
-        push = strength * (math.exp(overlap / reach) - TAIL) / (1.0 - TAIL)
+        push = strength * max(math.exp(overlap / reach) - TAIL, 0.0) / (1.0 - TAIL)
         return push * nx, push * ny
     nearing, sliding = dvx * nx + dvy * ny, dvy * nx - dvx * ny
     push = strength + stiffness * overlap + min(damping, MOST_DRAG * halting) * nearing
@@ -86,10 +100,10 @@ def _is_hidden(
 
 @kernel
 def _repel(
-    position: Floats, velocity: Floats, radius: Floats, mass: Floats, entities: Ints,
-    spans: Ints, rows: Ints, walls: WallIndex, period_x: float, period_y: float,
+    position: Floats, velocity: Floats, radius: Floats, mass: Floats, entities: Ints, choice: Ints,
+    direction: Floats, spans: Ints, rows: Ints, walls: WallIndex, period_x: float, period_y: float,
     strength: float, wall_strength: float, reach: float, stiffness: float, damping: float,
-    friction: float, dt: float, force: Floats,
+    friction: float, squeeze: float, dt: float, force: Floats,
 ) -> None:  # fmt: skip
     for i in prange(len(position)):
         x, y, vx, vy = position[i, 0], position[i, 1], velocity[i, 0], velocity[i, 1]
@@ -103,7 +117,10 @@ def _repel(
             squared = dx * dx + dy * dy
             if squared >= (felt + radius[j]) ** 2:
                 continue
-            distance = math.sqrt(squared)
+            distance, touching = math.sqrt(squared), radius[i] + radius[j]
+            if choice[i] != choice[j]:  # oncomers turn a shoulder, or counterflow would lock solid
+                aligned = direction[i, 0] * direction[j, 0] + direction[i, 1] * direction[j, 1]
+                touching *= 1.0 + squeeze * min(aligned, 0.0)
             if distance >= clearance and not in_sight(walls, x, y, -dx, -dy):
                 continue
             if distance > 1e-9:
@@ -112,7 +129,7 @@ def _repel(
                 turn = entities[i] + entities[j] + math.pi * (entities[i] < entities[j])
                 nx, ny = math.cos(turn), math.sin(turn)
             fx, fy = _touch(
-                (strength, reach, stiffness, damping, friction), radius[i] + radius[j] - distance,
+                (strength, reach, stiffness, damping, friction), touching - distance,
                 nx, ny, velocity[j, 0] - vx, velocity[j, 1] - vy,
                 mass[i] * mass[j] / ((mass[i] + mass[j]) * dt),
             )  # fmt: skip

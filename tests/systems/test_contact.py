@@ -50,6 +50,28 @@ def test_touching_bodies_damp_their_approach_and_rub():
     assert force[1] == pytest.approx([push, law.friction * 0.02])
 
 
+@pytest.mark.parametrize("other", ["east", "west"])
+def test_only_oncomers_are_narrower_to_each_other(other):
+    agents = [{"position": [0, 0], "opinion": "east"}, {"position": [0, 0.2], "opinion": other}]
+    sim = Simulation.load({"choices": EAST_WEST, "agents": agents})
+    sim.step()
+    law = sim.systems["contact"]
+    overlap = TOUCH * (1 - law.squeeze * (other == "west")) - 0.2
+    assert sim.forces["contact"][1] == pytest.approx([0, law.strength + law.stiffness * overlap])
+
+
+def test_dense_counterflow_does_not_lock():
+    crowds = [
+        {"count": 40, "area": [x, 0, x + 5, 2], "opinion": way, "susceptibility": 0}
+        for x, way in ((0, "east"), (5, "west"))
+    ]
+    floor = {"walkable": [-80, 0, 90, 2]}
+    sim = Simulation.load({"floor": floor, "choices": EAST_WEST, "crowds": crowds})
+    sim.step(4000)
+    x = by_entity(sim)[:, 0]
+    assert x[:40].min() > x[40:].max()
+
+
 def test_unequal_bodies_keep_their_momentum():
     random = np.random.default_rng(1)
     agents = [
