@@ -54,7 +54,8 @@ def test_someone_behind_a_wall_is_not_in_the_way():
 
 def test_two_who_meet_head_on_pass_on_the_right():
     sim = walkers({"position": [0, 0]}, {"position": [8, 0], "opinion": "west"})
-    assert closest_approach(sim, 7) > 0.3
+    shoulder_to_shoulder = 0.36 * (1 - sim.systems["contact"].squeeze)
+    assert closest_approach(sim, 7) > shoulder_to_shoulder - 0.02
     (east_x, east_y), (west_x, west_y) = sim[Position]
     assert east_x > 7.5 and west_x < 0.5 and east_y < 0 < west_y
 
