@@ -11,7 +11,7 @@ from systems.fluctuation import Fluctuation
 from systems.group_force import GroupForce
 from systems.groups import Groups
 from systems.guidance import Guidance
-from systems.headway import Headway, Sidestep
+from systems.headway import Headway
 from systems.integrate import Integrate
 from systems.measures import Measures
 from systems.opinion_update import OpinionUpdate
@@ -29,7 +29,6 @@ def setup(sim: Simulation) -> None:
     sim.add_system(Decision(), phase="decide")
     sim.add_system(Guidance(), phase="decide")
     sim.add_system(Headway(), phase="force")
-    sim.add_system(Sidestep(), phase="force")
     sim.add_system(DrivingForce(), phase="force")
     sim.add_system(GroupForce(), phase="force")
     sim.add_system(SelfRepulsion(), phase="force")

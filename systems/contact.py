@@ -12,10 +12,10 @@ from engine import (
     System,
     Velocity,
     helper,
-    kernel,
     prange,
 )
 from engine.arrays import Floats, Ints
+from engine.ecs.kernel import tick_kernel
 from engine.space.geometry import away_from, crosses, shortest
 from engine.space.walls import REACH, WallIndex, cell_at, in_sight
 
@@ -55,7 +55,7 @@ class Contact(System):
         return math.sqrt((4 - 6 * MOST_DRAG) * lightest / (6 * spring)) if spring else math.inf
 
 
-@kernel
+@tick_kernel
 def _largest(values: Floats) -> float:
     largest = 0.0
     for value in values:
@@ -98,7 +98,7 @@ def _is_hidden(
     return False
 
 
-@kernel
+@tick_kernel
 def _repel(
     position: Floats, velocity: Floats, radius: Floats, mass: Floats, entities: Ints, choice: Ints,
     direction: Floats, spans: Ints, rows: Ints, walls: WallIndex, period_x: float, period_y: float,
@@ -135,6 +135,8 @@ def _repel(
             )  # fmt: skip
             force[i, 0] += fx
             force[i, 1] += fy
+        if clearance >= felt:
+            continue
         for slot in range(walls.start[cell], walls.start[cell + 1]):
             dx, dy = away_from(walls.segments, walls.listed[slot], x, y)
             squared = dx * dx + dy * dy

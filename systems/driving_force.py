@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from engine import Body, Column, Drive, Parameter, Simulation, System, Velocity, kernel, prange
+from engine import Body, Column, Drive, Parameter, Simulation, System, Velocity, prange
 from engine.arrays import Floats
+from engine.ecs.kernel import tick_kernel
 
 
 class DrivingForce(System):
@@ -22,8 +23,9 @@ class DrivingForce(System):
     def process(self, sim: Simulation) -> None:
         force = sim.force("driving_force")
         _drive(
-            sim[Velocity], sim[Drive.direction], sim[Drive.speed], sim[Drive.limit], sim[Drive.tau],
-            sim[Drive.delay], sim[Body.mass], sim.time + sim.dt / 2, force,
+            sim[Velocity], sim[Drive.direction], sim[Drive.speed], sim[Drive.limit],
+            sim[Drive.sidestep], sim[Drive.tau], sim[Drive.delay], sim[Body.mass],
+            sim.time + sim.dt / 2, force,
         )  # fmt: skip
         if self.k1 or self.k3:
             self._add_pid_terms(sim, force)
@@ -49,13 +51,14 @@ class DrivingForce(System):
         sim[self.expected], self._remembers = velocity + force / mass * sim.dt, True
 
 
-@kernel
+@tick_kernel
 def _drive(
-    velocity: Floats, direction: Floats, speed: Floats, limit: Floats, tau: Floats,
-    delay: Floats, mass: Floats, now: float, force: Floats,
+    velocity: Floats, direction: Floats, speed: Floats, limit: Floats, sidestep: Floats,
+    tau: Floats, delay: Floats, mass: Floats, now: float, force: Floats,
 ) -> None:  # fmt: skip
     for i in prange(len(velocity)):
+        gain, ex, ey = mass[i] / tau[i], direction[i, 0], direction[i, 1]
         desired = min(speed[i], limit[i]) if now >= delay[i] else 0.0
-        gain = mass[i] / tau[i]
-        force[i, 0] += gain * (desired * direction[i, 0] - velocity[i, 0])
-        force[i, 1] += gain * (desired * direction[i, 1] - velocity[i, 1])
+        aside = gain * sidestep[i] if now >= delay[i] else 0.0
+        force[i, 0] += gain * (desired * ex - velocity[i, 0]) - aside * ey
+        force[i, 1] += gain * (desired * ey - velocity[i, 1]) + aside * ex

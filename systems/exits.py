@@ -4,8 +4,9 @@ from collections import Counter
 
 import numpy as np
 
-from engine import Choice, Opinion, Position, Simulation, System, kernel, metric, prange
+from engine import Choice, Opinion, Position, Simulation, System, metric, prange
 from engine.arrays import Bools, Floats, Ints
+from engine.ecs.kernel import tick_kernel
 from engine.scene.stage import Stage
 from engine.space.geometry import edges_of, encloses
 
@@ -52,7 +53,7 @@ class Exits(System):
                 self._timetable.setdefault(max(tick, 0), []).append((place, is_open))
 
 
-@kernel
+@tick_kernel
 def _find_leavers(
     position: Floats, opinion: Floats, choice: Ints, is_open: Bools,
     boxes: Floats, starts: Ints, edges: Floats, reached: Ints,

@@ -19,6 +19,7 @@ from engine import (
 )
 from engine.arrays import Bools, Floats, Ints
 from engine.ecs.influence import sparse
+from engine.ecs.kernel import tick_kernel
 from engine.space.geometry import facing, shortest
 
 LARGEST_EXPONENT = 200.0  # Eq. 11 gives a weak tie so short a range that exp would overflow
@@ -129,7 +130,7 @@ def _curve(distances: Floats, A: float, B: float, d0: float, cap: float) -> Floa
     return distances
 
 
-@kernel
+@tick_kernel
 def _pull(
     position: Floats, velocity: Floats, direction: Floats, spans: Ints, rows: Ints, share: Floats,
     attended: Bools, own_A: Floats, own_B: Floats, own_d0: Floats, integral: Floats,

@@ -3,8 +3,9 @@
 import math
 import weakref
 
-from engine import Choice, Column, Drive, Parameter, Position, Simulation, System, kernel, prange
+from engine import Choice, Column, Drive, Parameter, Position, Simulation, System, prange
 from engine.arrays import Floats, Ints
+from engine.ecs.kernel import tick_kernel
 from engine.scene.stage import Stage
 from engine.space.fields import Fields, direction_at
 from engine.space.walls import WallIndex
@@ -23,7 +24,7 @@ class Guidance(System):
     _stage: "weakref.ref[Stage] | None" = None  # weak, so that a snapshot does not copy it
 
     def process(self, sim: Simulation) -> None:
-        stage, readings, direction = sim.stage, sim[self.reading], sim[Drive.direction]
+        stage, readings, direction = sim.stage, sim[Guidance.reading], sim[Drive.direction]
         if self._stage is None or self._stage() is not stage:
             self._stage, readings[:] = weakref.ref(stage), math.nan
         fields, walls = stage.fields, stage.floor.walls
@@ -44,7 +45,7 @@ class Guidance(System):
         sim[Drive.direction] = 0.0
 
 
-@kernel
+@tick_kernel
 def _follow(
     position: Floats, choice: Ints, fields: Fields, walls: WallIndex, stride: float,
     readings: Floats, direction: Floats,

@@ -2,8 +2,9 @@
 
 import math
 
-from engine import Body, Parameter, Position, Simulation, System, Velocity, helper, kernel, prange
+from engine import Body, Parameter, Position, Simulation, System, Velocity, helper, prange
 from engine.arrays import Floats
+from engine.ecs.kernel import tick_kernel
 from engine.space.geometry import away_from
 from engine.space.walls import WallIndex, cell_at, wall_crossed
 
@@ -61,7 +62,7 @@ def _wrapped(value: float, origin: float, period: float) -> float:
     return value
 
 
-@kernel
+@tick_kernel
 def _move(
     position: Floats, velocity: Floats, force: Floats, mass: Floats, dt: float, max_speed: float,
     walls: WallIndex, origin_x: float, origin_y: float, period_x: float, period_y: float,

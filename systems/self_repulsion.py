@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from engine import Column, Group, Opinion, Parameter, Simulation, System, kernel, prange
+from engine import Column, Group, Opinion, Parameter, Simulation, System, prange
 from engine.arrays import Floats
+from engine.ecs.kernel import tick_kernel
 
 
 class SelfRepulsion(System):
@@ -42,7 +43,7 @@ class SelfRepulsion(System):
         return np.minimum(share, 1.0 - self.least_drive) if self.limited else share
 
 
-@kernel
+@tick_kernel
 def _immerse(
     self_share: Floats, drive: Floats, most: float, immersion: Floats, force: Floats
 ) -> None:

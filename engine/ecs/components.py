@@ -64,6 +64,7 @@ class Drive(Component):
     direction = Column(0.0, "e of Eq. 2: the desired direction", width=2)
     speed = Column(1.34, "v0: the desired speed", key="speed", unit="m/s", low=0, high=100)
     limit = Column(math.inf, "the speed that the room ahead allows", unit="m/s")
+    sidestep = Column(0.0, "desired speed to the left of the direction", unit="m/s")
     tau = Column(0.5, "τ: time to adapt the velocity", key="tau", unit="s", low=1e-3, high=1e6)
     delay = Column(0.0, "time before which it does not set off", key="delay", unit="s", low=0)
 

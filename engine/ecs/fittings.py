@@ -41,6 +41,7 @@ class Fittings:
         store, forces = sim._store, {column.name: column for column in sim.forces._columns.values()}
         store.columns = self.columns | forces
         store.arrays = {name: store.arrays[name] for name in store.columns if name in store.arrays}
+        store.views.clear()
         sim._population.world.keep_kinds(self.kinds)
         vars(sim._registry).update(self.registry)
 

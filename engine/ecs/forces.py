@@ -30,26 +30,42 @@ class Forces(Mapping[str, Floats]):
 
     def open(self, name: str) -> Floats:
         """The array to add that force to."""
-        if (column := self._columns.get(name)) is None:
-            column = Column(width=2)
-            column.name = f"force {name}"
-            self._store.add(column)
-            # Sorted, so that rounding in the sum does not depend on which came first.
-            self._columns = dict(sorted({**self._columns, name: column}.items()))
-        return self._store[column]
+        try:
+            return self._store.views[name]
+        except KeyError:
+            if name not in self._columns:
+                self._add(name)
+            return self._store.views.setdefault(name, self[name])
+
+    def drop(self, name: str) -> None:
+        """Forget a force, if there is one of that name."""
+        if column := self._columns.pop(name, None):
+            self._store.drop(column)
 
     def clear(self) -> None:
-        for column in self._columns.values():
-            self._store[column].fill(0.0)
+        for force in self._arrays():
+            force.fill(0.0)
 
     def total(self) -> Floats:
         """The sum, in an array that the next call reuses."""
-        store, total = self._store, self._total
-        if len(total) != store.count:
-            total = self._total = np.empty((store.count, 2))
-        forces = [store[column] for column in self._columns.values()]
+        forces, total = self._arrays(), self._total
+        if len(total) != self._store.count:
+            total = self._total = np.empty((self._store.count, 2))
         first, second = (*forces, 0.0, 0.0)[:2]
         np.add(first, second, total)  # a pass less than starting from zeros
         for force in forces[2:]:
             total += force
         return total
+
+    def _add(self, name: str) -> None:
+        column = Column(width=2)
+        column.name = f"force {name}"
+        self._store.add(column)
+        self._store.views.clear()
+        # Sorted, so that rounding in the sum does not depend on which came first.
+        self._columns = dict(sorted({**self._columns, name: column}.items()))
+
+    def _arrays(self) -> list[Floats]:
+        if (arrays := self._store.views.get(Forces)) is None:
+            arrays = self._store.views[Forces] = list(self.values())
+        return arrays

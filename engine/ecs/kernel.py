@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import inspect
 import types
 import zlib
 from collections.abc import Callable
@@ -35,14 +36,44 @@ def kernel(function: Function) -> Function:
     A `prange` loop runs on all threads once the first argument has THREADED_FROM rows. Each pass
     must write to its own row only; the result then does not depend on the number of threads.
     """
+    builds = _builds(function)
+    return builds[0] if builds[0] is builds[1] else _by_size(function, builds)
+
+
+def tick_kernel(function: Function) -> Function:
+    """A `kernel` whose arguments have the same types and memory layouts in every call.
+
+    Only its first call has them worked out, which takes longer than a small crowd's loop does.
+    Pass it nothing but numbers, whole columns, links and the engine's indexes.
+    """
+    builds = _builds(function)
+
+    def first_call(which: int, compiled: Any, *args: Any) -> Any:
+        # A whole number given for a float must not fix that argument's type for good.
+        kinds = inspect.get_annotations(function).values()
+        result = compiled(
+            *(float(a) if k is float else a for a, k in zip(args, kinds, strict=False))
+        )
+        if is_jitted(compiled) and len(compiled.signatures) == 1:
+            builds[which] = compiled.get_overload(compiled.signatures[0])
+        return result
+
+    builds[:] = [functools.partial(first_call, *build) for build in enumerate(builds)]
+    return _by_size(function, builds)
+
+
+def _builds(function: Any) -> list[Any]:
+    """The build for few rows, and the build for many."""
     serial = _compile(function, parallel=False)
     if "prange" not in function.__code__.co_names or numba.config.NUMBA_NUM_THREADS == 1:
-        return cast(Function, serial)
-    threaded = _compile(function, parallel=True)
+        return [serial, serial]
+    return [serial, _compile(function, parallel=True)]
 
+
+def _by_size(function: Function, builds: list[Any]) -> Function:
     @functools.wraps(function)
     def call(*args: Any) -> Any:
-        return (threaded if len(args[0]) >= THREADED_FROM else serial)(*args)
+        return builds[len(args[0]) >= THREADED_FROM](*args)
 
     return cast(Function, call)
 

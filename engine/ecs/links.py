@@ -24,14 +24,15 @@ class Links:
 
     def __init__(self, store: Store) -> None:
         self.store = store
-        store.add(self.span)
+        self._span = self.span
+        store.add(self._span)
         self.heeds: Ints = np.empty(0, np.int32)
         self._rows = self.heeds
         self._layout = -1
 
     @property
     def spans(self) -> Ints:
-        return self.store[self.span]
+        return self.store[self._span]
 
     @property
     def rows(self) -> Ints:

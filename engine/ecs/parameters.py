@@ -113,7 +113,7 @@ def metric(meaning: str = "", *, unit: str = "") -> Callable[[Method], Method]:
 
 def declared(owner: object, kind: type[Kind]) -> dict[str, Kind]:
     """The attributes of that kind which an object's class declares, in order, by name."""
-    return dict(_declared_by(owner if isinstance(owner, type) else type(owner), kind))
+    return dict(_declared_by(owner if isinstance(owner, type) else type(owner), cast(Any, kind)))
 
 
 @functools.lru_cache(maxsize=256)

@@ -137,6 +137,8 @@ class Registry:
         system.enabled = getattr(system, "enabled", True)
         system.interval = getattr(system, "interval", 0.0)
         self._apply_settings(slot, self.sim.scene.spec.systems)
+        if slot.trusted:  # a value on the system itself is quicker to read than a default
+            vars(system).update({key: getattr(system, key) for key in parameters_of(system)})
 
         def place() -> Slot | None:
             self._add_columns(system)

@@ -92,8 +92,7 @@ def swap(sim: "Simulation", old: Mod, new: Mod) -> None:
         raise
     if present._done is None:  # those that are still added come back with the next tick
         for name in {name for slot in fittings.slots if slot.mod is old for name in slot.forces}:
-            if column := sim.forces._columns.pop(name, None):
-                del sim._store.columns[column.name], sim._store.arrays[column.name]
+            sim.forces.drop(name)
 
 
 def _set_up_again(sim: "Simulation", mods: list[Mod]) -> None:

@@ -59,7 +59,7 @@ class Runner:
         # An interval is due when its count of whole intervals has just gone up.
         now = (sim.tick + 1e-6) * sim.dt
         before = now - sim.dt
-        slots, through = sim.systems.ticking, None
+        slots, through, started = sim.systems.ticking, None, perf_counter()
         self.busy, self.done = True, None
         try:
             for slot in slots:
@@ -73,7 +73,7 @@ class Runner:
                     done and slot.name in done
                 ):
                     continue
-                self.running, slot.stopped, started = slot, False, perf_counter()
+                self.running, slot.stopped = slot, False
                 if slot.trusted:
                     system.process(sim)
                 else:
@@ -83,7 +83,9 @@ class Runner:
                     self._unsettled = False
                     if population.waiting or world.changed():
                         self.settle()
-                slot.seconds += perf_counter() - started
+                ended = perf_counter()
+                slot.seconds += ended - started
+                started = ended
                 if self._failure:
                     self._raise_failure()
             self._raise_failure()

@@ -1,6 +1,7 @@
 """The arrays behind the columns: one row per agent, with no gaps."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +22,7 @@ class Store:
         self.row_of: Ints = np.full(64, -1, np.int32)  # by entity; -1 if it is no agent
         self.columns: dict[str, Column] = {}
         self.arrays: dict[str, Array] = {}  # with spare rows at the end
-        self.views: dict[object, Array] = {}
+        self.views: dict[object, Any] = {}  # of the rows in use; emptied when those change
         self._capacity = 64
         self.add(Store.entity)
 
@@ -42,6 +43,10 @@ class Store:
         self.arrays[column.name] = self._blank(column)
         self.views.clear()
         return True
+
+    def drop(self, column: Column) -> None:
+        del self.columns[column.name], self.arrays[column.name]
+        self.views.clear()
 
     def row(self, entity: int) -> int:
         row = self.row_of.item(entity) if 0 <= entity < len(self.row_of) else -1

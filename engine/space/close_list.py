@@ -5,7 +5,7 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.ecs.columns import Column
 from engine.ecs.components import Position
-from engine.ecs.kernel import kernel, prange
+from engine.ecs.kernel import prange, tick_kernel
 from engine.ecs.links import Links
 from engine.ecs.store import Store
 from engine.space.floor import Floor
@@ -35,7 +35,7 @@ class CloseList(Links):
         self.cutoff = 0.0
 
     def refresh(self, floor: Floor, cutoff: float) -> None:
-        positions, anchors = self.store[Position], self.store[self.anchor]
+        positions, anchors = self.store[Position], self.store[CloseList.anchor]
         if cutoff <= self.cutoff and not _strayed(positions, anchors, *floor.period):
             return
         self.cutoff, anchors[:] = cutoff, positions
@@ -52,7 +52,7 @@ class CloseList(Links):
         self._rows, self._layout = rows, self.store.layout
 
 
-@kernel
+@tick_kernel
 def _strayed(positions: Floats, anchors: Floats, period_x: float, period_y: float) -> bool:
     for i in range(len(positions)):
         dx = shortest(positions[i, 0] - anchors[i, 0], period_x)
@@ -62,7 +62,7 @@ def _strayed(positions: Floats, anchors: Floats, period_x: float, period_y: floa
     return False
 
 
-@kernel
+@tick_kernel
 def _gather(
     positions: Floats,
     entities: Ints,

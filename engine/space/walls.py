@@ -36,9 +36,10 @@ def index_walls(segments: Floats) -> WallIndex:
     cell = max(FINEST_CELL, math.sqrt(size[0] * size[1] / MOST_CELLS))
     nx, ny = (int(length / cell) + 1 for length in size)
     x0, y0 = float(low[0]), float(low[1])
-    start, listed = _list_walls(segments, x0, y0, cell, nx, ny)
+    start, listed, nearest = _list_walls(segments, x0, y0, cell, nx, ny)
     steps = _steps_to_walls(np.diff(start).reshape(ny, nx)).ravel()
-    clearance = np.where(steps > 0, REACH + (steps - 1) * cell, 0).astype(np.float32)
+    near = np.maximum(nearest - cell * math.sqrt(0.5) - 1e-3, 0)  # from a corner, not the centre
+    clearance = np.where(steps > 0, REACH + (steps - 1) * cell, near).astype(np.float32)
     return WallIndex(segments, start, listed, clearance, x0, y0, 1 / cell, nx, ny)
 
 
@@ -58,6 +59,8 @@ def wall_crossed(walls: WallIndex, x: float, y: float, dx: float, dy: float) -> 
     while True:
         share = walked / length if walked > 0.0 else 0.0
         cell = cell_at(walls, x + share * dx, y + share * dy)
+        if length - walked < walls.clearance[cell]:
+            return -1
         for slot in range(walls.start[cell], walls.start[cell + 1]):
             if crosses(walls.segments, walls.listed[slot], x, y, dx, dy):
                 return walls.listed[slot]
@@ -104,10 +107,12 @@ def wall_distances(points: Floats, walls: WallIndex) -> Floats:
 @kernel
 def _list_walls(
     segments: Floats, x0: float, y0: float, cell: float, nx: int, ny: int
-) -> tuple[Ints, Ints]:
+) -> tuple[Ints, Ints, Floats]:
+    """The lists, and how far the nearest wall that each cell lists is from its centre."""
     margin = REACH + cell * math.sqrt(0.5)
     start = np.zeros(nx * ny + 2, np.int32)
     listed = np.empty(0, np.int32)
+    nearest = np.full(nx * ny, margin, np.float32)
     for filling in range(2):  # count, then fill
         for k in range(len(segments)):
             ax, ay, bx, by = segments[k, 0], segments[k, 1], segments[k, 2], segments[k, 3]
@@ -122,14 +127,16 @@ def _list_walls(
                 for row in range(bottom, min(int((max(low, high) + margin - y0) / cell) + 1, ny)):
                     dx, dy = away_from(segments, k, x, y0 + (row + 0.5) * cell)
                     if dx * dx + dy * dy <= margin * margin:
+                        here = row * nx + column
                         if filling:
-                            listed[start[row * nx + column + 1]] = k
-                        start[row * nx + column + 2 - filling] += 1
+                            listed[start[here + 1]] = k
+                            nearest[here] = min(nearest[here], math.sqrt(dx * dx + dy * dy))
+                        start[here + 2 - filling] += 1
         if not filling:
             for c in range(1, len(start)):
                 start[c] += start[c - 1]
             listed = np.empty(start[-1], np.int32)
-    return start[:-1], listed
+    return start[:-1], listed, nearest
 
 
 @kernel

@@ -82,10 +82,9 @@ def test_nobody_steps_aside_who_is_not_walking(more):
 def test_switching_off_takes_back_the_limit_and_the_sidestep():
     sim = walkers({"position": [0, 0]}, {"position": [1, 0], "opinion": "west"})
     sim.step()
-    headway = sim.systems["headway"]
-    assert sim[headway.sidestep].all()
+    assert sim[Drive.sidestep].all()
     sim.set("systems.headway.enabled", False)
-    assert np.isinf(sim[Drive.limit]).all() and not sim[headway.sidestep].any()
+    assert np.isinf(sim[Drive.limit]).all() and not sim[Drive.sidestep].any()
 
 
 @pytest.mark.parametrize("group_size", [1, 4])
