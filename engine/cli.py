@@ -7,7 +7,6 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.metadata import version
-from importlib.util import find_spec
 from typing import NoReturn
 
 from engine.errors import InputError, suggest
@@ -45,8 +44,6 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=version("groupforce"))
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     for name, home in COMMANDS.items():
-        if not find_spec(f"engine.commands.{home}"):
-            continue
         module = import_module(f"engine.commands.{home}")
         about = module.__doc__ or ""
         command = commands.add_parser(

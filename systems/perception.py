@@ -8,6 +8,7 @@ import numpy as np
 from engine import (
     Column,
     Drive,
+    InputError,
     Opinion,
     Parameter,
     Position,
@@ -24,6 +25,8 @@ from engine.ecs.influence import sparse
 from engine.space.geometry import facing, shortest
 from engine.space.neighbours import BATCHES, Grid, collect, offset_to, rows_of_batch
 from engine.space.walls import WallIndex, cell_at, in_sight
+
+MOST_ATTENDED = 100_000_000  # agents times attention; each takes 16 bytes
 
 
 class Perception(System):
@@ -44,6 +47,11 @@ class Perception(System):
         _see_ties(position, views, ties.spans, ties.rows, ties.attended, floor.walls, *floor.period)
         most = max(min(self.attention, sim.count - 1), 0) if self.stranger_weight else 0
         if len(strangers.heeds) != sim.count * most:
+            if sim.count * most > MOST_ATTENDED:
+                raise InputError(
+                    f"systems.perception.attention: {most} for each of {sim.count:,} agents is "
+                    f"over the limit of {MOST_ATTENDED:,}; use {MOST_ATTENDED // sim.count} or less"
+                )
             strangers.heeds = np.zeros(sim.count * most, np.int32)
             strangers.share = np.zeros(sim.count * most)
         _see_strangers(

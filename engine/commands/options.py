@@ -1,6 +1,7 @@
 """The arguments that several commands share."""
 
 import argparse
+import re
 import sys
 from collections.abc import Mapping
 from pathlib import Path
@@ -38,6 +39,16 @@ def add_scene_options(parser: argparse.ArgumentParser) -> None:
         metavar="KEY=VALUE",
         help="change a scene key, such as systems.perception.radius=3; repeatable",
     )
+
+
+def add_size_option(parser: argparse.ArgumentParser, meaning: str) -> None:
+    parser.add_argument("--size", type=_size, metavar="WxH", help=meaning)
+
+
+def _size(text: str) -> tuple[int, int]:
+    if not (found := re.fullmatch(r"([1-9]\d{0,3})x([1-9]\d{0,3})", text)):
+        raise argparse.ArgumentTypeError(f"'{text}' is not a size; write one such as 1280x720")
+    return int(found[1]), int(found[2])
 
 
 def overrides_from(args: argparse.Namespace) -> dict[str, Any]:

@@ -4,12 +4,17 @@ With no display, the scene runs to its end and leaves a summary and a picture.
 """
 
 import argparse
-import re
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from engine.commands.options import add_scene_argument, add_scene_options, scene_from
+from engine.commands.options import (
+    add_scene_argument,
+    add_scene_options,
+    add_size_option,
+    scene_from,
+    warn_of_doubts,
+)
 from engine.errors import InputError
 
 if TYPE_CHECKING:
@@ -22,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_scene_argument(parser, optional=True)
     add_scene_options(parser)
     parser.add_argument("--record", type=Path, metavar="DIR", help="record the run into a folder")
-    parser.add_argument("--size", type=_size, metavar="WxH", help="the window's size in pixels")
+    add_size_option(parser, "the window's size in pixels")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -66,11 +71,13 @@ def open_menu() -> int:
 
 def _run_unseen(sim: "Simulation", folder: Path | None) -> None:
     from engine.paths import unused
+    from engine.study.folders import fresh_folder
     from engine.study.headless import run_headless
     from engine.window.picture import Painter, save_surface
-    from engine.window.session import run_folder
 
-    folder, painter, start = folder or run_folder(sim), Painter(sim), sim.snapshot()
+    warn_of_doubts(sim)
+    painter, start = Painter(sim), sim.snapshot()
+    folder = folder or fresh_folder(sim.scene.name)
     summary = run_headless(sim, folder)
     sim.restore(start)
     painter.view.overlays["trails"] = True
@@ -81,9 +88,3 @@ def _run_unseen(sim: "Simulation", folder: Path | None) -> None:
     save_surface(surface, picture := unused(folder / "picture.png"))
     print(f"{summary['left']} of {summary['agents']} agents left in {summary['time']:g} s.")
     print(f"Summary: {folder / 'summary.json'}\nPicture: {picture}")
-
-
-def _size(text: str) -> tuple[int, int]:
-    if not (found := re.fullmatch(r"([1-9]\d{0,3})x([1-9]\d{0,3})", text)):
-        raise argparse.ArgumentTypeError(f"'{text}' is not a size; write one such as 1280x720")
-    return int(found[1]), int(found[2])

@@ -35,7 +35,7 @@ def run(args: argparse.Namespace) -> int:
     folder = args.out or fresh_folder(sim.scene.name)
     make_room(folder, RECORDING_FILES, args.force)  # only now that the scene has proved sound
     print(_outcome(run_headless(sim, folder, args.fps)))
-    print(f"Recorded in {folder}; see it with: groupforce report {quoted(folder)}")
+    print(f"Recorded in {folder}; see it with: groupforce replay {quoted(folder)} (or report)")
     return 0
 
 

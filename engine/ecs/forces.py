@@ -3,6 +3,7 @@
 from collections.abc import Container, Iterator, Mapping
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from engine.arrays import Floats
 from engine.ecs.columns import Column
@@ -51,8 +52,8 @@ class Forces(Mapping[str, Floats]):
         forces, total = self._arrays(), self._total
         if len(total) != self._store.count:
             total = self._total = np.empty((self._store.count, 2))
-        first, second = (*forces, 0.0, 0.0)[:2]
-        np.add(first, second, total)  # a pass less than starting from zeros
+        addends: list[ArrayLike] = [*forces, 0.0, 0.0]
+        np.add(addends[0], addends[1], total)  # a pass less than starting from zeros
         for force in forces[2:]:
             total += force
         return total

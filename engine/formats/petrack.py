@@ -27,9 +27,12 @@ _COLUMNS = "write id, frame, x and y on each line, and # before any other text"
 
 
 class PetrackFile(Trajectories):
+    sways = True
+
     def __init__(self, path: Path, fps: float | None = None, unit: str | None = None) -> None:
         self.path, self.title, self._plan = path, path.stem, Plan()
-        lines = [line.strip(' \t",;\xa0') for line in read_text(path).split("\n")]
+        text = read_text(path, notes=[])  # any code page will do, since only numbers are kept
+        lines = [line.strip(' \t",;\xa0') for line in text.split("\n")]
         rows = _rows(lines, path)
         header = "\n".join(line for line in lines if line.startswith("#"))
         self.fps = _frame_rate(header, fps, path)

@@ -62,6 +62,7 @@ class Trajectories(abc.ABC):
     fps: float
     frames: range  # never empty, except for a recording that stopped before its first frame
     bounds: Box  # round the floor or, with none, round everyone at all times
+    sways = False  # whether the positions are of heads, which swing with each step
 
     @abc.abstractmethod
     def frame(self, number: int) -> Frame: ...
@@ -90,6 +91,12 @@ class Trajectories(abc.ABC):
 
     def __exit__(self, *details: object) -> None:
         self.close()
+
+
+def holds_trajectories(path: str | os.PathLike[str]) -> bool:
+    """Whether a name is that of trajectories, as opposed to a scene."""
+    file = Path(path)
+    return file.suffix.lower() in (".sqlite", ".txt") or (file / TRAJECTORY_FILE).exists()
 
 
 def open_trajectories(

@@ -13,7 +13,7 @@ RECORDING_FILES = (TRAJECTORY_FILE, SUMMARY_FILE, *(TRAJECTORY_FILE + s for s in
 def fresh_folder(name: str) -> Path:
     """A new folder under ./out. Two programs that ask at once get one each."""
     plain = file_name(name)
-    Path("out").mkdir(exist_ok=True)
+    make_room(Path("out"), ())
     while True:
         try:
             (folder := unused(Path("out", plain))).mkdir()

@@ -5,7 +5,6 @@ import json
 import math
 import os
 import zlib
-from collections import Counter
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Self
@@ -16,6 +15,7 @@ import shapely
 from engine.arrays import Floats, Ints
 from engine.ecs.actions import Action
 from engine.ecs.components import Body, Choice, Drive, Group, Opinion, Position, Velocity
+from engine.ecs.results import summarise
 from engine.errors import InputError, ModError
 from engine.formats.recording_schema import SUMMARY_FILE, TRAJECTORY_FILE
 from engine.formats.walkable_area import walkable_area
@@ -260,12 +260,4 @@ def _summary_after_failure(sim: Simulation) -> dict[str, Any]:
     try:
         return sim.summary()
     except ModError:  # it is a metric that fails
-        return {
-            "scene": sim.scene.name,
-            "seed": sim.seed,
-            "time": round(sim.time, 9),
-            "agents": sim._population.spawned,
-            "left": len(sim.departures),
-            "remaining": sim.count,
-            "exits": dict(Counter(departure.exit for departure in sim.departures)),
-        }
+        return summarise(sim, {})

@@ -179,10 +179,10 @@ class App:
         return dialog.holds or key is None
 
     def _open_dropped(self) -> None:
-        from engine.window.opening import open_files
+        from engine.window.opening import open_dropped
 
         files, self._dropped = self._dropped, []
-        self.screen.leave(lambda: open_files(self, files))
+        self.screen.leave(lambda: open_dropped(self, files))
 
     def _draw_toasts(self, brush: Brush, seconds: float) -> None:
         self.toasts = [(text, ink, left - seconds) for text, ink, left in self.toasts if left > 0]

@@ -99,7 +99,7 @@ def _draw_timeline(screen: "WatchScreen", ui: Widgets) -> None:
         "timeline", (324, y - 13, brush.width - 324 - 176, 26),
         (now - first) / (last - first) if last > first else 0.0,
         lambda share: transport.seek(first + round(share * (last - first))),
-        tip="Drag to rewind. Go on for the same future, or change something for another.",
+        tip=screen.timeline_tip,
     )  # fmt: skip
     x = brush.width - 162
     x += brush.text((x, y), f"{sim.time:.{2 if transport.paused else 1}f} s", bold=True)

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from engine.ecs.mods import ModSource
     from engine.scene.scene import Scene
     from engine.simulation import Simulation
+    from engine.study.playback import Playback
+    from engine.window.replaying import Replay
 
 
 def open_scene(
@@ -33,6 +35,43 @@ def open_scene(
         app.show(screen)
 
     LoadingScreen(app, name, work, play).start()
+
+
+def open_replay(
+    app: App, name: str, read: Callable[[], "Playback"], *, quit_at_end: bool = False
+) -> None:
+    def work(progress: Progress) -> "Replay":
+        progress.doing, progress.share = "Reading the trajectories", 0.2
+        from engine.window.picture import Painter
+        from engine.window.replaying import Replay
+
+        with _counting_kernels(progress):
+            replay = Replay(read())
+            progress.doing, progress.share = "Mixing the paints", 0.8
+            Painter(replay.sim, (64, 64)).paint(replay.sim, caption=False)
+        return replay
+
+    def watch(replay: "Replay") -> None:
+        from engine.window.replaying import ReplayScreen
+
+        app.show(ReplayScreen(app, replay, quit_at_end))
+
+    LoadingScreen(app, name, work, watch).start()
+
+
+def open_dropped(app: App, files: Sequence[str]) -> None:
+    """Replay trajectories, and play anything else."""
+    from engine.formats.trajectories import holds_trajectories
+
+    def read_trajectories() -> "Playback":
+        from engine.study.playback import playback_of_dropped
+
+        return playback_of_dropped(files)
+
+    if all(map(holds_trajectories, files)):
+        open_replay(app, Path(files[0]).stem, read_trajectories)
+    else:
+        open_files(app, files)
 
 
 def open_files(app: App, files: Sequence[str]) -> None:

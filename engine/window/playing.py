@@ -9,6 +9,7 @@ from engine.errors import InputError
 from engine.scene.placement import onto_floor
 from engine.simulation import Simulation
 from engine.space.floor import as_points
+from engine.study.folders import fresh_folder
 from engine.window.app import App
 from engine.window.controls import Controls
 from engine.window.editor.draft import Draft
@@ -17,7 +18,7 @@ from engine.window.opening import load
 from engine.window.panels.agent import AgentPanel
 from engine.window.panels.editor import EditorPanel
 from engine.window.panels.systems import SystemsPanel
-from engine.window.session import Session, run_folder
+from engine.window.session import Session
 from engine.window.tools import Point, Tool
 from engine.window.ui.dialogs import Question
 from engine.window.watching import Command, WatchScreen
@@ -26,6 +27,8 @@ GROUP_SIZE = 4
 
 
 class PlayScreen(WatchScreen):
+    timeline_tip = "Drag to rewind. Go on for the same future, or change something for another."
+
     def __init__(self, app: App, session: Session, quit_at_end: bool = False) -> None:
         self.session, self.draft, self.quit_at_end = session, Draft(session), quit_at_end
         self._steering: tuple[int, int] = (0, 0)
@@ -195,4 +198,4 @@ class PlayScreen(WatchScreen):
         if self.session.recorder:
             self.session.stop_recording()
         else:
-            self.session.start_recording(run_folder(self.sim))
+            self.session.start_recording(fresh_folder(self.sim.scene.name))

@@ -25,6 +25,7 @@ class Series:
         self.samples: list[Sample] = []
         self.ghost: list[Sample] = []  # the future that was given up after a rewind
         self.wanted, self.version = OPINIONS, 0
+        self.foreseen = False  # whether the last sample is the end, and not the present
         self._every = 0.2  # s; it doubles whenever there are too many samples
         stride = max(-(-sim.count // MOST_STRANDS), 1)
         self._watched = np.sort(sim.entities)[::stride]

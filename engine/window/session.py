@@ -8,7 +8,6 @@ from engine.ecs.mods import ModSource
 from engine.ecs.registry import parameters_of
 from engine.ecs.reloading import ModWatcher
 from engine.errors import InputError, ModError
-from engine.paths import unused
 from engine.simulation import Simulation
 from engine.window.history import History
 from engine.window.series import Series
@@ -158,8 +157,3 @@ class Session(Transport):
         self.history, self.goal = History(self.sim), None
         if not self._in_mid_tick:
             self.history.keep()
-
-
-def run_folder(sim: Simulation) -> Path:
-    """A folder that is not taken, for a recording that the user has not named."""
-    return unused(Path(f"{sim.scene.name.replace('.', '_')}-run"))

@@ -23,6 +23,7 @@ class View:
     plot: str = OPINIONS
     selected: int | None = None  # an entity
     field_choice: int = 0  # whose guiding field is drawn
+    colourings: tuple[str, ...] = COLOURINGS  # those on offer; a recording has fewer
     lag: float = 0.0  # s by which the picture trails the last tick, so that motion is even
 
     @classmethod
@@ -33,7 +34,8 @@ class View:
         overlays = dict.fromkeys(wanted.overlays, True)
         instead = next((name for name in INSTEAD if name in sim.declared_metrics), OPINIONS)
         plot = wanted.plot or (OPINIONS if len(sim.choices) > 1 else instead)
-        return cls(wanted.colour or COLOURINGS[0], overlays, plot)
+        colourings = getattr(sim, "colourings", COLOURINGS)
+        return cls(wanted.colour or colourings[0], overlays, plot, colourings=colourings)
 
     def shows(self, name: str, layer: Layer) -> bool:
         return self.overlays.get(name, layer.shown)

@@ -29,7 +29,6 @@ from engine.window.picture import Painter, agents, save_surface
 from engine.window.tools import Hand, Point, Tool
 from engine.window.transport import Transport
 from engine.window.ui.widgets import Widgets
-from engine.window.view import COLOURINGS
 
 PAN_SPEED = 500  # points a second
 
@@ -42,6 +41,8 @@ class Command(NamedTuple):
 
 
 class WatchScreen(Screen):
+    timeline_tip = "Drag to go to another moment."
+
     def __init__(self, app: App, transport: Transport) -> None:
         super().__init__(app)
         self.transport, self.painter = transport, Painter(transport.sim)
@@ -98,7 +99,7 @@ class WatchScreen(Screen):
             "select_next": self._select_next,
             "follow": self.toggle_follow,
             **dict.fromkeys(ARROWS, lambda: None),  # they act while they are held
-            "colour": lambda: setattr(self.view, "colour", after(self.view.colour, COLOURINGS)),
+            "colour": self._next_colouring,
             "field": self._next_field,
             "plot": self.plot.next,
             "zoom_in": partial(self.zoom, 1.15),
@@ -179,6 +180,9 @@ class WatchScreen(Screen):
     def _select_next(self) -> None:
         if entities := sorted(self.sim.entities.tolist()):
             self.select(next((e for e in entities if e > (self.view.selected or 0)), entities[0]))
+
+    def _next_colouring(self) -> None:
+        self.view.colour = after(self.view.colour, self.view.colourings)
 
     def _next_field(self) -> None:
         self.view.field_choice += self.view.overlays.get("field", False)

@@ -7,6 +7,7 @@ from concurrent.futures import Future, wait
 from functools import partial
 from pathlib import Path
 
+from engine.ecs.components import Position
 from engine.errors import InputError
 from engine.paths import unused
 from engine.scene.placement import onto_floor
@@ -144,7 +145,10 @@ class Draft:
         named = [mod.name for mod in sim.mods if mod.source == mod.name]
         data = self._as_scene(data) | {"seed": sim.seed, "mods": named}
         write_scene({key: value for key, value in data.items() if value not in ([], {})}, path)
-        self.session.news.append(f"Saved {path.resolve()}")
+        news = f"Saved {path.resolve()}"
+        if not sim.stage.has_way_out(sim[Position]).all():
+            news += ". Some agents are walled in, and no scene starts so: open a way and save again"
+        self.session.news.append(news)
 
     def _as_scene(self, data: Data) -> Data:
         """With the systems' present settings, and fit to start from."""

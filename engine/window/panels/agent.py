@@ -37,6 +37,7 @@ class AgentPanel(Panel):
     """With a session, it can also change the agent."""
 
     with_plot = False
+    promise = "what it thinks and what pushes it"
 
     def __init__(self, screen: "WatchScreen", session: Session | None = None) -> None:
         super().__init__(screen)
@@ -50,11 +51,18 @@ class AgentPanel(Panel):
         if entity is None or row < 0:
             form.title("Nobody is selected" if entity is None else "This agent has left")
             key = screen.key_for("select_next")
-            form.note(f"Click an agent, or press {key}, to see what it thinks and what pushes it.")
+            form.note(f"Click an agent, or press {key}, to see {self.promise}.")
             return
-        form.title(name_of(sim, entity))
+        form.title(self.name_of(entity))
         self._draw_buttons(form, entity)
         self._draw_mind(form, entity, row)
+        self.draw_details(form, entity, row)
+
+    def name_of(self, entity: int) -> str:
+        return name_of(self.screen.sim, entity)
+
+    def draw_details(self, form: Form, entity: int, row: int) -> None:
+        sim = self.screen.sim
         heeded = heeded_by(sim, row)
         self._draw_heeded(form, row, heeded)
         self._draw_curve(form, row, [other.entity for other in heeded if other.attended])

@@ -106,7 +106,8 @@ class Plot:
             chart.line(times, values, colour)
             unit = getattr(sim.declared_metrics.get(name), "unit", "")
             last = f"{short(values[-1])} {unit}".strip() if np.isfinite(values[-1]) else "none"
-            self._keys[part or last] = colour
+            if label := part or (unit if series.foreseen else last):
+                self._keys[label] = colour
         if ghosts:
             self._keys["before"] = THEME.faint
         return chart

@@ -6,16 +6,16 @@ from engine.window.keys import OVERLAY
 from engine.window.layer import title_of
 from engine.window.panels import Panel
 from engine.window.ui.form import Form
-from engine.window.view import COLOURINGS
 
 ALWAYS = ("floor", "agents")  # layers that get no switch
+LABELS = {"motion": "Active or passive"}
 
 
 class ViewPanel(Panel):
     def draw(self, form: Form) -> None:
         screen, view, sim = self.screen, self.screen.view, self.screen.sim
         form.heading("Colour by", screen.key_for("colour"))
-        labels = {name: name.capitalize() for name in COLOURINGS} | {"motion": "Active or passive"}
+        labels = {name: LABELS.get(name, name.capitalize()) for name in view.colourings}
         form.chips("colour", labels, view.colour, partial(setattr, view, "colour"))
         form.heading("Overlays")
         for name, layer in sorted(sim.layers.items(), key=lambda named: not named[1].key):

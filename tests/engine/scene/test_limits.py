@@ -74,3 +74,10 @@ def test_a_large_site_far_from_the_origin_loads():
     walk = sim.stage.distances(sim[Position])[:, 0]
     assert (straight - 0.3 <= walk).all()
     assert (walk <= 1.42 * straight + 1).all()
+
+
+def test_too_much_attention_is_refused():
+    systems = {"perception": {"attention": 1000}}
+    crowd = {"count": 100_001, "area": [0, 0, 900, 900]}
+    with pytest.raises(InputError, match=r"perception\.attention: .* use 999 or less"):
+        Simulation.load({"crowds": [crowd], "systems": systems}).step()

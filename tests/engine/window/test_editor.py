@@ -76,6 +76,14 @@ def test_a_saved_or_restarted_scene_has_the_edits(editor, tmp_path):
     assert editor.sim.count == 10
 
 
+def test_saving_says_that_somebody_is_walled_in(editor):
+    corners = [(3, 7), (5, 7), (5, 9), (3, 9), (3, 7)]
+    for wall in pairwise(corners):
+        editor.stroke(*wall)
+    editor.click("save")
+    assert "walled in" in editor.said
+
+
 def test_the_tools_options(editor):
     editor.click("snap")
     editor.stroke((10.03, 2.03), (10.03, 8))

@@ -81,10 +81,10 @@ def test_recording_follows_a_rewind(player, tmp_path):
     play_with_actions(player)
     player.press("[")
     player.click("record")
-    summary = json.loads((tmp_path / "scene-run" / "summary.json").read_text())
+    summary = json.loads((tmp_path / "out" / "scene" / "summary.json").read_text())
     assert (summary["time"], summary["agents"]) == (1.0, 11)
     player.click("record", "restart")
-    assert (tmp_path / "scene-run-2" / "summary.json").exists()
+    assert (tmp_path / "out" / "scene-2" / "summary.json").exists()
 
 
 def test_a_long_plot_stays_small(player, monkeypatch):

@@ -30,14 +30,14 @@ def test_play_ends_by_itself_on_the_dummy_driver_and_records(tmp_path):
 def test_with_no_display_and_no_sound_card_it_runs_to_the_end(tmp_path):
     hidden = ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER", "XDG_RUNTIME_DIR")
     env = {name: value for name, value in os.environ.items() if name not in hidden}
-    (tmp_path / "leader_and_followers-run").mkdir()
+    (tmp_path / "out" / "leader_and_followers").mkdir(parents=True)
     command = [sys.executable, "-m", "engine", "play", "leader_and_followers", "--duration", "2"]
     env |= {"SDL_VIDEODRIVER": "offscreen", "SDL_AUDIODRIVER": "none"}
     done = subprocess.run(command, env=env, capture_output=True, text=True, timeout=300)
     assert done.returncode == 0
     assert "no display" in done.stderr
     assert "audio" not in done.stderr.lower()
-    folder = tmp_path / "leader_and_followers-run-2"
+    folder = tmp_path / "out" / "leader_and_followers-2"
     assert json.loads((folder / "summary.json").read_text())["time"] == 2
     assert pygame.image.load(folder / "picture.png").size == (1280, 720)
 

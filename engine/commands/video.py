@@ -1,0 +1,93 @@
+"""Make an MP4 or a GIF of a scene or a recording, with no display."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from engine.commands.options import add_scene_options, add_size_option, simulation_from
+from engine.commands.results import (
+    add_comparison_options,
+    add_text_options,
+    number_within,
+    playback_from,
+)
+from engine.errors import InputError, suggest
+from engine.paths import unused
+from engine.study.folders import file_name
+from engine.study.progress import slow_start_notice
+
+if TYPE_CHECKING:
+    from engine.simulation import Simulation
+    from engine.window.view import View
+
+FOR_SCENES, FOR_RECORDINGS = ("seed", "mod", "set"), ("over", "shift", "frame_rate", "unit")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("scene", nargs="+", metavar="SCENE_OR_RECORDING", help="whatever play or replay takes")
+    add("--out", type=Path, metavar="FILE", help="a .mp4 or .gif; else a new .mp4 under ./out")
+    add("--force", action="store_true", help="replace that file")
+    add_size_option(parser, "in pixels; 1280x720, or 800x450 for a GIF")
+    add("--fps", type=number_within(1, 120), metavar="N", help="of the film; 30, or 20 for a GIF")
+    add("--speed", type=number_within(1e-3, 1e4), default=1.0, metavar="X", help="times real time")
+    add("--start", type=number_within(0, 1e9), default=0.0, metavar="S", help="skip to this time")
+    add("--colour", metavar="NAME", help="colour by opinion, choice, group, speed...")
+    add("--overlay", action="append", default=[], metavar="NAME", help="such as trails; repeatable")
+    add_scene_options(parser)
+    add_comparison_options(parser)
+    add_text_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from engine.formats.films import film_format
+
+    path = args.out or unused(Path("out", file_name(Path(args.scene[0]).stem) + ".mp4"))
+    kind = film_format(path)
+    if path.is_dir() or (path.exists() and not args.force):
+        raise InputError(f"{path}: it is already there; choose another --out, or use --force")
+    with slow_start_notice():
+        from engine.study.filming import film
+
+        sim, end = _subject(args)
+    frames, fps = film(
+        sim, _view(sim, args), path, args.size or kind.size, args.fps or kind.fps,
+        speed=args.speed, start=args.start, end=end,
+    )  # fmt: skip
+    print(
+        f"Wrote {path}: {frames} frames, {frames / fps:.1f} s, {path.stat().st_size / 1e6:.2f} MB"
+    )
+    return 0
+
+
+def _subject(args: argparse.Namespace) -> tuple["Simulation", float]:
+    """What to film, and the latest time at which to stop."""
+    from engine.formats.trajectories import holds_trajectories
+
+    recorded = len(args.scene) == 1 and holds_trajectories(args.scene[0])
+    for name in FOR_SCENES if recorded else FOR_RECORDINGS:
+        if getattr(args, name) not in (None, []):
+            what = "a recording" if recorded else "a scene"
+            flag = "--" + name.replace("_", "-")
+            raise InputError(f"{args.scene[0]} is {what}, which takes no {flag}; leave it out")
+    if not recorded:
+        sim = simulation_from(args)
+        return sim, sim.scene.spec.duration
+    if args.duration is not None and not args.duration >= 0:
+        raise InputError(f"--duration {args.duration:g} will not do; use 0 or more")
+    playback = playback_from(Path(args.scene[0]), args)
+    end = playback.last * playback.dt
+    return playback, end if args.duration is None else min(end, args.duration)
+
+
+def _view(sim: "Simulation", args: argparse.Namespace) -> "View":
+    from engine.window.view import View
+
+    view = View.of(sim)
+    asked = [("--overlay", name, tuple(sim.layers)) for name in args.overlay]
+    for flag, name, known in [*asked, ("--colour", args.colour or view.colour, view.colourings)]:
+        if name not in known:
+            raise InputError(f"{flag}: '{name}' is not an option here; {suggest(name, known)}")
+    view.colour = args.colour or view.colour
+    view.overlays |= dict.fromkeys(args.overlay, True)
+    return view
