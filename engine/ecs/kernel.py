@@ -5,7 +5,8 @@ import functools
 import inspect
 import types
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
@@ -22,6 +23,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Below this many rows, waking a second thread costs more than it saves.
 THREADED_FROM = 2000
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_hurried = ContextVar("hurried", default=False)
 
 
 def helper(function: Function) -> Function:
@@ -37,7 +39,7 @@ def kernel(function: Function) -> Function:
     must write to its own row only; the result then does not depend on the number of threads.
     """
     builds = _builds(function)
-    return builds[0] if builds[0] is builds[1] else _by_size(function, builds)
+    return builds[0] if builds[0] is builds[1] else _by_size(function, builds, same_types=False)
 
 
 def tick_kernel(function: Function) -> Function:
@@ -46,20 +48,17 @@ def tick_kernel(function: Function) -> Function:
     Only its first call has them worked out, which takes longer than a small crowd's loop does.
     Pass it nothing but numbers, whole columns, links and the engine's indexes.
     """
-    builds = _builds(function)
+    return _by_size(function, _builds(function), same_types=True)
 
-    def first_call(which: int, compiled: Any, *args: Any) -> Any:
-        # A whole number given for a float must not fix that argument's type for good.
-        kinds = inspect.get_annotations(function).values()
-        result = compiled(
-            *(float(a) if k is float else a for a, k in zip(args, kinds, strict=False))
-        )
-        if is_jitted(compiled) and len(compiled.signatures) == 1:
-            builds[which] = compiled.get_overload(compiled.signatures[0])
-        return result
 
-    builds[:] = [functools.partial(first_call, *build) for build in enumerate(builds)]
-    return _by_size(function, builds)
+@contextlib.contextmanager
+def without_waiting() -> Iterator[None]:
+    """A crowd that crosses THREADED_FROM in here keeps its build, if the other needs compiling."""
+    token = _hurried.set(True)
+    try:
+        yield
+    finally:
+        _hurried.reset(token)
 
 
 def _builds(function: Any) -> list[Any]:
@@ -70,12 +69,35 @@ def _builds(function: Any) -> list[Any]:
     return [serial, _compile(function, parallel=True)]
 
 
-def _by_size(function: Function, builds: list[Any]) -> Function:
+def _by_size(function: Function, builds: list[Any], *, same_types: bool) -> Function:
+    ready: list[Any] = [None, None]
+    is_cached = functools.cache(_is_cached)
+
+    def first_call(*args: Any) -> Any:
+        many = len(args[0]) >= THREADED_FROM
+        build, other = builds[many], ready[not many]
+        if other and _hurried.get() and not is_cached(build):
+            return other(*args)
+        if same_types:  # a whole number given for a float must not fix its type for good
+            kinds = inspect.get_annotations(function).values()
+            args = tuple(float(a) if k is float else a for a, k in zip(args, kinds, strict=False))
+        result = build(*args)
+        fixed = same_types and is_jitted(build) and len(build.signatures) == 1
+        ready[many] = build.get_overload(build.signatures[0]) if fixed else build
+        return result
+
     @functools.wraps(function)
     def call(*args: Any) -> Any:
-        return builds[len(args[0]) >= THREADED_FROM](*args)
+        return (ready[len(args[0]) >= THREADED_FROM] or first_call)(*args)
 
     return cast(Function, call)
+
+
+def _is_cached(build: Any) -> bool:
+    try:
+        return bool(build._cache._cache_file._load_index())
+    except AttributeError:  # it has no cache
+        return False
 
 
 def _compile(function: Any, *, parallel: bool) -> Any:

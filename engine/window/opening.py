@@ -109,6 +109,9 @@ def load(
 
 def _rehearse(sim: "Simulation", progress: Progress) -> None:
     """Call the kernels that playing needs, and take it all back."""
+    from engine.ecs.kernel import THREADED_FROM
+    from engine.scene.placement import onto_floor
+    from engine.space.floor import as_points
     from engine.window.picture import Painter
 
     start = sim.snapshot()
@@ -117,6 +120,9 @@ def _rehearse(sim: "Simulation", progress: Progress) -> None:
         progress.doing, progress.share = "Mixing the paints", 0.8
         painter = Painter(sim, (64, 64))
         painter.canvas.polygons([(0, 0), (1, 0), (0, 1)], "#000000")
+        if progress.compiled or sim.count >= THREADED_FROM:  # a few newcomers take other builds
+            middle = onto_floor(sim.floor, as_points((painter.camera.x, painter.camera.y)))[0]
+            sim.spawn_crowd(4, group_size=4, around=middle)
         if progress.compiled:  # loading the rest from the cache is too quick to notice later
             _rehearse_extras(sim, painter)
         painter.paint(sim, caption=False)
@@ -126,11 +132,7 @@ def _rehearse(sim: "Simulation", progress: Progress) -> None:
 def _rehearse_extras(sim: "Simulation", painter: Any) -> None:
     import numpy as np
 
-    from engine.scene.placement import onto_floor
-
     painter.canvas.discs(np.zeros((2000, 2)), painter.canvas.point, "#000000")
-    middle = onto_floor(sim.floor, np.array([(painter.camera.x, painter.camera.y)]))[0]
-    sim.spawn_crowd(4, group_size=4, around=middle)
     painter.canvas.heat([[0.0]], (0, 0, 1, 1))
     sim.near((0, 0), 1.0, in_sight=True)
     if sim.choices:

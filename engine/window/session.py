@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+from engine.ecs.kernel import without_waiting
 from engine.ecs.mods import ModSource
 from engine.ecs.registry import parameters_of
 from engine.ecs.reloading import ModWatcher
@@ -67,7 +68,8 @@ class Session(Transport):
     def act(self, name: str, /, **details: Any) -> Any:
         """Everything that the player changes comes through here."""
         try:
-            result = self.sim.act(name, **details)
+            with without_waiting():
+                result = self.sim.act(name, **details)
         except ModError as error:
             self.fail(error)
             self._forget_past()  # it may be half done, and no log can repeat that
@@ -88,7 +90,8 @@ class Session(Transport):
     def tick(self) -> None:
         sim, was_torn, was_finished = self.sim, self._in_mid_tick, self.sim.finished
         self._in_mid_tick = True
-        sim.step()
+        with without_waiting():
+            sim.step()
         self._in_mid_tick = False
         self.ticks_run += 1
         if was_torn:  # whatever mended that tick came in its middle

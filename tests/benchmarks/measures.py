@@ -92,8 +92,13 @@ def far_walls():
 
 
 def spawning():
-    """Milliseconds for spawning 100 agents into 10,000, and the tick after it."""
-    sim, times = warmed(crowds.hall(10_000)), []
+    """Milliseconds for spawning 100 agents into 10,000, and the tick after it, as in the window."""
+    from engine import Scene
+    from engine.window.loading import Progress
+    from engine.window.opening import load
+
+    sim, times = load(Scene(crowds.hall(10_000)), None, (), Progress()), []
+    sim.step(3 * PERIOD)
     for k in range(2 * ROUNDS):
         started = perf_counter()
         made = sim.act(

@@ -1,0 +1,41 @@
+import numba
+import numpy as np
+import pytest
+from numba.core import event
+
+from engine import kernel, prange
+from engine.ecs.kernel import THREADED_FROM, tick_kernel, without_waiting
+
+SOURCE = """
+def scale(values: object, by: float) -> None:
+    for i in prange(len(values)):
+        values[i] *= by
+"""
+
+
+def scaled_by(decorator, tmp_path):
+    """A new kernel, in a file of its own, so that nothing is cached for it."""
+    (file := tmp_path / "scale.py").write_text(SOURCE)
+    names = {"prange": prange, "__name__": __name__}
+    exec(compile(file.read_text(), str(file), "exec"), names)
+    return decorator(names["scale"])
+
+
+@pytest.mark.parametrize("decorator", [kernel, tick_kernel])
+def test_a_growing_crowd_does_not_make_the_window_wait_for_the_compiler(decorator, tmp_path):
+    scale, many = scaled_by(decorator, tmp_path), np.ones(THREADED_FROM)
+    scale(np.ones(3), 2.0)
+    with event.install_recorder("numba:compile") as hurried, without_waiting():
+        scale(many, 2.0)
+    with event.install_recorder("numba:compile") as patient:
+        scale(many, 2.0)
+    threaded = numba.config.NUMBA_NUM_THREADS > 1
+    assert (many == 4).all()
+    assert (bool(hurried.buffer), bool(patient.buffer)) == (False, threaded)
+
+
+def test_a_whole_number_does_not_fix_an_arguments_type(tmp_path):
+    scale, values = scaled_by(tick_kernel, tmp_path), np.ones(3)
+    scale(values, 2)
+    scale(values, 0.25)
+    assert values.tolist() == [0.5] * 3
