@@ -29,13 +29,13 @@ Law = tuple[float, float, float, float, float]  # strength, range, stiffness, da
 class Contact(System):
     """Keeps bodies out of each other and out of walls, and lets them rub."""
 
-    strength = Parameter(100.0, "A: repulsion between bodies that touch", unit="N", low=0)
+    strength = Parameter(140.0, "A: repulsion between bodies that touch", unit="N", low=0)
     wall_strength = Parameter(170.0, "A: repulsion of a wall that is touched", unit="N", low=0)
     range = Parameter(0.05, "B: its range", unit="m", low=0.001, high=1, usual=(0.01, 0.2))
     stiffness = Parameter(6e4, "k: force per overlap", unit="N/m", low=0)
     damping = Parameter(600.0, "force per speed of approach, in touch", unit="kg/s", low=0)
     friction = Parameter(1e3, "κ: sliding friction per overlap", unit="kg/(m s)", low=0)
-    squeeze = Parameter(0.4, "how much narrower oncomers are to each other", low=0, high=0.9)
+    squeeze = Parameter(0.45, "how much narrower oncomers are to each other", low=0, high=0.9)
 
     def process(self, sim: Simulation) -> None:
         radius, floor = sim[Body.radius], sim.floor

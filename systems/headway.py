@@ -21,7 +21,6 @@ from engine.space.neighbours import BATCHES, Grid, cells_near, offset_to, rows_o
 from engine.space.walls import WallIndex, cell_at, in_sight, wall_distance
 
 LENGTH, WIDTH = 1.6, 1.0  # m; half-axes of the ellipse in which an agent judges the density
-WALL_CROWDING = 0.8  # how much denser a crowd feels right at a wall than 1 m or more from it
 BERTH = 0.2  # m; the gap at which people like to pass
 KEEP_RIGHT = 0.1  # m; someone who comes head-on seems this much further to the left
 WIDEST_SIDESTEP = 0.3  # as a share of the desired speed
@@ -32,17 +31,18 @@ class Headway(System):
 
     interval = Parameter(0.1, "time between looks ahead", unit="s", low=0, usual=(0, 0.5))
     half_density = Parameter(
-        1.74, "felt density that about halves the speed", unit="1/m²", low=0.01, usual=(0.5, 5)
+        1.66, "felt density that about halves the speed", unit="1/m²", low=0.01, usual=(0.5, 5)
     )
-    least_share = Parameter(0.15, "share of the speed that is left in any crowd", low=0, high=1)
-    urge = Parameter(1.1, "how much a denser crowd behind hurries one", low=0, usual=(0, 3))
+    wall_crowding = Parameter(0.5, "how much denser it feels at a wall", low=0, usual=(0, 2))
+    least_share = Parameter(0.13, "share of the speed that is left in any crowd", low=0, high=1)
+    urge = Parameter(0.92, "how much a denser crowd behind hurries one", low=0, usual=(0, 3))
     dodge = Parameter(1.3, "how briskly one steps round others", low=0, usual=(0, 4))
 
     def process(self, sim: Simulation) -> None:
         _look_ahead(
             sim[Position], sim[Velocity], sim[Drive.direction], sim[Drive.speed], sim[Body.radius],
-            sim.grid(1.0), sim.floor.walls, self.half_density, self.least_share, self.urge,
-            self.dodge, sim[Drive.limit], sim[Drive.sidestep],
+            sim.grid(1.0), sim.floor.walls, self.half_density, self.wall_crowding,
+            self.least_share, self.urge, self.dodge, sim[Drive.limit], sim[Drive.sidestep],
         )  # fmt: skip
 
     def on_disable(self, sim: Simulation) -> None:
@@ -102,8 +102,8 @@ def _feel(
 @tick_kernel
 def _look_ahead(
     position: Floats, velocity: Floats, direction: Floats, speed: Floats, radius: Floats,
-    grid: Grid, walls: WallIndex, half_density: float, least_share: float, urge: float,
-    dodge: float, limit: Floats, sidestep: Floats,
+    grid: Grid, walls: WallIndex, half_density: float, wall_crowding: float, least_share: float,
+    urge: float, dodge: float, limit: Floats, sidestep: Floats,
 ) -> None:  # fmt: skip
     for batch in prange(BATCHES):
         slots = np.empty(len(position) + 1, np.int32)
@@ -115,7 +115,7 @@ def _look_ahead(
             limit[i] = math.inf
             if front > 0.0:
                 room = wall_distance(walls, position[i, 0], position[i, 1])
-                front = front * (1.0 + WALL_CROWDING * (1.0 - room))
+                front = front * (1.0 + wall_crowding * (1.0 - room))
                 felt = max(front - urge * max(back - front, 0.0), 0.0) / half_density
                 limit[i] = speed[i] * (least_share + (1.0 - least_share) / (1.0 + felt**4))
             widest = WIDEST_SIDESTEP * speed[i]

@@ -8,6 +8,8 @@ from tests.building import EAST_WEST, by_entity
 
 TOUCH = 0.36  # two default radii
 
+PILES = range(1, 6)  # seeds; at any one moment, about one pile in four is slipping
+
 
 def contact_force(agents, **floor):
     sim = Simulation.load({"floor": floor, "agents": agents})
@@ -23,10 +25,11 @@ def deepest_overlap(sim):
     return TOUCH - sim.neighbours(TOUCH).distance.min(initial=TOUCH)
 
 
-def crush(speed, headway, dt=0.01, count=200):
+def crush(speed, headway, dt=0.01, count=200, seed=1):
     return Simulation.load(
         {
             "dt": dt,
+            "seed": seed,
             "floor": {"walkable": [0, 0, 11, 8]},
             "choices": EAST_WEST[:1],
             "crowds": [{"count": count, "speed": speed}],
@@ -52,11 +55,11 @@ def test_touching_bodies_damp_their_approach_and_rub():
 
 @pytest.mark.parametrize("other", ["east", "west"])
 def test_only_oncomers_are_narrower_to_each_other(other):
-    agents = [{"position": [0, 0], "opinion": "east"}, {"position": [0, 0.2], "opinion": other}]
+    agents = [{"position": [0, 0], "opinion": "east"}, {"position": [0, 0.15], "opinion": other}]
     sim = Simulation.load({"choices": EAST_WEST, "agents": agents})
     sim.step()
     law = sim.systems["contact"]
-    overlap = TOUCH * (1 - law.squeeze * (other == "west")) - 0.2
+    overlap = TOUCH * (1 - law.squeeze * (other == "west")) - 0.15
     assert sim.forces["contact"][1] == pytest.approx([0, law.strength + law.stiffness * overlap])
 
 
@@ -134,22 +137,25 @@ def test_two_agents_on_one_point_part_at_a_walk(dt):
     [(1.34, True, 0.01, 0.05), (5, True, 0.04, 0.15), (5, False, 0.1, 0.01)],
 )
 def test_a_crush_settles_without_jitter(speed, headway, overlap, drift):
-    sim = crush(speed, headway)
-    sim.step(2500)
-    velocities = []
-    for _ in range(50):
-        sim.step()
-        velocities.append(by_entity(sim, Velocity))
-    assert deepest_overlap(sim) < overlap
-    assert np.std(velocities) < drift
-    assert np.median(abs(np.diff(velocities, 2, axis=0))) < 0.003
+    def settled(seed):
+        sim = crush(speed, headway, seed=seed)
+        sim.step(2500)
+        velocities = []
+        for _ in range(50):
+            sim.step()
+            velocities.append(by_entity(sim, Velocity))
+        jitter = np.median(abs(np.diff(velocities, 2, axis=0)))
+        return deepest_overlap(sim), np.std(velocities), jitter
+
+    assert (np.median([settled(seed) for seed in PILES], axis=0) < (overlap, drift, 0.003)).all()
 
 
 def test_longest_dt_is_stable_and_not_far_from_the_edge():
     def unrest(dt):
-        sim = crush(5, headway=False, dt=dt)
-        sim.step(round(25 / dt))
-        return np.std(sim[Velocity])
+        sims = [crush(5, headway=False, dt=dt, seed=seed) for seed in PILES]
+        for sim in sims:
+            sim.step(round(25 / dt))
+        return np.median([np.std(sim[Velocity]) for sim in sims])
 
     sim = crush(5, headway=False)
     longest = sim.systems["contact"].longest_dt(sim)

@@ -29,7 +29,8 @@ def test_the_limit_equals_a_plain_implementation():
         offsets = sim.floor.offset(position[i], others)[sim.floor.sees(position[i], others)]
         u, v = offsets @ [ex, ey] / 1.6, offsets @ [-ey, ex]
         weights = np.maximum(1 - np.hypot(u, v), 0) * abs(u) / np.hypot(u, v) * 3 / 1.6
-        front = weights[u > 0].sum() * (1 + 0.8 * (1 - sim.floor.wall_distance(position[i])[0]))
+        nearness = 1 - sim.floor.wall_distance(position[i])[0]
+        front = weights[u > 0].sum() * (1 + law.wall_crowding * nearness)
         felt = max(front - law.urge * max(weights[u < 0].sum() - front, 0), 0)
         share = law.least_share + (1 - law.least_share) / (1 + (felt / law.half_density) ** 4)
         speed = sim[Drive.speed][i]
