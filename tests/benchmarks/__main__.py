@@ -4,6 +4,7 @@ Each plan given is timed against JuPedSim as well. Run it on an idle machine.
 """
 
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -76,6 +77,7 @@ def rows(plans):
 
 
 def main(plans):
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # a warm cache includes Python's own
     print("| Measure | Target | Measured | |\n|---|---|---|---|")
     missed = False
     for what, target, measured, holds in rows(plans):

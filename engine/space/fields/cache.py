@@ -18,7 +18,7 @@ from engine.space.fields.layout import Fields
 MOST_REMEMBERED = 8
 MOST_MEMORY_BYTES = 500_000_000  # the latest result stays, whatever its size
 MOST_DISK_BYTES = 1_000_000_000
-WORTH_SAVING = 0.3  # s
+WORTH_SAVING = 0.1  # s
 
 _recent: dict[str, Fields] = {}  # the least recently used comes first
 _lock = threading.Lock()
