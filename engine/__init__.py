@@ -24,10 +24,15 @@ if TYPE_CHECKING:
     from engine.ecs.system import System as System
     from engine.errors import InputError as InputError
     from engine.errors import ModError as ModError
+    from engine.formats.trajectories import open_trajectories as open_trajectories
     from engine.scene.scene import Scene as Scene
     from engine.simulation import Simulation as Simulation
+    from engine.study.headless import run_headless as run_headless
+    from engine.study.recording import Recorder as Recorder
     from engine.window.canvas import Canvas as Canvas
     from engine.window.layer import Layer as Layer
+    from engine.window.picture import Painter as Painter
+    from engine.window.picture import save_picture as save_picture
 
 # Imported on first use, so that `groupforce --help` and the first frame need not wait for numba.
 _HOMES = {
@@ -38,15 +43,19 @@ _HOMES = {
     "ecs.parameters": "Parameter metric",
     "ecs.system": "System",
     "errors": "InputError ModError",
+    "formats.trajectories": "open_trajectories",
     "scene.scene": "Scene",
     "simulation": "Simulation",
+    "study.headless": "run_headless",
+    "study.recording": "Recorder",
     "window.canvas": "Canvas",  # it imports pygame, so mods name it under TYPE_CHECKING
     "window.layer": "Layer",
+    "window.picture": "Painter save_picture",
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
 
 if not TYPE_CHECKING:
-    __all__ = sorted(_HOME_OF.keys() - {"Canvas"})
+    __all__ = sorted(_HOME_OF.keys() - {"Canvas", "Painter", "save_picture"})  # no pygame
 
     def __getattr__(name: str) -> Any:
         if name not in _HOME_OF:

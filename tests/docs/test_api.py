@@ -31,12 +31,16 @@ INTERNAL = {
 def owners():
     sim = engine.Simulation.load({})
     canvas = engine.Canvas(Camera((8, 8)))
+    source = engine.open_trajectories(Path(__file__).parents[1] / "engine/study/format_1.sqlite")
     return {name: getattr(sim, name) for name in ("scene", "floor", "stage", "ties", "forces")} | {
         "sim": sim,
         "snapshot": sim.snapshot(),
         "pairs": sim.neighbours(1),
         "departure": Departure,
         "error": engine.ModError("mod", "file", 1, "problem"),
+        "source": source,
+        "frame": source.frame_at(0),
+        "painter": engine.Painter(sim, (8, 8)),
         "canvas": canvas,
         "camera": canvas.camera,
     }
