@@ -8,3 +8,4 @@ Array = NDArray[Any]
 Floats = Array
 Ints = Array
 Bools = Array
+Box = tuple[float, float, float, float]  # x0, y0, x1, y1

@@ -21,9 +21,9 @@ from engine.ecs.forces import Forces
 from engine.ecs.influence import read_influence, write_influence
 from engine.ecs.links import Strangers, Ties
 from engine.ecs.mods import Mod, ModSource
-from engine.ecs.parameters import Metric, name_of
+from engine.ecs.parameters import Metric, name_of, parameters_of
 from engine.ecs.population import Departure, Population, Recipe
-from engine.ecs.registry import KeyAction, KeyBinding, Registry, parameters_of
+from engine.ecs.registry import KeyAction, KeyBinding, Registry
 from engine.ecs.results import measure, summarise
 from engine.ecs.runner import Runner
 from engine.ecs.schedule import Schedule
@@ -295,6 +295,9 @@ class Simulation:
     def leave(self, entities: ArrayLike, choices: ArrayLike) -> None:
         """Let agents leave by those exits, given as places in `choices`."""
         entities, choices = np.broadcast_arrays(np.ravel(entities), choices)
+        firsts = np.sort(np.unique(entities, return_index=True)[1])
+        firsts = firsts[self.rows(entities[firsts]) >= 0]
+        entities, choices = entities[firsts], choices[firsts]
         self.emit("exit", entities, choices)
         names, now = self.choices, self.time + self.dt * self._runner.busy
         parties = self[Group.party][self.rows(entities)]
@@ -310,7 +313,7 @@ class Simulation:
         if position is not None:
             self[Position][self.rows(entity)] = self._spot(position)[0]
         for key, value in keys.items():
-            self._population.keys.write(np.array([entity]), key, value)
+            self._population.keys.write(np.array([entity]), key, value, self.time)
 
     def tie(self, agent: int, heeds: int, **values: float) -> None:
         """Make one agent heed another, with the `weight`, `A`, `B` and `d0` of a [[ties]] table."""

@@ -6,8 +6,7 @@ import numpy as np
 
 from engine import Choice, Group, Opinion, Parameter, Simulation, System, Velocity, metric
 from engine.arrays import Array, Bools, Ints
-
-AT_REST = 1e-3  # m/s; anything slower has no heading
+from engine.space.geometry import AT_REST
 
 
 class Census(System):

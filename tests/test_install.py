@@ -8,7 +8,10 @@ import subprocess
 import sys
 import sysconfig
 import venv
+import zipfile
 from pathlib import Path
+
+import pytest
 
 ROOT = Path(__file__).parent.parent
 
@@ -18,6 +21,26 @@ def run(*words, cwd):
     done = subprocess.run(words, cwd=cwd, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
+
+
+def test_a_wheel_from_git_holds_what_one_from_the_folder_does(tmp_path):
+    if not (ROOT / ".git").exists() or run("git", "status", "--porcelain", cwd=ROOT):
+        pytest.skip("it needs a clone with everything committed")
+    build = (
+        sys.executable,
+        "-m",
+        "pip",
+        "wheel",
+        "--no-deps",
+        "--no-index",
+        "--no-build-isolation",
+    )
+    names = []
+    for source, folder in ((f"git+{ROOT.as_uri()}", "git"), (ROOT, "folder")):
+        run(*build, source, "--wheel-dir", folder, cwd=tmp_path)
+        with zipfile.ZipFile(next((tmp_path / folder).glob("*.whl"))) as wheel:
+            names.append(sorted(wheel.namelist()))
+    assert names[0] == names[1] and "scenes/binary_choice.toml" in names[0]
 
 
 def test_a_wheel_runs_a_bundled_scene_from_another_folder(tmp_path):

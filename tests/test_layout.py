@@ -30,11 +30,11 @@ def test_a_system_never_imports_another():
     )
 
 
-def test_only_window_and_render_code_import_pygame():
+def test_only_the_window_imports_pygame():
     users = {
         file.parts[:2]
         for folder in ("engine", "systems")
         for file, name in imports(folder)
         if name.startswith("pygame")
     }
-    assert {("engine", "window")} <= users <= {("engine", "window"), ("systems", "render")}
+    assert users == {("engine", "window")}

@@ -3,12 +3,12 @@
 import argparse
 import keyword
 import re
-import shlex
 import sys
 from importlib.util import find_spec
 from pathlib import Path
 from string import Template
 
+from engine.commands.results import quoted
 from engine.errors import InputError
 
 TEMPLATES = Path(__file__).with_name("templates")
@@ -41,8 +41,8 @@ def run(args: argparse.Namespace) -> int:
         with path.open("x", encoding="utf-8") as file:
             file.write(text)
     print(f"Wrote {mod} and {test}.")
-    print(f"Play it, and edit it meanwhile: groupforce play binary_choice --mod {_quoted(mod)}")
-    print(f"Test it (this needs pytest):    python -m pytest {_quoted(test)}")
+    print(f"Play it, and edit it meanwhile: groupforce play binary_choice --mod {quoted(mod)}")
+    print(f"Test it (this needs pytest):    python -m pytest {quoted(test)}")
     return 0
 
 
@@ -58,7 +58,3 @@ def _owner(name: str, kind: str) -> str | None:
     if hasattr(engine, kind) or name in engine.Simulation.load({}).systems:
         return "a part of groupforce"
     return None
-
-
-def _quoted(path: Path) -> str:
-    return shlex.quote(path.as_posix())

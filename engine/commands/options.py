@@ -71,6 +71,7 @@ def scene_from(args: argparse.Namespace) -> "Scene":
 
 def simulation_from(args: argparse.Namespace) -> "Simulation":
     """The scene, loaded for a run with no editor to complete it."""
+    from engine.scene.doubts import warn_of_doubts
     from engine.simulation import Simulation
 
     sim = Simulation(scene_from(args), args.seed, args.mod)
@@ -79,27 +80,13 @@ def simulation_from(args: argparse.Namespace) -> "Simulation":
     return sim
 
 
-def warn_of_doubts(sim: "Simulation") -> None:
-    """Say on stderr what will most likely spoil the run, such as a dt that is too large."""
-    from engine.scene.doubts import ADDING, doubts
-    from engine.scene.reading import BUNDLED_FOLDER
-
-    lines = sim.scene.describe(doubts(sim))
-    bundled = sim.scene.path and sim.scene.path.parent == BUNDLED_FOLDER
-    if not sim.choices and sim.floor.walkable and not bundled:
-        lines.append(f"there are no exits, so nobody will leave; add {ADDING['exits']}")
-    for line in lines:
-        print(f"groupforce: warning: {line}", file=sys.stderr)
-
-
 def require_parts(sim: "Simulation", args: argparse.Namespace) -> None:
     """Refuse a scene that has nothing to run, and say how to complete it."""
     from engine.commands.results import quoted
     from engine.scene.doubts import missing_parts
 
     if missing := missing_parts(sim):
-        words = [args.scene] if isinstance(args.scene, str) else args.scene
-        files = " ".join(quoted(Path(word)) for word in words)
+        files = " ".join(quoted(Path(word)) for word in args.scene)
         target = f"the scene that 'groupforce import {files}' writes"
         raise InputError(
             f"{files}: there are no {' and no '.join(missing)}; add them in the editor with "

@@ -13,7 +13,6 @@ from engine.commands.options import (
     add_scene_options,
     add_size_option,
     scene_from,
-    warn_of_doubts,
 )
 from engine.errors import InputError
 
@@ -71,6 +70,7 @@ def open_menu() -> int:
 
 def _run_unseen(sim: "Simulation", folder: Path | None) -> None:
     from engine.paths import unused
+    from engine.scene.doubts import warn_of_doubts
     from engine.study.folders import fresh_folder
     from engine.study.headless import run_headless
     from engine.window.picture import Painter, save_surface

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from engine.ecs.blame import blamed_on
 from engine.ecs.components import Choice, Drive, Opinion, Position
-from engine.ecs.mods import blamed_on
 from engine.errors import InputError, suggest
 from engine.scene.agent_keys import normalised
 from engine.scene.placement import onto_floor

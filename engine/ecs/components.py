@@ -53,7 +53,7 @@ class Choice(Component):
     """What the agent has decided on."""
 
     __slots__ = ()
-    index = Column(-1, "the choice taken, or -1 for none", key="choice", dtype="i4")
+    index = Column(-1, "the choice taken; in a scene, the first one", key="choice", dtype="i4")
     odds = Column(0.0, "the distribution that the choice follows", width="choices")
 
 

@@ -36,6 +36,7 @@ def run_guarded(
     store, population = sim._store, sim._population
     attributes, streams, mark = dict(own), sim._streams.save(), population.mark()
     arrays, views, layout = store.arrays, store.views, (store.layout, len(store.arrays))
+    weights = sim.ties.weight.copy()
     code = getattr(method, "__code__", None)
     watch = store.arrays = _Watch(store, code.co_filename if code else "")
     store.views = _Views(watch)
@@ -47,7 +48,12 @@ def run_guarded(
             if harm := _harm(sim, store.columns[name], watch.live(name), before):
                 line = watch.lines[name] or (code.co_firstlineno if code else None)
                 raise ModError(who, watch.file, line, harm)
+        if not 0 <= sim.ties.weight.min(initial=0) <= sim.ties.weight.max(initial=0) < math.inf:
+            harm = "it made a tie's weight negative, NaN or infinite; keep it from 0 up"
+            raise ModError(who, watch.file, code.co_firstlineno if code else None, harm)
     except BaseException:
+        if weights.shape == sim.ties.weight.shape:
+            sim.ties.weight[:] = weights
         if store.layout == layout[0]:
             for name, before in watch.before.items():
                 watch.live(name)[:] = before

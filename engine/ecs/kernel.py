@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.extending import is_jitted
 
 if TYPE_CHECKING:
@@ -39,7 +40,20 @@ def kernel(function: Function) -> Function:
     must write to its own row only; the result then does not depend on the number of threads.
     """
     builds = _builds(function)
-    return builds[0] if builds[0] is builds[1] else _by_size(function, builds, same_types=False)
+    if builds[0] is builds[1]:
+        return cast(Function, builds[0])
+    by_size = _by_size(function, builds, same_types=False)
+
+    @functools.wraps(function)
+    def call(*args: Any, **named: Any) -> Any:
+        if named:
+            bound = inspect.signature(function).bind(*args, **named)
+            bound.apply_defaults()
+            args = bound.args
+        has_rows = args and isinstance(args[0], np.ndarray) and args[0].ndim
+        return (by_size if has_rows else builds[0])(*args)
+
+    return cast(Function, call)
 
 
 def tick_kernel(function: Function) -> Function:
@@ -103,7 +117,11 @@ def _is_cached(build: Any) -> bool:
 def _compile(function: Any, *, parallel: bool) -> Any:
     # numba files its cache by name, and notices neither options nor edits to helpers elsewhere.
     twin = types.FunctionType(
-        function.__code__, function.__globals__, function.__name__, None, function.__closure__
+        function.__code__,
+        function.__globals__,
+        function.__name__,
+        function.__defaults__,
+        function.__closure__,
     )
     twin.__doc__ = function.__doc__
     twin.__qualname__ = f"{function.__qualname__}_{int(parallel)}_{_helper_stamp(function):x}"

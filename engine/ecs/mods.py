@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import assets
-from engine.ecs.blame import blamed_on as blamed_on
+from engine.ecs.blame import blamed_on
 from engine.ecs.importing import FreshImport
 from engine.errors import InputError, ModError, suggest
 

@@ -11,8 +11,7 @@ from engine.ecs.columns import Column, Component
 from engine.ecs.fittings import Fittings
 from engine.ecs.guard import run_guarded
 from engine.ecs.mods import BUILTIN, Mod
-from engine.ecs.parameters import Metric, Parameter, declared, name_of
-from engine.ecs.parameters import parameters_of as parameters_of
+from engine.ecs.parameters import Metric, Parameter, declared, name_of, parameters_of
 from engine.ecs.schedule import Slot
 from engine.ecs.snapshot import Snapshot, restore_snapshot, take_snapshot
 from engine.ecs.state import Memo, State, copied_state, landmarks, put_state, state_of

@@ -34,15 +34,14 @@ class Store:
             view = self.views[key] = self.arrays[column.name][: self.count]
         return view
 
-    def add(self, column: Column) -> bool:
-        """Store a column, and say whether it is new. One of the same name and shape is kept."""
+    def add(self, column: Column) -> None:
+        """Store a column. One of the same name and shape is kept."""
         known = self.columns.get(column.name)
         self.columns[column.name] = column
         if known and (known.width, known.dtype) == (column.width, column.dtype):
-            return False
+            return
         self.arrays[column.name] = self._blank(column)
         self.views.clear()
-        return True
 
     def drop(self, column: Column) -> None:
         del self.columns[column.name], self.arrays[column.name]

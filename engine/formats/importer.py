@@ -5,7 +5,7 @@ from pathlib import Path
 
 from engine.errors import InputError
 from engine.formats.crowdegress import read_crowdegress
-from engine.formats.crowdegress_blocks import is_tag_row
+from engine.formats.crowdegress_blocks import TAGS, is_tag_row
 from engine.formats.delimited import Sheet, read_sheet
 from engine.formats.draft import Draft
 from engine.formats.dxf import read_dxf
@@ -13,8 +13,6 @@ from engine.formats.fds import read_fds
 from engine.formats.tables import kind_of, read_table
 from engine.formats.wkt import read_wkt
 from engine.scene.reading import FOREIGN_SUFFIXES
-
-_HAS_AGENTS = ("&ped", "&agent")
 
 
 def import_files(paths: Sequence[Path], units: str | None = None) -> Draft:
@@ -48,7 +46,7 @@ def import_files(paths: Sequence[Path], units: str | None = None) -> Draft:
     if units and not files["wkt"] + files["dxf"]:
         raise InputError("--units is for WKT and DXF plans, and there is none; leave it out")
     tags = (row.cell(0).lower() for sheet in sheets["scenario"] for row in sheet.rows)
-    has_agents = bool(sheets["agents"]) or any(tag in _HAS_AGENTS for tag in tags)
+    has_agents = bool(sheets["agents"]) or any(tag in TAGS["agents"] for tag in tags)
     for path in files["wkt"]:
         read_wkt(path, draft, units)
     for path in files["dxf"]:

@@ -10,11 +10,10 @@ from typing import NamedTuple, Self
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
-from engine.arrays import Bools, Floats, Ints
+from engine.arrays import Bools, Box, Floats, Ints
 from engine.errors import InputError
 from engine.formats.recording_schema import TRAJECTORY_FILE
 
-Box = tuple[float, float, float, float]
 _SQLITE_MARK = b"SQLite format 3\0"
 
 

@@ -1,14 +1,16 @@
 """What does not stop a scene from loading, but will most likely spoil its run."""
 
 import math
+import sys
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
 
+from engine.ecs.blame import blamed_on
 from engine.ecs.components import Body, Position
-from engine.ecs.mods import blamed_on
+from engine.scene.reading import BUNDLED_FOLDER
 from engine.scene.validation import Problem
 
 if TYPE_CHECKING:
@@ -25,8 +27,18 @@ def doubts(sim: "Simulation") -> list[Problem]:
     """A dt too large to be stable, exits out of reach, and names under [view] of nothing."""
     from engine.window.view import view_problems
 
-    names = [p for p in view_problems(sim) if sim.layers or p.path != ("view", "overlays")]
+    names = view_problems(sim)
     return [*_unstable_dt(sim), *_exits_out_of_reach(sim), *_exits_too_shallow(sim), *names]
+
+
+def warn_of_doubts(sim: "Simulation") -> None:
+    """Say on stderr what will most likely spoil the run, such as a dt that is too large."""
+    lines = sim.scene.describe(doubts(sim))
+    bundled = sim.scene.path and sim.scene.path.parent == BUNDLED_FOLDER
+    if not sim.choices and sim.floor.walkable and not bundled:
+        lines.append(f"there are no exits, so nobody will leave; add {ADDING['exits']}")
+    for line in lines:
+        print(f"groupforce: warning: {line}", file=sys.stderr)
 
 
 def missing_parts(sim: "Simulation") -> dict[str, str]:

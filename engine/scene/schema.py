@@ -80,7 +80,7 @@ class FloorSpec(Table):
     walls: list[Segment] = Field(default=[], max_length=MOST_WALLS)
     wrap: Literal["", "x", "y", "xy"] = ""
     field: Literal["shortest", "poisson"] = "shortest"
-    cell: Annotated[float, Field(ge=0.01, le=0.25)] | None = None
+    cell: Annotated[float, Field(ge=0.01, le=1)] | None = None
 
     @model_validator(mode="after")
     def _bounded(self) -> Self:

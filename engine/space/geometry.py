@@ -7,6 +7,9 @@ from shapely.geometry.base import BaseGeometry
 from engine.arrays import Floats
 from engine.ecs.kernel import helper
 
+AT_REST = 1e-3  # m/s; anyone slower has no heading of their own
+LEAP = 15.0  # m/s; anyone faster was put there, or came round a periodic floor
+
 
 def edges_of(area: BaseGeometry) -> Floats:
     """The (k, 4) segments of an area's outlines and holes."""
@@ -66,6 +69,6 @@ def encloses(edges: Floats, first: int, last: int, x: float, y: float) -> bool:
 def facing(velocity: Floats, direction: Floats, i: int) -> tuple[float, float]:
     """The unit vector of agent i's motion or, at rest, its desired direction."""
     speed = np.sqrt(velocity[i, 0] ** 2 + velocity[i, 1] ** 2)
-    if speed > 1e-3:
+    if speed > AT_REST:
         return velocity[i, 0] / speed, velocity[i, 1] / speed
     return direction[i, 0], direction[i, 1]

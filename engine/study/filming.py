@@ -20,6 +20,8 @@ def film(
 ) -> tuple[int, float]:  # fmt: skip
     """Film from `start` until `end` or the run's own end. Returns the frames and their rate."""
     kind = film_format(path)
+    if end < sim.time:
+        raise InputError(f"the recording begins at {sim.time:g} s; give a later --duration")
     size, fps, start = kind.nearest_size(size), kind.nearest_fps(fps), max(start, sim.time)
     if start <= end:
         _step_to(sim, start)

@@ -8,6 +8,7 @@ from engine.formats.recording_schema import SUMMARY_FILE, TRAJECTORY_FILE
 from engine.paths import unused
 
 RECORDING_FILES = (TRAJECTORY_FILE, SUMMARY_FILE, *(TRAJECTORY_FILE + s for s in ("-wal", "-shm")))
+_MEND = "choose another folder with --out, or replace it with --force"
 
 
 def fresh_folder(name: str) -> Path:
@@ -24,15 +25,14 @@ def fresh_folder(name: str) -> Path:
             return folder
 
 
-def require_free(folder: Path, names: Iterable[str], force: bool = False) -> None:
+def require_free(
+    folder: Path, names: Iterable[str], force: bool = False, mend: str = _MEND
+) -> None:
     """Refuse a folder that holds one of those files, unless they may be replaced."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: this is a file; name a folder")
     if not force and (taken := [name for name in names if (folder / name).exists()]):
-        raise InputError(
-            f"{folder}: it already holds {taken[0]}; "
-            "choose another folder with --out, or replace it with --force"
-        )
+        raise InputError(f"{folder}: it already holds {taken[0]}; {mend}")
 
 
 def make_room(folder: Path, names: Iterable[str], force: bool = False) -> None:

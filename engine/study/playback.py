@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from engine.arrays import Array, Floats
+from engine.arrays import Array, Box, Floats
 from engine.ecs.columns import Column
 from engine.ecs.components import Body, Choice, Drive, Group, Opinion, Position, Velocity
 from engine.ecs.parameters import Metric
@@ -15,12 +15,13 @@ from engine.ecs.population import Departure
 from engine.ecs.store import Store
 from engine.errors import InputError
 from engine.formats.recorded_run import RecordedRun
-from engine.formats.trajectories import Box, Frame, Plan, Trajectories, open_trajectories
+from engine.formats.trajectories import Frame, Plan, Trajectories, open_trajectories
 from engine.scene.scene import Scene
 from engine.scene.schema import ChoiceSpec
 from engine.scene.stage import Stage
 from engine.simulation import Simulation
 from engine.space.floor import Floor
+from engine.space.geometry import LEAP
 from engine.window.layer import Layer
 
 if TYPE_CHECKING:
@@ -33,7 +34,6 @@ COUNTED = {
     "mean_speed": Metric("mean_speed", "mean speed from frame to frame", "m/s"),
 }
 RING = "#ffffff"
-LEAP = 15.0  # m/s; anyone faster was put there, or came round a periodic floor
 
 
 class Comparison(NamedTuple):
@@ -140,10 +140,14 @@ class Playback(Simulation):
         return {name: Metric(name, *about) for name, about in meanings.items()} or COUNTED
 
     def metrics(self, *names: str) -> dict[str, float]:
-        if self.recorded and self.recorded.metric_meanings:
-            return self.recorded.metrics(self._frame.number)
-        speeds = np.hypot(*self[Velocity].T)
-        return {"agents": self.count, "mean_speed": speeds.mean() if speeds.any() else math.nan}
+        run, speeds = self.recorded, np.hypot(*self[Velocity].T)
+        values = {"agents": self.count, "mean_speed": speeds.mean() if speeds.any() else math.nan}
+        if run and run.metric_meanings:
+            values = run.metrics(self._frame.number)
+            if self.tick > self._frame.number and run.summary:
+                last = run.summary.get("metrics", {})
+                values |= {key: math.nan if at is None else at for key, at in last.items()}
+        return {k: v for k, v in values.items() if not names or k.partition(".")[0] in names}
 
     def _columns(self, frame: Frame, before: Frame) -> dict[Column, Array]:
         velocities = _steps(frame, before) / self.dt

@@ -10,7 +10,7 @@ import numpy as np
 from engine.ecs.columns import Column
 from engine.ecs.components import Choice, Drive, Opinion, Position, Velocity
 from engine.ecs.mods import Mod, bundled_mods, installed_mods
-from engine.ecs.registry import parameters_of
+from engine.ecs.parameters import parameters_of
 from engine.formats.recording_schema import KeptMod
 from engine.simulation import Simulation
 
@@ -71,6 +71,14 @@ def keep_mod(mod: Mod) -> KeptMod:
     if Path(mod.source).is_absolute() and Path(mod.source).is_file():
         return KeptMod(mod.name, "file", Path(mod.source).read_bytes())
     return KeptMod(mod.name, "python", file.read_bytes() if file.is_file() else None)
+
+
+def helpers_of(mod: Mod) -> tuple[tuple[str, bytes], ...]:
+    """The files that a mod file imports from its own folder, each by its path from there."""
+    home = Path(mod.source).parent
+    others = {Path(file): text for file, text in mod.texts.items() if file != mod.source}
+    beside = [file for file in sorted(others) if mod.is_file and file.is_relative_to(home)]
+    return tuple((file.relative_to(home).as_posix(), others[file]) for file in beside)
 
 
 def fingerprint(sim: Simulation) -> str:

@@ -22,11 +22,11 @@ from engine.formats.walkable_area import walkable_area
 from engine.formats.whole_files import write_whole
 from engine.scene.stage import Stage, extent_of
 from engine.simulation import Simulation
-from engine.study.folders import RECORDING_FILES, make_room
+from engine.space.geometry import AT_REST
+from engine.study.folders import RECORDING_FILES, make_room, require_free
 from engine.study.provenance import fingerprint, keep_mod, resolved_scene
 from engine.study.recording_file import RecordingFile
 
-AT_REST = 1e-3  # m/s; anything slower faces its desired direction
 PLANE_MARGIN = 5.0  # m round the agents on an open plane, at least
 _MOTION = ("id", "pos_x", "pos_y", "ori_x", "ori_y")
 _STATE = ("id", "choice", "group_id", "party", "radius")
@@ -54,7 +54,8 @@ class Recorder:
         self._actions: list[Action] = []  # this and the next two: what the file holds
         self._departures, self._frame = 0, -1
         self._forget()
-        make_room(self.folder, RECORDING_FILES)
+        require_free(self.folder, RECORDING_FILES, mend="record into another folder")
+        make_room(self.folder, ())
         self._file = RecordingFile(self.folder / TRAJECTORY_FILE, self.fps)
         try:
             self._begin()

@@ -3,9 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arrays import Floats
+from engine.arrays import Box, Floats
 
-Box = tuple[float, float, float, float]
 FARTHEST_ZOOM, NEAREST_ZOOM = 1e-3, 2000.0  # pixels per metre
 
 

@@ -9,9 +9,10 @@ import shapely
 from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
-from engine.arrays import Array, Floats
+from engine.arrays import Array, Box, Floats
+from engine.space.geometry import edges_of
 from engine.window import raster
-from engine.window.camera import Box, Camera
+from engine.window.camera import Camera
 from engine.window.colours import HOT, THEME, Colour, along, rgba
 from engine.window.text import rendered, width_of
 from engine.window.view import View
@@ -105,10 +106,7 @@ class Canvas:
         self, shape: BaseGeometry, colour: Colour, *, alpha: float = 1.0, width: float = 0.0
     ) -> None:
         """A shapely polygon, holes and all, such as an exit: filled or, with a width, outlined."""
-        rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(shape)))
-        points, ring = shapely.get_coordinates(rings, return_index=True)
-        joined = ring[:-1] == ring[1:]
-        starts, ends = points[:-1][joined], points[1:][joined]
+        starts, ends = np.hsplit(edges_of(shapely.orient_polygons(shape)), 2)
         if width:
             self.lines(starts, ends, colour, alpha=alpha, width=width)
         else:

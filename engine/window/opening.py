@@ -93,7 +93,7 @@ def load(
 ) -> "Simulation":
     progress.doing, progress.share = "Loading the engine", 0.15
     import engine.window.playing  # noqa: F401  (here, while the window still answers)
-    from engine.commands.options import warn_of_doubts
+    from engine.scene.doubts import warn_of_doubts
     from engine.simulation import Simulation
     from engine.window.view import View
 

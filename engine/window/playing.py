@@ -16,8 +16,11 @@ from engine.window.editor.draft import Draft
 from engine.window.loading import LoadingScreen
 from engine.window.opening import load
 from engine.window.panels.agent import AgentPanel
+from engine.window.panels.card import CardPanel
 from engine.window.panels.editor import EditorPanel
+from engine.window.panels.matrices import MatricesPanel
 from engine.window.panels.systems import SystemsPanel
+from engine.window.panels.view import ViewPanel
 from engine.window.session import Session
 from engine.window.tools import Point, Tool
 from engine.window.ui.dialogs import Question
@@ -35,8 +38,11 @@ class PlayScreen(WatchScreen):
         self._told: str = ""  # the last fault that went to the terminal
         super().__init__(app, session)
         self.editor = EditorPanel(self)
-        self.panels |= {
+        self.panels = {
+            "Scene": CardPanel(self),
+            "View": ViewPanel(self),
             "Agent": AgentPanel(self, session),
+            "Matrix": MatricesPanel(self),
             "Systems": SystemsPanel(self),
             "Edit": self.editor,
         }

@@ -11,7 +11,8 @@ from engine.window.app import App
 from engine.window.colours import THEME
 from engine.window.controls import ARROWS
 from engine.window.panels import Panel
-from engine.window.panels.agent import AgentPanel
+from engine.window.panels.agent import AgentPanel, name_of
+from engine.window.panels.view import ViewPanel
 from engine.window.transport import Transport
 from engine.window.ui.form import Form
 from engine.window.watching import Command, WatchScreen
@@ -71,10 +72,10 @@ class ReplayScreen(WatchScreen):
 
     def __init__(self, app: App, replay: Replay, quit_at_end: bool = False) -> None:
         super().__init__(app, replay)
-        self.quit_at_end, self.tab = quit_at_end, "Replay"
+        self.quit_at_end = quit_at_end
         self.panels = {
-            "Replay": SourcePanel(self),
-            "View": self.panels["View"],
+            "Scene": SourcePanel(self),
+            "View": ViewPanel(self),
             "Agent": RecordedAgentPanel(self),
         }
 
@@ -94,11 +95,6 @@ class ReplayScreen(WatchScreen):
 
     def status(self) -> str:
         return f"The end. {self.key_for('pause')} plays it again." if self.transport.ended else ""
-
-    def select(self, entity: int | None) -> None:
-        super().select(entity)
-        if entity is not None and self.tab == "Replay":
-            self.tab = "Agent"
 
     def update(self, seconds: float) -> None:
         super().update(seconds)
@@ -141,8 +137,7 @@ class RecordedAgentPanel(AgentPanel):
 
     def name_of(self, entity: int) -> str:
         sim = self.screen.transport.sim
-        name = sim.names.get(entity, "#")
-        return f"Agent {sim.ids[entity - 1]}" if name.startswith("#") else name
+        return name_of(sim, entity, number=sim.ids[entity - 1])
 
     def draw_details(self, form: Form, entity: int, row: int) -> None:
         sim = self.screen.transport.sim

@@ -6,7 +6,7 @@ from typing import Any
 
 from engine.ecs.kernel import without_waiting
 from engine.ecs.mods import ModSource
-from engine.ecs.registry import parameters_of
+from engine.ecs.parameters import parameters_of
 from engine.ecs.reloading import ModWatcher
 from engine.errors import InputError, ModError
 from engine.simulation import Simulation

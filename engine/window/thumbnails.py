@@ -19,7 +19,6 @@ MOST_DOTS = 1500
 class Sketch(NamedTuple):
     title: str
     card: Card
-    agents: int
     picture: pygame.Surface
 
 
@@ -28,7 +27,7 @@ def sketch(name: str, size: tuple[int, int]) -> Sketch:
     count = len(spec.agents) + sum(crowd.count for crowd in spec.crowds)
     large = pygame.Surface((2 * size[0], 2 * size[1]), 0, 32)
     _draw(large, spec, count)
-    return Sketch(spec.title or name, spec.card, count, pygame.transform.smoothscale(large, size))
+    return Sketch(spec.title or name, spec.card, pygame.transform.smoothscale(large, size))
 
 
 def _draw(surface: pygame.Surface, spec: SceneSpec, count: int) -> None:

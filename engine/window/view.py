@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Self
 
+from engine.arrays import Box
 from engine.errors import suggest
 from engine.scene.validation import Problem
-from engine.window.camera import Box
 from engine.window.layer import Layer
 
 if TYPE_CHECKING:
@@ -53,7 +53,11 @@ def view_problems(sim: "Simulation") -> list[Problem]:
     metrics = [name for system in sim.systems.values() for name in declared(system, Metric)]
     asked = [
         ("colour", wanted.colour, COLOURINGS),
-        ("plot", wanted.plot and wanted.plot.partition(".")[0], (OPINIONS, *metrics)),
+        (
+            "plot",
+            wanted.plot and wanted.plot.partition(".")[0],
+            (OPINIONS, *metrics, *sim.declared_metrics),
+        ),
         *(("overlays", name, tuple(sim.layers)) for name in wanted.overlays),
     ]
     return [

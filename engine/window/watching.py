@@ -20,11 +20,7 @@ from engine.window.help import Help
 from engine.window.keys import BINDINGS, OVERLAY, label
 from engine.window.layer import title_of
 from engine.window.panels import Panel
-from engine.window.panels.agent import AgentPanel
-from engine.window.panels.card import CardPanel
-from engine.window.panels.matrices import MatricesPanel
 from engine.window.panels.plot import Plot
-from engine.window.panels.view import ViewPanel
 from engine.window.picture import Painter, agents, save_surface
 from engine.window.tools import Hand, Point, Tool
 from engine.window.transport import Transport
@@ -47,12 +43,7 @@ class WatchScreen(Screen):
         super().__init__(app)
         self.transport, self.painter = transport, Painter(transport.sim)
         self.view, self.plot = self.painter.view, Plot(self)
-        self.panels: dict[str, Panel] = {
-            "Scene": CardPanel(self),
-            "View": ViewPanel(self),
-            "Agent": AgentPanel(self),
-            "Matrix": MatricesPanel(self),
-        }
+        self.panels: dict[str, Panel] = {}  # by tab; each kind of screen has its own
         self.tab, self.panel_shown, self.following = "Scene", True, False
         self.hand = Hand(self)
         self.paint_seconds = 0.0
@@ -95,7 +86,6 @@ class WatchScreen(Screen):
             "forward": partial(self._seek_by, two_seconds),
             "faster": partial(transport.change_speed, 1),
             "slower": partial(transport.change_speed, -1),
-            "restart": lambda: transport.seek(0),
             "select_next": self._select_next,
             "follow": self.toggle_follow,
             **dict.fromkeys(ARROWS, lambda: None),  # they act while they are held

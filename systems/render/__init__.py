@@ -1,7 +1,7 @@
 """Render and the built-in layers. They draw through the canvas, and never import pygame."""
 
 from engine import Layer, ModError, Simulation, System
-from engine.ecs.mods import blamed_on
+from engine.ecs.blame import blamed_on
 from engine.window.layer import title_of
 from systems.render.agents import Agents, Names
 from systems.render.density import Density

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine import Layer, Opinion, Position, Simulation
 from engine.arrays import Floats, Ints
+from engine.space.geometry import LEAP
 from engine.window.colours import THEME, opinion_colours
 from systems.render.bodies import places
 
@@ -15,7 +16,6 @@ if TYPE_CHECKING:
 
 EVERY, LONGEST = 0.2, 8.0  # s
 MOST_LINES = 40_000
-JUMP = 15.0  # m/s; anything faster was put there, or came round a periodic floor
 
 
 class Trails(Layer):
@@ -36,7 +36,7 @@ class Trails(Layer):
             rows = sim.rows(entities)
             earlier = np.full_like(later, np.nan)
             earlier[rows[rows >= 0]] = positions[rows >= 0]
-            farthest = min([JUMP * (then - time), *(p / 2 for p in sim.floor.period if p)])
+            farthest = min([LEAP * (then - time), *(p / 2 for p in sim.floor.period if p)])
             later[np.hypot(*(later - earlier).T) > farthest] = np.nan
             alpha = (0.55 if sim.count < 150 else 0.25) * (1 - (sim.time - time) / span)
             canvas.lines(later, earlier, colours, alpha=alpha, width=width)

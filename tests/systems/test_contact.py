@@ -55,11 +55,11 @@ def test_touching_bodies_damp_their_approach_and_rub():
 
 @pytest.mark.parametrize("other", ["east", "west"])
 def test_only_oncomers_are_narrower_to_each_other(other):
-    agents = [{"position": [0, 0], "opinion": "east"}, {"position": [0, 0.15], "opinion": other}]
+    agents = [{"position": [0, 0], "opinion": "east"}, {"position": [0, 0.18], "opinion": other}]
     sim = Simulation.load({"choices": EAST_WEST, "agents": agents})
     sim.step()
     law = sim.systems["contact"]
-    overlap = TOUCH * (1 - law.squeeze * (other == "west")) - 0.15
+    overlap = TOUCH * (1 - law.squeeze * (other == "west")) - 0.18
     assert sim.forces["contact"][1] == pytest.approx([0, law.strength + law.stiffness * overlap])
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from engine import Body, Choice, Position, Simulation, Velocity
+from engine import Body, Choice, Drive, Position, Simulation, Velocity
 from tests.building import two_door_room
 
 
@@ -69,3 +69,18 @@ def test_two_sources_on_one_patch_wait_for_room():
     apart = np.linalg.norm(x[:, None] - x[None], axis=2) + np.eye(sim.count)
     assert 2 < sim.count < 20 and apart.min() > 1.9 * sim[Body.radius][0]
     assert sim.run()["left"] == 40
+
+
+def test_nobody_leaves_twice():
+    sim = Simulation.load("leader_and_followers")
+    first = int(sim.entities[0])
+    sim.leave([first, first], 0)
+    sim.leave([first], 1)
+    assert (sim.summary()["left"], sim.count) == (1, 4)
+
+
+def test_an_edited_delay_counts_from_now():
+    sim = Simulation.load({"agents": [{"position": [0, 0]}]})
+    sim.step(100)
+    sim.edit(int(sim.entities[0]), delay=5)
+    assert sim[Drive.delay].tolist() == [6]

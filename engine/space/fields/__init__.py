@@ -1,13 +1,11 @@
 """Guiding fields: the way and the walking distance to each goal, from anywhere on the floor."""
 
-from engine.space.fields.grid import MOST_CELLS
 from engine.space.fields.layout import Fields
 from engine.space.fields.sample import direction_at, directions, distance_at, distances
 from engine.space.fields.solve import METHODS, solve_fields
 
 __all__ = [
     "METHODS",
-    "MOST_CELLS",
     "Fields",
     "direction_at",
     "directions",

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Array, Floats, Ints
+from engine.arrays import Array, Box, Floats, Ints
 from engine.ecs.kernel import kernel
 from engine.errors import InputError
 from engine.space.fields.corners import CORNER_REACH
@@ -13,8 +13,6 @@ from engine.space.fields.gaps import narrowest_door
 from engine.space.floor import Floor
 from engine.space.geometry import edges_of
 from engine.space.walls import WallIndex, in_sight, wall_distance
-
-Box = tuple[float, float, float, float]
 
 MOST_CELLS = 150_000_000  # in the bounding box
 MOST_NODES = 40_000_000  # on the floor

@@ -9,12 +9,12 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Box, Floats, Ints
 from engine.ecs.kernel import kernel
 from engine.errors import InputError, suggest
 from engine.space.fields.cache import cached
 from engine.space.fields.gaps import seals_of
-from engine.space.fields.grid import Box, Frame, Grid, build_grid, choose_cell, frame_over
+from engine.space.fields.grid import Frame, Grid, build_grid, choose_cell, frame_over
 from engine.space.fields.layout import Fields
 from engine.space.fields.marching import walking_cost, walking_distance
 from engine.space.fields.poisson import MOST_POISSON_NODES, potential

@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from engine.arrays import Floats
 from engine.palette import choice_colour
-from engine.study.plotting import GREY, INK, legend_below, short
+from engine.study.figures import GREY, INK, legend_below, short
 from engine.study.report.digest import GROUP_SIZES, MOST_OPINIONS, Digest, lot_of
 
 MOST_METRICS, MOST_BARS = 24, 30

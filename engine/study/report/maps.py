@@ -13,7 +13,7 @@ from shapely.geometry.base import BaseGeometry
 
 from engine.arrays import Floats
 from engine.palette import choice_colour
-from engine.study.plotting import GREY, INK, legend_below, short
+from engine.study.figures import GREY, INK, legend_below, short
 from engine.study.report.digest import Digest
 
 WIDTH = 8.0  # inches

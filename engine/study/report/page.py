@@ -12,9 +12,8 @@ from typing import Any
 from engine.formats.recorded_run import RecordedRun
 from engine.formats.trajectories import Trajectories
 from engine.formats.whole_files import write_whole
-from engine.study.figures import styled_figure
+from engine.study.figures import KINDS, rendered, styled_figure
 from engine.study.folders import make_room, require_free
-from engine.study.plotting import KINDS, rendered
 from engine.study.report import charts, maps
 from engine.study.report.digest import Digest
 

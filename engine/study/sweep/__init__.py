@@ -1,1 +1,1 @@
-"""Many runs of one scene: `design` lists them, `workers` run them, `ledger` keeps them."""
+"""Many runs: `design` lists them, `local` or `cluster` runs them, `ledger` keeps them."""

@@ -12,7 +12,7 @@ from typing import Any
 from engine.errors import InputError
 from engine.scene.scene import Scene
 from engine.simulation import Simulation
-from engine.study.provenance import keep_mod, resolved_scene
+from engine.study.provenance import helpers_of, keep_mod, resolved_scene
 from engine.study.sweep.task import Task
 from engine.study.sweep.varying import MOST_RUNS
 
@@ -45,6 +45,7 @@ class Design:
         self.seeds = range(self.sample.seed, self.sample.seed + seeds)
         given = [mod for mod in self.sample.mods if mod.source not in self.sample.scene.spec.mods]
         self.mods = tuple(map(keep_mod, given if "mods" in varied else self.sample.mods))
+        self.helpers = {mod.name: files for mod in self.sample.mods if (files := helpers_of(mod))}
         self.homes = {mod.name: mod.source for mod in self.sample.mods}
         self.identity: dict[str, Any] = {
             "version": version("groupforce"),
@@ -53,7 +54,10 @@ class Design:
             ),
             "varied values": [list(pair) for pair in varied.items()],
             "first seed": self.seeds.start,
-            "mods": [[mod.name, mod.code and _digest(mod.code.hex())] for mod in self.mods],
+            "mods": [
+                [mod.name, mod.code and _digest([mod.code, self.helpers.get(mod.name)])]
+                for mod in self.mods
+            ],
         }
 
     def tasks(self, done: Container[tuple[int, int]]) -> Iterator[Task]:
@@ -61,7 +65,8 @@ class Design:
         for seed, (point, values) in itertools.product(self.seeds, enumerate(self.points)):
             if (point, seed) not in done:
                 data = self.scene.changed(values).data
-                yield Task(point, seed, self.scene.name, data, self.mods, self.identity["version"])
+                release = self.identity["version"]
+                yield Task(point, seed, self.scene.name, data, self.mods, release, self.helpers)
 
     def unit_of(self, key: str) -> str:
         """Of a system's parameter or an agent key. Other keys have none declared."""

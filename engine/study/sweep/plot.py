@@ -12,8 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import ScaledTranslation
 
 from engine.palette import choice_colour
-from engine.study.figures import styled_figure
-from engine.study.plotting import GREY, INK, rendered, short
+from engine.study.figures import GREY, INK, rendered, short, styled_figure
 from engine.study.sweep.design import Design
 from engine.study.sweep.results import Mean, Results
 

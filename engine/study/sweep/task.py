@@ -3,7 +3,7 @@
 import functools
 import tempfile
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from engine.errors import InputError
 from engine.formats.recording_schema import KeptMod
 
 Outcome = dict[str, Any]  # a summary, or {"error": why}
+Files = tuple[tuple[str, bytes], ...]  # paths from a mod's folder, and their contents
 
 _ONE_AT_A_TIME = threading.Lock()  # esper has one current world, and a Dask worker has threads
 
@@ -24,6 +25,7 @@ class Task:
     scene: dict[str, Any]
     mods: tuple[KeptMod, ...]
     version: str
+    helpers: dict[str, Files] = field(default_factory=dict)  # by mod
 
 
 def perform(task: Task, homes: dict[str, str] | None = None) -> Outcome:
@@ -39,7 +41,10 @@ def perform(task: Task, homes: dict[str, str] | None = None) -> Outcome:
         try:
             if (installed := version("groupforce")) != task.version:
                 raise InputError(f"the worker has groupforce {installed}; install {task.version}")
-            sources = [_source_of(mod, (homes or {}).get(mod.name)) for mod in task.mods]
+            sources = [
+                _source_of(mod, task.helpers.get(mod.name, ()), (homes or {}).get(mod.name))
+                for mod in task.mods
+            ]
             return Simulation(Scene(task.scene, task.name), task.seed, sources).run()
         except (Exception, SystemExit) as error:
             why = str(error) if isinstance(error, InputError) else repr(error)
@@ -48,17 +53,26 @@ def perform(task: Task, homes: dict[str, str] | None = None) -> Outcome:
             return {"error": why}
 
 
-def _source_of(mod: KeptMod, home: str | None) -> str:
+def _source_of(mod: KeptMod, helpers: Files, home: str | None) -> str:
     """A mod's name or file. One that was edited during the sweep runs as it was at the start."""
     if mod.code is None:
         return mod.name
-    if home and Path(home).is_file() and Path(home).read_bytes() == mod.code:
+    if home and _holds(Path(home).parent, ((Path(home).name, mod.code), *helpers)):
         return home
-    return str(Path(_unpacked(mod.name, mod.code).name, f"{mod.name}.py").resolve())
+    folder = _unpacked(((f"{mod.name}.py", mod.code), *helpers))
+    return str(Path(folder.name, f"{mod.name}.py").resolve())
+
+
+def _holds(folder: Path, files: Files) -> bool:
+    return all(
+        (folder / name).is_file() and (folder / name).read_bytes() == text for name, text in files
+    )
 
 
 @functools.cache
-def _unpacked(name: str, code: bytes) -> tempfile.TemporaryDirectory[str]:
+def _unpacked(files: Files) -> tempfile.TemporaryDirectory[str]:
     folder = tempfile.TemporaryDirectory(prefix="groupforce-mod-")
-    Path(folder.name, f"{name}.py").write_bytes(code)
+    for name, text in files:
+        (file := Path(folder.name, name)).parent.mkdir(parents=True, exist_ok=True)
+        file.write_bytes(text)
     return folder

@@ -34,7 +34,7 @@ def select(names: Sequence[str]) -> dict[str, Case]:
 
 def about(case: Case) -> str:
     """The first line of a case's docstring."""
-    return (inspect.getdoc(getattr(case, "func", case)) or "").partition("\n")[0]
+    return (inspect.getdoc(case) or "").partition("\n")[0]
 
 
 def verify(
@@ -89,7 +89,7 @@ def _prepare_folder(folder: Path) -> None:
 def _save_plots(outcome: Outcome, folder: Path, force: bool) -> list[Path]:
     paths = []
     for name, draw in outcome.plots.items():
-        path = folder / (name if name.endswith((".png", ".svg")) else f"{name}.png")
+        path = folder / f"{name}.png"
         paths.append(path if force else unused(path))
         with styled_figure() as figure:
             draw(figure)

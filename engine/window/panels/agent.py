@@ -203,9 +203,9 @@ class AgentPanel(Panel):
             self._edit(entity, "opinion", shares.round(9))
 
 
-def name_of(sim: Simulation, entity: int) -> str:
+def name_of(sim: Simulation, entity: int, number: int | None = None) -> str:
     name = sim.names.get(entity, "#")
-    return f"Agent {entity}" if name.startswith("#") else name
+    return f"Agent {entity if number is None else number}" if name.startswith("#") else name
 
 
 def heeded_by(sim: Simulation, row: int) -> list[Heeded]:

@@ -39,3 +39,19 @@ def test_a_whole_number_does_not_fix_an_arguments_type(tmp_path):
     scale(values, 2)
     scale(values, 0.25)
     assert values.tolist() == [0.5] * 3
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_kernel_is_called_as_any_function_is(threads, monkeypatch):
+    monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", threads)
+    monkeypatch.setattr("engine.ecs.kernel.is_jitted", lambda function: False)  # and so no cache
+
+    @kernel
+    def fill(value, values, step=0.0):
+        for i in prange(len(values)):
+            values[i] = value + i * step
+
+    values = np.zeros((2, 3))
+    fill(1.0, values[0])
+    fill(1.0, step=2.0, values=values[1])
+    assert values.tolist() == [[1, 1, 1], [1, 3, 5]]

@@ -207,3 +207,15 @@ def test_without_a_window_it_is_one_message_and_a_failing_exit(mod, code, tmp_pa
     message = capsys.readouterr().err
     assert f"mod 'mine' ({file.path}, line {file.line_of(code)})" in message
     assert "Traceback" not in message
+
+
+def test_a_spoilt_tie_is_named_and_taken_back():
+    class Spoiler:
+        def process(self, sim):
+            sim.ties.weight[:] = np.nan
+
+    scene = two_door_room(crowds=[{"count": 4, "group_size": 4}])
+    sim = Simulation.load(scene, mods=[lambda sim: sim.add_system(Spoiler())])
+    with pytest.raises(ModError, match="a tie's weight"):
+        sim.step()
+    assert sim.ties.weight[sim.ties.live()[0]].tolist() == [4, 4, 4]

@@ -244,3 +244,15 @@ def test_on_dask_with_a_worker_killed_the_rows_equal_the_local_ones(
         away.rename(file)
     assert cli(*words, tmp_path / "local") == 1
     assert csv_rows(tmp_path / "cluster/results.csv") == csv_rows(tmp_path / "local/results.csv")
+
+
+def test_a_mods_own_imports_travel_with_it_and_belong_to_the_study(tmp_path):
+    code = "import gusts\ndef setup(sim):\n    sim.spawn_crowd(gusts.MORE, around=[10, 5])\n"
+    mod, helper = text_file(tmp_path / "more.py", code), tmp_path / "gusts.py"
+    scene, designs = Scene.read(room_file(tmp_path, duration=0.1)), []
+    for text in ("MORE = 1", "MORE = 22"):
+        text_file(helper, text)
+        designs.append(Design(scene, {}, 1, mods=[str(mod)]))
+    helper.unlink()
+    assert designs[0].identity != designs[1].identity
+    assert [perform(next(design.tasks(())))["agents"] for design in designs] == [5, 26]

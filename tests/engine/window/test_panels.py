@@ -3,7 +3,7 @@ import pygame
 import pytest
 
 from engine import Drive, Opinion, Position
-from engine.ecs.registry import parameters_of
+from engine.ecs.parameters import parameters_of
 from engine.window.editor.cast import keyed_columns
 from engine.window.panels.agent import heeded_by
 from engine.window.series import lines_of

@@ -8,10 +8,12 @@ import pytest
 
 from engine import Choice, Opinion, Position, Simulation, Velocity
 from engine.formats.trajectories import open_trajectories
+from engine.scene.reading import bundled_scenes
 from engine.study.playback import Comparison, Playback
 from engine.study.recording import Recorder
 from engine.window.menu import MenuScreen
 from engine.window.replaying import ReplayScreen
+from engine.window.view import View
 from tests.building import by_entity
 from tests.engine.study.helping import cli, play, query, text_file
 from tests.engine.study.test_readers import jupedsim_file
@@ -85,6 +87,7 @@ def test_the_last_one_is_seen_out(room, tmp_path):
     shown = Playback(open_trajectories("run"))
     shown.show(10**6)
     assert (shown.count, shown.departures) == (0, sim.departures)
+    assert shown.metrics("agents", "exit_counts") == sim.metrics("agents", "exit_counts")
 
 
 def test_the_floor_and_the_exits_change_as_they_did(room):
@@ -99,6 +102,13 @@ def test_the_floor_and_the_exits_change_as_they_did(room):
     assert (len(player.sim.choices), player.sim.floor.thin_walls.tolist()) == (1, [[1, 1, 2, 1]])
     player.press("r")
     assert player.sim[Opinion].shape[1] == 2
+
+
+@pytest.mark.parametrize("name", [name for name in bundled_scenes() if name != "stadium"])
+def test_every_bundled_scenes_recording_opens_with_its_plot(name):
+    assert cli("run", name, "--duration", 0.2, "--out", "run") == 0
+    player = watching("run")
+    assert player.screen.view.plot == View.of(Simulation.load(name)).plot
 
 
 def test_replaying_runs_no_mod(tmp_path):

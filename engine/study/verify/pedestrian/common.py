@@ -7,11 +7,11 @@ from typing import Any
 import shapely
 
 from engine import Simulation
+from engine.arrays import Box
 from engine.study.statistics import Estimate
 from engine.study.verify.findings import Finding
 
 Data = dict[str, Any]
-Box = tuple[float, float, float, float]
 SEEDS = range(1, 11)
 
 
