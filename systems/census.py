@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from engine import Choice, Group, Opinion, Parameter, Simulation, System, Velocity, metric
+from engine import Choice, Group, Opinion, Parameter, Position, Simulation, System, Velocity, metric
 from engine.arrays import Array, Bools, Ints
 from engine.space.geometry import AT_REST
 
@@ -45,6 +45,16 @@ class Census(System):
         if not moving.any():
             return math.nan
         return math.hypot(*(moving / np.maximum(speed, AT_REST)) @ velocity) / moving.sum()
+
+    @metric("mean speed", unit="m/s")
+    def mean_speed(self, sim: Simulation) -> float:
+        return _mean(np.sqrt(np.einsum("ij,ij->i", sim[Velocity], sim[Velocity])))
+
+    @metric("mean distance from an agent to one that it has a tie to", unit="m")
+    def tie_length(self, sim: Simulation) -> float:
+        _, own, other = sim.ties.live()
+        steps = sim.floor.offset(sim[Position].take(own, 0), sim[Position].take(other, 0))
+        return _mean(np.sqrt(np.einsum("ij,ij->i", steps, steps)))
 
     @metric("social groups of two or more")
     def groups(self, sim: Simulation) -> float:

@@ -52,4 +52,4 @@ def setup(sim: Simulation) -> None:
     sim.add_component(Marshal)
     sim.add_system(Marshalling(), phase="think")
     sim.add_layer(Earshot())
-    sim.bind_key("z", appoint, "Make the agent at the cursor a marshal")
+    sim.bind_key("z", appoint, "Appoint a marshal at the cursor")

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from engine.window.canvas import Canvas
 
 LAYERS = ("floor", "agents", "trails", "density")  # what positions alone can show
-RECORDED_LAYERS = (*LAYERS, "groups", "names")
+RECORDED_LAYERS = ("groups", *LAYERS, "names")
 COUNTED = {
     "agents": Metric("agents", "people on the floor", ""),
     "mean_speed": Metric("mean_speed", "mean speed from frame to frame", "m/s"),

@@ -16,7 +16,7 @@ Rows = list[tuple[list[str], str]]  # keys, and their meaning
 COLUMN, ROW, HEADING = 330, 23, 34
 MOUSE: Rows = [
     (["Click"], "Inspect an agent"),
-    (["Drag"], "Move an agent, or the floor"),
+    (["Drag"], "Move the floor, or a live agent"),
     (["Right drag"], "Pan"),
     (["Wheel"], "Zoom"),
     (["Drop a file"], "Open it"),

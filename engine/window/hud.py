@@ -43,9 +43,9 @@ def draw(screen: "WatchScreen", ui: Widgets, layout: Layout) -> None:
     if screen.transport.fault:
         _draw_fault(ui.brush, (x, y, width, height), screen.transport.fault)
     elif status := screen.status():
-        wide = min(ui.brush.measure(status) + 32, width - 8)
-        ui.brush.plate((x + (width - wide) / 2, y + 12, wide, 32), THEME.chosen + "f0", 16)
-        ui.brush.text((x + width / 2, y + 28), status, anchor="center", width=max(wide - 16, 9))
+        wide = min(ui.brush.measure(status) + 32, width - 24)
+        ui.brush.plate((x + 12, y + 12, wide, 32), THEME.chosen + "f0", 16)
+        ui.brush.text((x + 12 + wide / 2, y + 28), status, anchor="center", width=max(wide - 16, 9))
 
 
 def _command(screen: "WatchScreen", ui: Widgets, name: str, frame: Frame, **looks: Any) -> None:

@@ -26,6 +26,8 @@ LARGE = (332, 181)  # the picture beside the card
 
 
 class MenuScreen(Screen):
+    top = HEADER
+
     def __init__(self, app: App) -> None:
         super().__init__(app)
         app.has_menu = True

@@ -64,7 +64,7 @@ def test_consensus():
 
 def test_stubborn_minority():
     assert result("stubborn_minority")["exits"]["east"] >= 114
-    majority = after(24, "stubborn_minority", {"crowds.majority.susceptibility": 0.9})[Opinion][10:]
+    majority = after(24, "stubborn_minority", {"crowds.majority.susceptibility": 0.8})[Opinion][10:]
     assert majority[:, 0].mean() > 0.5
 
 

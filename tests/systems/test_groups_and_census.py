@@ -155,3 +155,13 @@ def test_looking_at_the_metrics_changes_nothing():
     track(watched, lambda: len(watched.metrics()), 20, 10)
     alone.step(200)
     np.testing.assert_array_equal(watched[Position], alone[Position])
+
+
+def test_mean_speed_and_tie_length_go_the_short_way_round():
+    agents = [
+        {"name": "a", "position": [1, 1], "velocity": [0.6, 0.8]},
+        {"name": "b", "position": [18, 5]},
+    ]
+    floor, ties = {"walkable": [0, 0, 20, 10], "wrap": "x"}, [{"agent": "a", "heeds": "b"}]
+    sim = Simulation.load({"floor": floor, "agents": agents, "ties": ties})
+    assert sim.metrics("mean_speed", "tie_length") == {"mean_speed": 0.5, "tie_length": 5}

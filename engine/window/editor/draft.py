@@ -7,7 +7,6 @@ from concurrent.futures import Future, wait
 from functools import partial
 from pathlib import Path
 
-from engine.ecs.components import Position
 from engine.errors import InputError
 from engine.paths import unused
 from engine.scene.placement import onto_floor
@@ -146,7 +145,7 @@ class Draft:
         data = self._as_scene(data) | {"seed": sim.seed, "mods": named}
         write_scene({key: value for key, value in data.items() if value not in ([], {})}, path)
         news = f"Saved {path.resolve()}"
-        if not sim.stage.has_way_out(sim[Position]).all():
+        if not sim.stage.has_way_out([agent["position"] for agent in data.get("agents", [])]).all():
             news += ". Some agents are walled in, and no scene starts so: open a way and save again"
         self.session.news.append(news)
 
@@ -172,7 +171,8 @@ class Draft:
     ) -> None:
         if not source:
             raise InputError(f"There is nothing to {verb}")
-        before = self.data
+        if (before := self.data) is not self._versions[-1][1]:
+            raise InputError(f"Your last edit lies ahead on the timeline; go there to {verb}")
 
         def moved() -> None:
             source.pop()
@@ -202,8 +202,12 @@ class Draft:
         self._versions.append((len(session.sim.actions), after))
 
     def _forget_after(self, actions: int) -> None:
+        latest = self._versions[-1][1]
         while self._versions[-1][0] > actions:
             self._versions.pop()
+        if latest != self._versions[-1][1]:
+            self._note(latest, same_step=False)
+            self.session.news.append("Your later edits went with that future. Undo has them still.")
 
 
 def _stage_of(data: Data) -> Data:

@@ -35,17 +35,28 @@ def add_block(data: Data, box: list[float]) -> Data:
 def add_floor(data: Data, box: list[float]) -> Data:
     """Make a box walkable, whatever stood there."""
     floor, patch = data.get("floor", {}), parse_area(box)
+    walls = [piece for wall in floor.get("walls", []) for piece in _outside(wall, patch)]
     if "walkable" not in floor:
-        raise InputError("This scene is an open plane, so everywhere is floor already")
+        if walls == floor.get("walls", []):
+            raise InputError("This scene is an open plane, so everywhere is floor already")
+        return with_floor(data, walls=walls)
     obstacles = []
     for written in floor.get("obstacles", []):
         if not (area := parse_area(written)).intersection(patch).area:
             obstacles.append(written)
         elif not area.within(patch):
             obstacles.append(_wkt(area.difference(patch)))
-    return with_floor(
-        data, walkable=_wkt(parse_area(floor["walkable"]) | patch), obstacles=obstacles
-    )
+    walkable = _wkt(parse_area(floor["walkable"]) | patch)
+    return with_floor(data, walkable=walkable, obstacles=obstacles, walls=walls)
+
+
+def _outside(wall: list[float], patch: BaseGeometry) -> list[list[float]]:
+    """What is left of a thin wall. One that only runs along the patch's edge stays whole."""
+    line = shapely.LineString([wall[:2], wall[2:]])
+    if line.disjoint(patch) or line.touches(patch):
+        return [wall]
+    pieces = [piece for piece in shapely.get_parts(line - patch) if piece.length > 1e-6]
+    return [shapely.get_coordinates(piece).round(6).ravel().tolist() for piece in pieces]
 
 
 def add_exit(data: Data, box: list[float]) -> Data:

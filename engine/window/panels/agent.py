@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from engine.ecs.components import Choice, Group, Opinion, Position, Velocity
+from engine.ecs.components import Choice, Drive, Group, Opinion, Position, Velocity
 from engine.palette import choice_colour
 from engine.simulation import Simulation
 from engine.window.colours import THEME, force_colours
@@ -66,7 +66,8 @@ class AgentPanel(Panel):
         heeded = heeded_by(sim, row)
         self._draw_heeded(form, row, heeded)
         self._draw_curve(form, row, [other.entity for other in heeded if other.attended])
-        form.heading("Forces", "active" if sim[Group.active][row] else "passive")
+        motion, delay = "active" if sim[Group.active][row] else "passive", sim[Drive.delay][row]
+        form.heading("Forces", f"waits until {delay:.1f} s" if delay > sim.time else motion)
         for name, colour in force_colours(list(sim.forces)).items():
             size = math.hypot(*sim.forces[name][row])
             form.fact(name.replace("_", " "), f"{size:.{int(size < 10)}f} N", colour, size / 300)

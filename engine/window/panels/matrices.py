@@ -37,6 +37,9 @@ class MatricesPanel(Panel):
             form.note(f"They are shown for 1 to {MOST_AGENTS} agents, and there are {sim.count:,}.")
             return
         form.note("Row i is what acts on agent i, and column j is whom it comes from.")
+        if not sim.tick:
+            step = self.screen.key_for("step")
+            form.note(f"Nobody has looked round yet. {step} takes the first step.", THEME.warning)
         self._refresh()
         self.reading, names = "", list(self.matrices)
         for pair in (names[:2], names[2:]):

@@ -39,8 +39,13 @@ class Plot:
             if name != OPINIONS
         }
 
+    def offered(self) -> dict[str, str]:
+        """Less the metrics of things that this scene lacks, such as counting lines."""
+        measured = {OPINIONS, *(key.partition(".")[0] for key in self.screen.sim.metrics())}
+        return {name: about for name, about in self.meanings().items() if name in measured}
+
     def next(self) -> None:
-        names, view = list(self.meanings()), self.screen.view
+        names, view = list(self.offered()), self.screen.view
         place = names.index(view.plot) if view.plot in names else -1
         view.plot = names[(place + 1) % len(names)]
 
@@ -76,7 +81,7 @@ class Plot:
     def _pick(self) -> None:
         view = self.screen.view
         choose = partial(setattr, view, "plot")
-        self.screen.app.dialog = Picker("Plot", self.meanings(), view.plot, choose)
+        self.screen.app.dialog = Picker("Plot", self.offered(), view.plot, choose)
 
     def _plotted(self, name: str, size: tuple[float, float], scale: float) -> Chart | None:
         sim, series = self.screen.sim, self.screen.transport.series

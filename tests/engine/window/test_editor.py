@@ -155,6 +155,25 @@ def test_rewinding_takes_edits_back_and_brings_them_again(editor):
     assert editor.sim.floor.thin_walls.tolist() == [[2, 2, 2, 4]]
 
 
+def test_edits_that_a_rewind_gives_up_are_announced_and_can_be_had_back(editor):
+    editor.press(".", ".")
+    editor.stroke((10, 2), (10, 8))
+    editor.stroke((2, 2), (2, 4))
+    editor.press(",", "ctrl+z")
+    assert "lies ahead on the timeline" in editor.said
+    editor.press("a")
+    assert "Undo has them" in editor.said and not len(editor.sim.floor.thin_walls)
+    editor.press("ctrl+z")
+    assert len(editor.sim.floor.thin_walls) == 2 and editor.screen.draft.unsaved
+
+
+def test_the_floor_tool_cuts_a_door_through_a_thin_wall(editor):
+    editor.stroke((10, 2), (10, 8))
+    editor.click("tool Floor")
+    editor.stroke((9, 4), (11, 5))
+    assert editor.sim.floor.thin_walls.tolist() == [[10, 2, 10, 4], [10, 5, 10, 8]]
+
+
 def test_a_moment_is_saved_as_it_stands(editor, tmp_path):
     editor.press("space", "g")
     editor.play(1)

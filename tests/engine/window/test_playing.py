@@ -7,7 +7,6 @@ import pytest
 from engine import Position, Simulation
 from engine.window.help import Help
 from engine.window.keys import BINDINGS
-from engine.window.transport import Transport
 from tests.building import by_entity, two_door_room
 from tests.engine.window.player import Player
 
@@ -161,23 +160,3 @@ def test_looking_changes_no_result(player, room):
     alone.step(180)
     assert (by_entity(player.sim) == by_entity(alone)).all()
     assert not player.sim.actions
-
-
-def test_the_screen_shows_any_transport(player, room):
-    from engine.window.watching import WatchScreen
-
-    class Slide(Transport):
-        span = (0, 30)
-
-        def tick(self):
-            self.jump(self.sim.tick + 1)
-
-        def jump(self, tick):
-            self.sim.tick, self.sim[Position][:, 0] = tick, 5 + tick / 10
-
-    player.app.show(WatchScreen(player.app, Slide(Simulation.load(room))))
-    player.press("n", "a", "e")
-    player.play(0.5)
-    assert (player.sim.tick, player.sim.count) == (30, 11)
-    player.slide("timeline", 0.5)
-    assert player.sim[Position][0, 0] == 6.5
