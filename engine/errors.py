@@ -29,3 +29,8 @@ def suggest(word: object, valid: Iterable[str]) -> str:
         return "there are none to choose from"
     listed = list(names.values())
     return "use one of " + ", ".join(listed[:30]) + (", ..." if len(listed) > 30 else "")
+
+
+def plural(count: int, noun: str) -> str:
+    """Such as "1 agent" or "1,200 agents"."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"

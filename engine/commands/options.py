@@ -47,7 +47,9 @@ def add_size_option(parser: argparse.ArgumentParser, meaning: str) -> None:
 
 def _size(text: str) -> tuple[int, int]:
     if not (found := re.fullmatch(r"([1-9]\d{0,3})x([1-9]\d{0,3})", text)):
-        raise argparse.ArgumentTypeError(f"'{text}' is not a size; write one such as 1280x720")
+        raise argparse.ArgumentTypeError(
+            f"'{text}' will not do; write a size such as 1280x720, with sides up to 9999"
+        )
     return int(found[1]), int(found[2])
 
 

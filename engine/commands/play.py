@@ -14,7 +14,7 @@ from engine.commands.options import (
     add_size_option,
     scene_from,
 )
-from engine.errors import InputError
+from engine.errors import InputError, plural
 
 if TYPE_CHECKING:
     from engine.simulation import Simulation
@@ -86,5 +86,7 @@ def _run_unseen(sim: "Simulation", folder: Path | None) -> None:
         sim.step(max(round(min(0.2, summary["time"] / 3) / sim.dt), 1))
         painter.paint(sim)
     save_surface(surface, picture := unused(folder / "picture.png"))
-    print(f"{summary['left']} of {summary['agents']} agents left in {summary['time']:g} s.")
+    print(
+        f"{summary['left']} of {plural(summary['agents'], 'agent')} left in {summary['time']:g} s."
+    )
     print(f"Summary: {folder / 'summary.json'}\nPicture: {picture}")

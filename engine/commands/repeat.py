@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 from engine.commands.results import add_out_options
-from engine.errors import InputError
+from engine.errors import InputError, plural
 from engine.study.folders import RECORDING_FILES, make_room, require_free
 from engine.study.progress import slow_start_notice
 
@@ -39,7 +39,8 @@ def run(args: argparse.Namespace) -> int:
         with open_recording(folder) as new:
             difference = repeating.first_difference(old, new)
     if difference is None:
-        print(f"It matches, bit for bit: {len(old.frames)} frames, {len(old.actions)} actions.")
+        counts = plural(len(old.frames), "frame"), plural(len(old.actions), "action")
+        print(f"It matches, bit for bit: {', '.join(counts)}.")
         return 0
     print("; ".join([f"It does not match: {difference}", *repeating.changes_since(old, sim)]) + ".")
     return 1

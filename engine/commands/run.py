@@ -4,12 +4,16 @@ Writes trajectory.sqlite and summary.json.
 """
 
 import argparse
+import sys
 from typing import Any
 
 from engine.commands.options import add_scene_argument, add_scene_options, simulation_from
 from engine.commands.results import add_out_options, frame_rate, quoted
+from engine.errors import plural
 from engine.study.folders import RECORDING_FILES, fresh_folder, make_room, require_free
 from engine.study.progress import slow_start_notice
+
+MADE_FROM_IT = ("report.html", "figures", "export")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,15 +38,17 @@ def run(args: argparse.Namespace) -> int:
         sim = simulation_from(args)
     folder = args.out or fresh_folder(sim.scene.name)
     make_room(folder, RECORDING_FILES, args.force)  # only now that the scene has proved sound
+    if stale := [name for name in MADE_FROM_IT if (folder / name).exists()]:
+        old = f"{folder} still holds {', '.join(stale)} of an earlier run"
+        print(f"groupforce: warning: {old}; make them again with --force", file=sys.stderr)
     print(_outcome(run_headless(sim, folder, args.fps)))
     print(f"Recorded in {folder}; see it with: groupforce replay {quoted(folder)} (or report)")
     return 0
 
 
 def _outcome(summary: dict[str, Any]) -> str:
+    summary = summary | {"agents": plural(summary["agents"], "agent")}
     if not summary["exits"]:
-        return "{scene}: {agents} agents for {time:g} s".format_map(summary)
+        return "{scene}: {agents} for {time:g} s".format_map(summary)
     exits = ", ".join(f"{name} {count}" for name, count in summary["exits"].items())
-    return (
-        "{scene}: {left} of {agents} agents left in {time:g} s".format_map(summary) + f" ({exits})"
-    )
+    return "{scene}: {left} of {agents} left in {time:g} s".format_map(summary) + f" ({exits})"

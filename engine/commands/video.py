@@ -1,6 +1,7 @@
 """Make an MP4 or a GIF of a scene or a recording, with no display."""
 
 import argparse
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,7 +12,7 @@ from engine.commands.results import (
     number_within,
     playback_from,
 )
-from engine.errors import InputError, suggest
+from engine.errors import InputError, plural, suggest
 from engine.paths import unused
 from engine.study.folders import file_name
 from engine.study.progress import slow_start_notice
@@ -31,7 +32,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_size_option(parser, "in pixels; 1280x720, or 800x450 for a GIF")
     add("--fps", type=number_within(1, 120), metavar="N", help="of the film; 30, or 20 for a GIF")
     add("--speed", type=number_within(1e-3, 1e4), default=1.0, metavar="X", help="times real time")
-    add("--start", type=number_within(0, 1e9), default=0.0, metavar="S", help="skip to this time")
+    add(
+        "--start",
+        type=number_within(-1e9, 1e9),
+        default=-math.inf,
+        metavar="S",
+        help="skip to then",
+    )
     add("--colour", metavar="NAME", help="colour by opinion, choice, group, speed...")
     add("--overlay", action="append", default=[], metavar="NAME", help="such as trails; repeatable")
     add_scene_options(parser)
@@ -44,7 +51,9 @@ def run(args: argparse.Namespace) -> int:
 
     path = args.out or unused(Path("out", file_name(Path(args.scene[0]).stem) + ".mp4"))
     kind = film_format(path)
-    if path.is_dir() or (path.exists() and not args.force):
+    if path.is_dir():
+        raise InputError(f"{path}: this is a folder; name a file with --out")
+    if path.exists() and not args.force:
         raise InputError(f"{path}: it is already there; choose another --out, or use --force")
     with slow_start_notice():
         from engine.study.filming import film
@@ -54,9 +63,8 @@ def run(args: argparse.Namespace) -> int:
         sim, _view(sim, args), path, args.size or kind.size, args.fps or kind.fps,
         speed=args.speed, start=args.start, end=end,
     )  # fmt: skip
-    print(
-        f"Wrote {path}: {frames} frames, {frames / fps:.1f} s, {path.stat().st_size / 1e6:.2f} MB"
-    )
+    megabytes = path.stat().st_size / 1e6
+    print(f"Wrote {path}: {plural(frames, 'frame')}, {frames / fps:.1f} s, {megabytes:.2f} MB")
     return 0
 
 
@@ -64,7 +72,9 @@ def _subject(args: argparse.Namespace) -> tuple["Simulation", float]:
     """What to film, and the latest time at which to stop."""
     from engine.formats.trajectories import holds_trajectories
 
-    recorded = len(args.scene) == 1 and holds_trajectories(args.scene[0])
+    recorded = any(map(holds_trajectories, args.scene))
+    if recorded and args.scene[1:]:
+        raise InputError("name one recording; to compare two, give the other with --over")
     for name in FOR_SCENES if recorded else FOR_RECORDINGS:
         if getattr(args, name) not in (None, []):
             what = "a recording" if recorded else "a scene"

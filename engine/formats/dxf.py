@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from engine.errors import InputError
+from engine.errors import InputError, plural
 from engine.formats.draft import EXIT_DEPTH, NEAREST_EXIT, UNITS, Draft, require_near
 from engine.formats.dxf_entities import Label, Stroke, read_drawing
 from engine.scene.schema import MOST_WALLS
@@ -208,7 +208,8 @@ def _add_crowds(areas: list[BaseGeometry], labels: list[Label], path: Path, draf
         draft.counts["agents"] += count
     if unnumbered:
         draft.notes.append(
-            f"{path}: assumed {DENSITY:g} person/m² in {unnumbered} areas with no text 'number=20'"
+            f"{path}: assumed {DENSITY:g} person/m² in {plural(unnumbered, 'area')} "
+            "with no text 'number=20'"
         )
     if unknown:
         draft.notes.append(f"{path}: left out the crowds' {', '.join(sorted(unknown))}")

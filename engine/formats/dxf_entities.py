@@ -123,6 +123,10 @@ def _take(entity: Any, layer: str, drawing: Drawing) -> None:
             for ring in boundary.sub_paths()
             if len(ring)
         ]
+    elif kind == "MLINE":
+        for part in entity.virtual_entities():
+            if part.dxftype() in _DRAWN:
+                _take(part, layer, drawing)
     elif kind in _DRAWN and (kind != "POLYLINE" or entity.is_2d_polyline or entity.is_3d_polyline):
         if len(line := make_path(entity)):
             drawing.strokes.append(Stroke(layer, _flat(line)))

@@ -57,18 +57,21 @@ def read_fds(path: Path, draft: Draft, with_people: bool, timed: bool) -> None:
             else:
                 here[name].append(box)
     _add_floor(here, draft, path)
+    begin = groups["TIME"][-1].number("T_BEGIN") if groups["TIME"] else 0.0
+    if begin:
+        draft.notes.append(f"{path}: times count from T_BEGIN, so {begin:g} s there is 0 s here")
     used = {id(box) for box in here["EXIT"] + here["DOOR"] * timed}
     for box in boxes["EXIT"] + boxes["DOOR"] * timed:
-        _add_exit(box if id(box) in used else None, draft, timed)
+        _add_exit(box if id(box) in used else None, draft, timed, begin)
     if with_people:
         placed = {name: [(b.record, b.corners) for b in here[name]] for name in _PLACED}
-        add_people(placed, groups["PERS"], draft, path)
+        add_people(placed, groups["PERS"], draft, path, begin)
     else:
         heads = sum(box.record.number("NUMBER_INITIAL_PERSONS") for box in boxes["EVAC"])
         left_out["people of &EVAC, since the CSV has the agents"] = int(heads)
         left_out["&ENTR"] = len(here["ENTR"])
     left_out["&DOOR"] = 0 if timed else len(here["DOOR"])
-    _add_settings(groups, draft)
+    _add_settings(groups, draft, begin)
     others = sorted(set(groups) - {*_READ, *_MISSED, "END"})
     if count := sum(len(groups[name]) for name in others):
         left_out[f"records on fire and output ({', '.join(others[:12])})"] = count
@@ -177,7 +180,7 @@ def _add_floor(here: dict[str, list[Box]], draft: Draft, path: Path) -> None:
         )
 
 
-def _add_exit(box: Box | None, draft: Draft, timed: bool) -> None:
+def _add_exit(box: Box | None, draft: Draft, timed: bool, begin: float) -> None:
     if box is None:
         draft.exit_columns.append(None)
         return
@@ -189,7 +192,9 @@ def _add_exit(box: Box | None, draft: Draft, timed: bool) -> None:
         draft.notes.append(f"{record.place}: '{name}' only counts, so it is a counting line")
         return
     keys = {"opens": "TIME_OPEN", "closes": "TIME_CLOSE"}
-    times = {key: [record.number(at)] for key, at in keys.items() if record.number(at) > 0}
+    times = {
+        key: [time] for key, at in keys.items() if (time := record.number(at, begin) - begin) > 0
+    }
     if times and not timed:
         draft.notes.append(f"{record.place}: left out the exit's timetable, as CrowdEgress does")
     if record.group == "DOOR":
@@ -201,11 +206,11 @@ def _add_exit(box: Box | None, draft: Draft, timed: bool) -> None:
     draft.add_exit(name, area, record.place, **(times if timed else {}))
 
 
-def _add_settings(groups: dict[str, list[Record]], draft: Draft) -> None:
+def _add_settings(groups: dict[str, list[Record]], draft: Draft, begin: float) -> None:
     for record in groups["HEAD"]:
         if title := record.text("TITLE") or record.text("CHID"):
             draft.data["title"] = " ".join(title.split())
     for record in groups["TIME"] if groups["EVAC"] or groups["ENTR"] else []:
-        if (duration := record.number("T_END", record.number("TWFIN"))) > 0:
+        if (duration := record.number("T_END", record.number("TWFIN", begin)) - begin) > 0:
             draft.data["duration"] = duration
             draft.origins["duration",] = record.place

@@ -30,7 +30,7 @@ class Spread(NamedTuple):
 
 
 def add_people(
-    placed: dict[str, list[Placed]], persons: list[Record], draft: Draft, path: Path
+    placed: dict[str, list[Placed]], persons: list[Record], draft: Draft, path: Path, begin: float
 ) -> None:
     kinds = {record.text("ID"): record for record in persons}
     for record, corners in placed["EVAC"]:
@@ -56,7 +56,9 @@ def add_people(
             continue
         times = {"start": "TIME_START", "stop": "TIME_STOP"}
         source |= {
-            key: min(max(record.number(at), 0), 1e9) for key, at in times.items() if at in record
+            key: min(max(record.number(at) - begin, 0), 1e9)
+            for key, at in times.items()
+            if at in record
         }
         if record.number("MAX_HUMANS", -1) >= 0:
             source["count"] = int(record.number("MAX_HUMANS"))

@@ -23,6 +23,7 @@ _UNIT = re.compile(
     r"\bx\s*[/\[(]\s*([a-z]+)\b(?!/)|coordinates\W+in\s+([a-z]+)|\bin\s+(c?m)\b(?!/)", re.IGNORECASE
 )
 _SPELLED = {"metres": "m", "meters": "m", "centimetres": "cm", "centimeters": "cm"}
+_NAMES = ("id", "frame", "x", "y")
 _COLUMNS = "write id, frame, x and y on each line, and # before any other text"
 
 
@@ -36,6 +37,11 @@ class PetrackFile(Trajectories):
         rows = _rows(lines, path)
         header = "\n".join(line for line in lines if line.startswith("#"))
         self.fps = _frame_rate(header, fps, path)
+        rows = rows[:, _column_order(header, path)]
+        # A file that keeps every n-th frame is one of a lower rate.
+        if len(steps := np.diff(np.unique(rows[:, 1])).astype(np.int64)) > 1:
+            step = int(np.gcd.reduce(steps))
+            rows[:, 1], self.fps = rows[:, 1] // step, self.fps / step
         rows = rows[np.lexsort((rows[:, 1], rows[:, 0]))]
         ids, frames = rows[:, :2].T.astype(np.int64)
         if len(twice := np.flatnonzero((np.diff(ids) == 0) & (np.diff(frames) == 0))):
@@ -98,6 +104,17 @@ def _leading_numbers(line: str) -> list[float]:
                 break
             numbers.append(number)
     return numbers
+
+
+def _column_order(header: str, path: Path) -> list[int]:
+    """Where id, frame, x and y stand, if a line of the header names them in another order."""
+    for line in header.lower().split("\n"):
+        names = re.findall(r"[a-z_]+", re.sub(r"/\s*\w+|\(.*?\)|\[.*?\]", "", line))
+        if {*_NAMES} <= {*names[:6]} and names[0] in _NAMES:
+            if {*names[:4]} != {*_NAMES} or {*names[:2]} != {"id", "frame"}:
+                raise InputError(f"{path}: its columns are {' '.join(names)}; {_COLUMNS}")
+            return [names.index(name) for name in _NAMES]
+    return [0, 1, 2, 3]
 
 
 def _frame_rate(header: str, given: float | None, path: Path) -> float:

@@ -113,7 +113,8 @@ def open_trajectories(
         with file.open("rb") as stream:
             is_database = stream.read(len(_SQLITE_MARK)) == _SQLITE_MARK
     except OSError as error:
-        raise InputError(f"{file}: cannot read it ({error.strerror}); check the path") from error
+        mend = "name a recording or a file of trajectories; 'groupforce run' records a scene"
+        raise InputError(f"{file}: cannot read it ({error.strerror}); {mend}") from error
     if not is_database and file.suffix.lower() != ".sqlite":
         return PetrackFile(file, fps, unit)
     if fps or unit:

@@ -13,7 +13,7 @@ from engine.ecs.columns import Column
 from engine.ecs.components import Choice, Drive, Opinion
 from engine.ecs.parameters import Parameter, parse_number
 from engine.ecs.store import Store
-from engine.errors import InputError, suggest
+from engine.errors import InputError, plural, suggest
 from engine.scene.distributions import draw
 from engine.scene.validation import KeyPath, Problem
 
@@ -107,7 +107,7 @@ class AgentKeys:
         if not isinstance(value, list | tuple) or len(value) != width:
             names = ", ".join(self.choices) or "there are no [[choices]] yet"
             raise InputError(
-                f"{value!r} is not {width} numbers; give one for each choice ({names})"
+                f"{value!r} is not {plural(width, 'number')}; give one for each choice ({names})"
             )
         parts = [_numbers(_WEIGHT, part, count, random) for part in value]
         weights = np.array(parts).reshape(width, count).T

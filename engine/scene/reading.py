@@ -40,6 +40,8 @@ def find_scene(name_or_file: str | Path) -> Path:
     path = Path(name_or_file)
     if str(name_or_file) in bundled_scenes() and not os.path.isfile(path):  # noqa: PTH113
         return BUNDLED_FOLDER / f"{name_or_file}.toml"
+    if os.path.isdir(path) or path.suffix.lower() == ".sqlite":  # noqa: PTH112
+        raise InputError(f"{path}: this is no scene; a recording opens with 'groupforce replay'")
     if path.suffix or os.path.exists(path):  # noqa: PTH110 (Path.exists raises on a long name)
         return path
     mend = suggest(name_or_file, bundled_scenes())

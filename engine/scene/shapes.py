@@ -76,7 +76,9 @@ def parse_wkt(text: str) -> BaseGeometry:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             return shapely.from_wkt(text)
-    except (shapely.errors.ShapelyError, NotImplementedError, UnicodeError) as error:
+    except NotImplementedError as error:
+        raise InputError(f"{_brief(text)} has curves; export it with straight segments") from error
+    except (shapely.errors.ShapelyError, UnicodeError) as error:
         reason = str(error).rpartition("Exception: ")[2].strip()[:200]
         if re.search(r"\d,\d+ -?\d+,\d", text[:10_000]) and ", " in text:
             reason += "; decimals take a point, not a comma"

@@ -5,18 +5,22 @@ import math
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 from engine.arrays import Array
+from engine.ecs.components import Position
 from engine.errors import InputError
 from engine.formats.films import film_format
 from engine.simulation import Simulation
+from engine.study.playback import Playback
 from engine.study.progress import progress_bar
 from engine.window.picture import Painter
-from engine.window.view import View
+from engine.window.view import View, home_box
 
 
 def film(
     sim: Simulation, view: View, path: Path, size: tuple[int, int], fps: float, *,
-    speed: float = 1.0, start: float = 0.0, end: float,
+    speed: float = 1.0, start: float = -math.inf, end: float,
 ) -> tuple[int, float]:  # fmt: skip
     """Film from `start` until `end` or the run's own end. Returns the frames and their rate."""
     kind = film_format(path)
@@ -27,16 +31,23 @@ def film(
         _step_to(sim, start)
     if sim.time < start - 1e-9:
         over = min(end, sim.time if sim.finished else end)
-        raise InputError(f"it is over at {over:g} s, before --start {start:g}; start earlier")
+        mend = "start earlier, or give a later --duration, which is the time of the end"
+        raise InputError(f"it is over at {over:g} s, before --start {start:g}; {mend}")
     painter, count = Painter(sim, size, view), 0
+    corners = np.reshape(home_box(sim), (2, 2))
+    boundless = sim.floor.walkable is None and not sim.scene.spec.view.area
 
     def frames() -> Iterator[Array]:
-        nonlocal count
+        nonlocal count, corners
         with progress_bar(math.floor((end - start) * fps / speed + 1), unit=" frames") as bar:
             for count in itertools.count(1):
                 time = min(start + (count - 1) * speed / fps, end)
                 _step_to(sim, time)
                 view.lag = max(sim.time - time, 0.0)
+                if boundless and sim.count:
+                    held = np.vstack([corners, sim[Position]])
+                    corners = np.array([held.min(axis=0), held.max(axis=0)])
+                    painter.frame_box(tuple(corners.ravel().tolist()))
                 yield painter.pixels(sim)
                 bar.update()
                 if time >= end - 1e-9 or (sim.finished and time >= sim.time - 1e-9):
@@ -48,5 +59,7 @@ def film(
 
 def _step_to(sim: Simulation, time: float) -> None:
     """To the first tick at or after that time. The picture is then drawn a little way back."""
+    if isinstance(sim, Playback) and sim.time < time - 1e-9:
+        sim.show(math.ceil(time / sim.dt - 1e-6))
     while sim.time < time - 1e-9 and not sim.finished:
         sim.step()

@@ -45,6 +45,10 @@ class Comparison(NamedTuple):
     delay: float = 0.0
 
     @property
+    def start(self) -> float:
+        return self.source.frames[0] / self.source.fps + self.delay
+
+    @property
     def end(self) -> float:
         return self.source.frames[-1] / self.source.fps + self.delay
 
@@ -52,6 +56,13 @@ class Comparison(NamedTuple):
     def bounds(self) -> Box:
         x0, y0, x1, y1 = self.source.bounds
         return x0 + self.dx, y0 + self.dy, x1 + self.dx, y1 + self.dy
+
+    def lead_over(self, other: Trajectories) -> float:
+        """The seconds to add so that both begin together, or 0 if their times overlap."""
+        self.source.require_frames()
+        other.require_frames()
+        under = Comparison(other)
+        return under.start - self.start if self.start > under.end or self.end < under.start else 0.0
 
     def positions(self, time: float) -> Floats:
         """Between two frames they are interpolated. Outside the file's span there are none."""
@@ -94,7 +105,12 @@ class Playback(Simulation):
         if self._all_departures and self._all_departures[-1].time > self.last * self.dt + 1e-9:
             self.last += 1  # a frame more, to see the last one out
         if comparison:
-            comparison.source.require_frames()
+            if lead := comparison.lead_over(source):
+                shift = f"{comparison.dx:g} {comparison.dy:g} {comparison.delay + lead:g}"
+                raise InputError(
+                    f"{comparison.source.path}: its times and those of {source.path} do not "
+                    f"overlap; --shift {shift} makes them begin together"
+                )
             self.add_layer(Compared(comparison))
             self.last = max(self.last, math.ceil(comparison.end * source.fps - 1e-6))
         self.scene = self._scenery()
@@ -213,7 +229,9 @@ def playback_of_dropped(files: Sequence[str]) -> Playback:
     if len(files) > 2:
         raise InputError(f"these are {len(files)} recordings; drop one, or two to compare them")
     under, *over = sorted(map(open_trajectories, files), key=lambda source: source.sways)
-    return Playback(under, Comparison(over[0]) if over else None)
+    return Playback(
+        under, Comparison(over[0], delay=Comparison(over[0]).lead_over(under)) if over else None
+    )
 
 
 def _steps(frame: Frame, other: Frame) -> Floats:
@@ -221,5 +239,8 @@ def _steps(frame: Frame, other: Frame) -> Floats:
     steps = np.zeros_like(frame.positions)
     _, here, there = np.intersect1d(frame.ids, other.ids, True, return_indices=True)
     steps[here] = frame.positions[here] - other.positions[there]
+    if frame.plan.wrap and frame.plan.walkable:
+        sides = np.ptp(np.reshape(frame.plan.walkable.bounds, (2, 2)), axis=0)
+        steps -= sides * np.round(steps / sides) * [axis in frame.plan.wrap for axis in "xy"]
     steps[np.hypot(*steps.T) > LEAP * abs(frame.time - other.time)] = 0
     return steps

@@ -5,10 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import pygame
 
-from engine.errors import InputError, ModError
+from engine.errors import InputError, ModError, plural
 from engine.window.brush import Brush, Frame, scale_for
 from engine.window.colours import THEME
-from engine.window.picture import agents
 from engine.window.ui.form import scrolling
 from engine.window.ui.widgets import Widgets
 
@@ -63,7 +62,9 @@ def _draw_top(screen: "WatchScreen", ui: Widgets) -> None:
     brush.fill((0, 0, brush.width + 1, TOP), THEME.panel)
     brush.fill((0, TOP - 1, brush.width + 1, 1), THEME.edge)
     _command(screen, ui, "menu", (8, 7, 34, 32))
-    counts = agents(sim.count) + (f"  ·  {len(sim.departures):,} out" if sim.departures else "")
+    counts = plural(sim.count, "agent") + (
+        f"  ·  {len(sim.departures):,} out" if sim.departures else ""
+    )
     title, right = sim.scene.spec.title or sim.scene.name, brush.width - 8
     room = right - 300 - brush.measure(counts)
     x = 52 + brush.text((52, y), title, size=16, bold=True, width=max(room, 40))

@@ -8,8 +8,8 @@ os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
 
 import pygame
 
-from engine.arrays import Array
-from engine.errors import InputError
+from engine.arrays import Array, Box
+from engine.errors import InputError, plural
 from engine.window.brush import Brush, scale_for
 from engine.window.camera import Camera
 from engine.window.canvas import Canvas
@@ -29,10 +29,14 @@ class Painter:
     ) -> None:
         self.view, self.camera = view or View.of(sim), Camera(size)
         self.canvas = Canvas(self.camera, self.view, scale_for(size))
-        self.go_home(sim)
+        self.frame_box(home_box(sim))
+
+    def frame_box(self, box: Box) -> None:
+        """Show a box between the caption and the legends."""
+        self.camera.fit(box, (100 * self.canvas.scale, 104 * self.canvas.scale))
 
     def go_home(self, sim: "Simulation") -> None:
-        """Show the whole scene, with room for names round it and the legends below."""
+        """Show the whole scene in the window, which has legends below and no caption."""
         scale = self.canvas.scale
         self.camera.fit(home_box(sim), (100 * scale, 84 * scale))
         self.camera.pan(0, -min(14 * scale, self.camera.size[1] / 20))
@@ -54,18 +58,15 @@ class Painter:
             draw_legends(canvas)
         if caption:
             brush = Brush(canvas.surface, canvas.scale)
+            facts = f"{sim.time - self.view.lag:.1f} s, {plural(sim.count, 'agent')}"
             title = sim.scene.spec.title or sim.scene.name
             width = brush.text((14, 20), title, size=15, bold=True, width=brush.width / 2)
-            brush.text((26 + width, 21), f"{sim.time:.1f} s, {agents(sim.count)}", THEME.muted)
+            brush.text((26 + width, 21), facts, THEME.muted)
         return canvas.surface
 
     def pixels(self, sim: "Simulation") -> Array:
         """A frame as a fresh (height, width, 3) array of red, green and blue bytes."""
         return pygame.surfarray.array3d(self.paint(sim)).swapaxes(0, 1).copy()
-
-
-def agents(count: int) -> str:
-    return f"{count:,} agent{'s' * (count != 1)}"
 
 
 def save_picture(

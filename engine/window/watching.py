@@ -10,7 +10,7 @@ from typing import NamedTuple
 import pygame
 
 from engine.ecs.components import Position
-from engine.errors import InputError
+from engine.errors import InputError, plural
 from engine.paths import unused
 from engine.simulation import Simulation
 from engine.window import hud
@@ -21,7 +21,7 @@ from engine.window.keys import BINDINGS, OVERLAY, label
 from engine.window.layer import title_of
 from engine.window.panels import Panel
 from engine.window.panels.plot import Plot
-from engine.window.picture import Painter, agents, save_surface
+from engine.window.picture import Painter, save_surface
 from engine.window.tools import Hand, Point, Tool
 from engine.window.transport import Transport
 from engine.window.ui.widgets import Widgets
@@ -60,7 +60,7 @@ class WatchScreen(Screen):
     @property
     def title(self) -> str:  # type: ignore[override]
         name = "".join(filter(str.isprintable, self.sim.scene.name))
-        count = agents(self.sim.count).replace(",", "")
+        count = plural(self.sim.count, "agent").replace(",", "")
         return f"groupforce: {name}, {count}" + ", paused" * self.transport.paused
 
     @property

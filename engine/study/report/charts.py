@@ -121,7 +121,8 @@ def metrics(figure: Figure, digest: Digest) -> str | None:
         axes.set_title(short(family, 28), fontsize=9.5)
         for part, series in families[family].items():
             colour = None if part else choice_colour(5)
-            axes.plot(list(series), list(series.values()), lw=1.1, c=colour, label=short(part, 18))
+            values = np.round(list(series.values()), 12)  # or rounding noise gets an axis
+            axes.plot(list(series), values, lw=1.1, c=colour, label=short(part, 18))
         if "" not in families[family] and len(families[family]) <= 5:
             axes.legend(fontsize=7)
         if place <= len(shown) - 3:

@@ -112,3 +112,13 @@ def test_the_delay_is_detection_plus_reaction(tmp_path, times, mean, deviation):
 )
 def test_what_cannot_be_read_is_refused_by_its_line(tmp_path, old, new, words):
     assert words in refusal(tmp_path, "a.fds", OFFICE.replace(old, new))
+
+
+def test_times_count_from_t_begin(tmp_path):
+    text = MESH + (
+        "&TIME T_BEGIN=100, T_END=160 /\n&EXIT ID='a', XB=10,10,4,6,0,2, TIME_OPEN=105 /\n"
+        "&ENTR XB=0,0,4,6,0,2, IOR=1, MAX_FLOW=1, TIME_START=102, TIME_STOP=110 /\n"
+    )
+    spec = opened(tmp_path, "a.fds", text).spec
+    assert (spec.duration, spec.choices[0].opens, spec.choices[0].closes) == (60, (5,), ())
+    assert (spec.sources[0].start, spec.sources[0].stop) == (2, 10)

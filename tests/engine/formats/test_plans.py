@@ -124,6 +124,14 @@ def test_a_drawing_with_no_known_layer_is_all_walls(tmp_path):
     assert len(floor["walls"]) == 4
 
 
+def test_a_multiline_is_a_pair_of_walls(tmp_path):
+    document = ezdxf.new()
+    outline(document.modelspace(), "walkable", 0, 0, 10, 6)
+    document.modelspace().add_mline([(4, 1), (4, 5)], dxfattribs={"layer": "walls"})
+    walls = read(document, tmp_path).data["floor"]["walls"]
+    assert sorted(wall[0] for wall in walls) == [4, 5]
+
+
 def test_a_text_in_a_crowds_area_gives_its_number(tmp_path):
     document = drawing()
     outline(document.modelspace(), "jps-distributions", 2, 1, 5, 5)

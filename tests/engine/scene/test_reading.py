@@ -77,7 +77,7 @@ def test_a_missing_file_is_one_problem_among_others(tmp_path):
     [
         ("binary_choise", "did you mean 'binary_choice'?"),
         ("x" * 5000, "no such file"),
-        (".", "cannot read it"),
+        (".", "this is no scene"),
         (["a.toml", "b.wkt"], "give one scene file alone"),
     ],
     ids=range(4),

@@ -117,6 +117,20 @@ def test_petrack_faults_are_named(old, new, message, tmp_path):
         open_trajectories(text_file(tmp_path / "run.txt", PETRACK.replace(old, new)))
 
 
+def test_the_headers_order_of_columns_is_followed_or_refused(tmp_path):
+    text = "# framerate: 25 fps\n# frame id y/m x/m\n0 7 1 2\n1 7 1.5 2\n"
+    last = open_trajectories(text_file(tmp_path / "a.txt", text)).frame(1)
+    assert (last.ids.tolist(), last.positions.tolist()) == ([7], [[2, 1.5]])
+    with pytest.raises(InputError, match="its columns are frame id z x y"):
+        open_trajectories(text_file(tmp_path / "b.txt", text.replace("y/m x/m", "z/m x/m y/m")))
+
+
+def test_every_fifth_frame_is_a_fifth_of_the_rate(tmp_path):
+    text = "# framerate: 25 fps\n# id frame x/m y/m\n1 10 0 0\n1 15 1 0\n1 20 2 0\n"
+    frames = list(open_trajectories(text_file(tmp_path / "a.txt", text)))
+    assert [(frame.time, len(frame.ids)) for frame in frames] == [(0.4, 1), (0.6, 1), (0.8, 1)]
+
+
 def test_text_with_no_header_takes_flags(tmp_path):
     bare = text_file(tmp_path / "bare.txt", "1 8 150 20")
     assert cli("export", bare, "--frame-rate", 16, "--unit", "cm", "--out", tmp_path) == 0

@@ -8,7 +8,9 @@ from PIL import Image, ImageSequence
 
 from engine import Simulation
 from engine.formats.films import Gif
+from engine.scene.writing import write_scene
 from engine.window.picture import Painter
+from tests.building import EAST_WEST
 from tests.engine.study.helping import FAILING_MOD, cli, room_file, text_file
 
 SMALL = "--size", "400x240"
@@ -72,6 +74,12 @@ def test_the_film_ends_when_everyone_is_out(room):
     assert cli("video", room, "--out", "a.gif", "--duration", 99, "--fps", 1, *SMALL) == 0
     out = Simulation.load(room, overrides={"duration": 99}).run()["evacuation_time"]
     assert len(gif_frames("a.gif")) == np.ceil(out) + 1
+
+
+def test_on_an_open_plane_the_picture_keeps_up_with_the_walker(tmp_path):
+    write_scene({"choices": EAST_WEST[:1], "agents": [{"position": [0, 0]}]}, tmp_path / "far.toml")
+    assert cli("video", "far.toml", "--out", "a.gif", "--duration", 20, "--speed", 99, *SMALL) == 0
+    assert gif_frames("a.gif")[-1][40:190, 200:].max() > 200
 
 
 def test_nothing_is_replaced_unasked_or_by_a_failed_film(room, tmp_path, capsys):

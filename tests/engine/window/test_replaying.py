@@ -14,7 +14,7 @@ from engine.study.recording import Recorder
 from engine.window.menu import MenuScreen
 from engine.window.replaying import ReplayScreen
 from engine.window.view import View
-from tests.building import by_entity
+from tests.building import EAST_WEST, by_entity
 from tests.engine.study.helping import cli, play, query, text_file
 from tests.engine.study.test_readers import jupedsim_file
 from tests.engine.window.player import Player
@@ -120,6 +120,17 @@ def test_replaying_runs_no_mod(tmp_path):
     assert not (tmp_path / "ran").exists()
 
 
+def test_a_walker_keeps_its_velocity_across_a_seam():
+    walker = {"position": [3.2, 1], "velocity": [1.3, 0], "speed": 1.3}
+    floor = {"walkable": [0, 0, 4, 2], "wrap": "x"}
+    sim = Simulation.load({"floor": floor, "choices": EAST_WEST[:1], "agents": [walker]})
+    with Recorder(sim, "run", fps=2) as recorder:
+        play(sim, recorder, 100)
+    shown = Playback(open_trajectories("run"))
+    shown.show(2)
+    assert shown[Position][0, 0] < 1 and shown[Velocity][0] == pytest.approx([1.3, 0])
+
+
 def test_petrack_text_alone(tmp_path):
     player = watching(text_file(tmp_path / "walk.txt", WALKERS))
     player.play(1.0)
@@ -171,6 +182,7 @@ def test_a_damaged_frame_pauses_with_a_message(recorded, tmp_path):
         (["nowhere"], "cannot read it"),
         (["."], "there is no trajectory.sqlite"),
         (["walk.txt", "--over", "nowhere"], "nowhere: cannot read it"),
+        (["walk.txt", "--over", "walk.txt", "--shift", 1, 0, 9], "--shift 1 0 0 makes them"),
         (["walk.txt", "--shift", 1, -1, 0], "add --over DIR"),
         (["walk.txt", "--shift", 1, "nan", 0], "use a number"),
     ],
