@@ -86,7 +86,6 @@ def _run_unseen(sim: "Simulation", folder: Path | None) -> None:
         sim.step(max(round(min(0.2, summary["time"] / 3) / sim.dt), 1))
         painter.paint(sim)
     save_surface(surface, picture := unused(folder / "picture.png"))
-    print(
-        f"{summary['left']} of {plural(summary['agents'], 'agent')} left in {summary['time']:g} s."
-    )
+    everyone = plural(summary["agents"], "agent")
+    print(f"{summary['left']:,} of {everyone} left in {summary['time']:g} s.")
     print(f"Summary: {folder / 'summary.json'}\nPicture: {picture}")

@@ -51,4 +51,4 @@ def _outcome(summary: dict[str, Any]) -> str:
     if not summary["exits"]:
         return "{scene}: {agents} for {time:g} s".format_map(summary)
     exits = ", ".join(f"{name} {count}" for name, count in summary["exits"].items())
-    return "{scene}: {left} of {agents} left in {time:g} s".format_map(summary) + f" ({exits})"
+    return "{scene}: {left:,} of {agents} left in {time:g} s".format_map(summary) + f" ({exits})"
