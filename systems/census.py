@@ -40,7 +40,7 @@ class Census(System):
     @metric("length of the mean heading: 1 when all who move go one way")
     def polarisation(self, sim: Simulation) -> float:
         velocity = sim[Velocity]
-        speed = np.sqrt(np.einsum("ij,ij->i", velocity, velocity))
+        speed = _lengths(velocity)
         moving = speed > AT_REST
         if not moving.any():
             return math.nan
@@ -48,13 +48,13 @@ class Census(System):
 
     @metric("mean speed", unit="m/s")
     def mean_speed(self, sim: Simulation) -> float:
-        return _mean(np.sqrt(np.einsum("ij,ij->i", sim[Velocity], sim[Velocity])))
+        return _mean(_lengths(sim[Velocity]))
 
     @metric("mean distance from an agent to one that it has a tie to", unit="m")
     def tie_length(self, sim: Simulation) -> float:
         _, own, other = sim.ties.live()
         steps = sim.floor.offset(sim[Position].take(own, 0), sim[Position].take(other, 0))
-        return _mean(np.sqrt(np.einsum("ij,ij->i", steps, steps)))
+        return _mean(_lengths(steps))
 
     @metric("social groups of two or more")
     def groups(self, sim: Simulation) -> float:
@@ -93,6 +93,10 @@ class Census(System):
     @metric("share of agents moved more by their group than by their own drive")
     def passive_share(self, sim: Simulation) -> float:
         return 1 - _mean(sim[Group.active])
+
+
+def _lengths(vectors: Array) -> Array:
+    return np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
 
 
 def _mean(values: Array) -> float:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from engine.errors import InputError
+from engine.errors import InputError, plural
 
 if TYPE_CHECKING:
     from engine.scene.scene import Scene
@@ -99,5 +99,5 @@ def require_parts(sim: "Simulation", args: argparse.Namespace) -> None:
 
 def counted(counts: Mapping[str, int]) -> str:
     """Such as "8 agents, 1 exit". Things of which there are none go unsaid."""
-    parts = [f"{n:,} {name[:-1] if n == 1 else name}" for name, n in counts.items() if n]
+    parts = [plural(n, name.removesuffix("s")) for name, n in counts.items() if n]
     return ", ".join(parts) or "nothing"

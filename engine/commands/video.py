@@ -60,7 +60,7 @@ def run(args: argparse.Namespace) -> int:
 
         sim, end = _subject(args)
     frames, fps = film(
-        sim, _view(sim, args), path, args.size or kind.size, args.fps or kind.fps,
+        sim, _view(sim, args), kind, path, args.size or kind.size, args.fps or kind.fps,
         speed=args.speed, start=args.start, end=end,
     )  # fmt: skip
     megabytes = path.stat().st_size / 1e6

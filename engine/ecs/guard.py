@@ -1,6 +1,7 @@
 """Running a mod's code so that a failure can be mended and tried again.
 
-A column is copied when the mod first asks for it, so a mod pays only for what it uses.
+A column is copied when the mod first asks for it, so a mod pays only for what it uses. The ties'
+weights are no column, and are copied for every call.
 """
 
 import functools

@@ -52,8 +52,9 @@ class Gif:
         new[0, 0] |= not new.any()
         ys, xs = np.flatnonzero(new.any(axis=1)), np.flatnonzero(new.any(axis=0))
         box, pixels = np.s_[ys[0] : ys[-1] + 1, xs[0] : xs[-1] + 1], frame[new]
-        found = np.searchsorted(_packed(exact), _packed(pixels)).clip(max=len(exact) - 1)
-        others, palette = _packed(exact)[found] != _packed(pixels), exact.tobytes()
+        known, wanted = _packed(exact), _packed(pixels)
+        found = np.searchsorted(known, wanted).clip(max=len(exact) - 1)
+        others, palette = known[found] != wanted, exact.tobytes()
         if others.any():
             strip = Image.fromarray(pixels[others][None])
             strip = strip.quantize(self.COLOURS - len(exact), Image.Quantize.MAXCOVERAGE)

@@ -10,7 +10,7 @@ import numpy as np
 from engine.arrays import Array
 from engine.ecs.components import Position
 from engine.errors import InputError
-from engine.formats.films import film_format
+from engine.formats.films import Gif, Mp4
 from engine.simulation import Simulation
 from engine.study.playback import Playback
 from engine.study.progress import progress_bar
@@ -19,18 +19,17 @@ from engine.window.view import View, home_box
 
 
 def film(
-    sim: Simulation, view: View, path: Path, size: tuple[int, int], fps: float, *,
-    speed: float = 1.0, start: float = -math.inf, end: float,
+    sim: Simulation, view: View, kind: Gif | Mp4, path: Path, size: tuple[int, int], fps: float,
+    *, speed: float = 1.0, start: float = -math.inf, end: float,
 ) -> tuple[int, float]:  # fmt: skip
     """Film from `start` until `end` or the run's own end. Returns the frames and their rate."""
-    kind = film_format(path)
     if end < sim.time:
         raise InputError(f"the recording begins at {sim.time:g} s; give a later --duration")
     size, fps, start = kind.nearest_size(size), kind.nearest_fps(fps), max(start, sim.time)
     if start <= end:
         _step_to(sim, start)
     if sim.time < start - 1e-9:
-        over = min(end, sim.time if sim.finished else end)
+        over = min(end, sim.time) if sim.finished else end
         mend = "start earlier, or give a later --duration, which is the time of the end"
         raise InputError(f"it is over at {over:g} s, before --start {start:g}; {mend}")
     painter, count = Painter(sim, size, view), 0

@@ -1,6 +1,7 @@
 """Trajectories dressed as a simulation, so that the window and the painter can show them."""
 
 import bisect
+import functools
 import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -66,13 +67,11 @@ class Comparison(NamedTuple):
 
     def positions(self, time: float) -> Floats:
         """Between two frames they are interpolated. Outside the file's span there are none."""
-        source = self.source
-        number, rest = divmod((time - self.delay) * source.fps + 1e-6, 1)
-        if int(number) not in source.frames:
+        number, rest = divmod((time - self.delay) * self.source.fps + 1e-6, 1)
+        if int(number) not in self.source.frames:
             return np.empty((0, 2))
-        frame = source.frame(int(number))
-        steps = -_steps(frame, source.frame(frame.number + 1))
-        return frame.positions + rest * steps + (self.dx, self.dy)
+        positions, steps = _leg(self.source, int(number))
+        return positions + rest * steps + (self.dx, self.dy)
 
 
 class Compared(Layer):
@@ -156,13 +155,15 @@ class Playback(Simulation):
         return {name: Metric(name, *about) for name, about in meanings.items()} or COUNTED
 
     def metrics(self, *names: str) -> dict[str, float]:
-        run, speeds = self.recorded, np.hypot(*self[Velocity].T)
-        values = {"agents": self.count, "mean_speed": speeds.mean() if speeds.any() else math.nan}
-        if run and run.metric_meanings:
+        if (run := self.recorded) and run.metric_meanings:
             values = run.metrics(self._frame.number)
             if self.tick > self._frame.number and run.summary:
                 last = run.summary.get("metrics", {})
                 values |= {key: math.nan if at is None else at for key, at in last.items()}
+        else:
+            speeds = np.hypot(*self[Velocity].T)
+            mean_speed = speeds.mean() if speeds.any() else math.nan
+            values = {"agents": self.count, "mean_speed": mean_speed}
         return {k: v for k, v in values.items() if not names or k.partition(".")[0] in names}
 
     def _columns(self, frame: Frame, before: Frame) -> dict[Column, Array]:
@@ -196,8 +197,7 @@ class Playback(Simulation):
 
     def _set_plan(self, plan: Plan) -> None:
         choices = tuple(ChoiceSpec.model_construct(**goal._asdict()) for goal in plan.choices)
-        floor = Floor(plan.walkable, plan.thin_walls, plan.wrap)
-        self._plan, self.stage = plan, Stage(floor, choices, self.stage.fields)
+        self._plan, self.stage = plan, Stage(_floor_of(plan), choices, self.stage.fields)
 
     def _scenery(self) -> Scene:
         """The title, card, view and marked places. Nothing in it is run."""
@@ -229,18 +229,28 @@ def playback_of_dropped(files: Sequence[str]) -> Playback:
     if len(files) > 2:
         raise InputError(f"these are {len(files)} recordings; drop one, or two to compare them")
     under, *over = sorted(map(open_trajectories, files), key=lambda source: source.sways)
-    return Playback(
-        under, Comparison(over[0], delay=Comparison(over[0]).lead_over(under)) if over else None
-    )
+    if not over:
+        return Playback(under)
+    rings = Comparison(over[0])
+    return Playback(under, rings._replace(delay=rings.lead_over(under)))
+
+
+@functools.lru_cache(maxsize=2)  # that of the run, and that of the rings
+def _floor_of(plan: Plan) -> Floor:
+    return Floor(plan.walkable, plan.thin_walls, plan.wrap)
+
+
+@functools.lru_cache(maxsize=1)  # one frame is drawn many times
+def _leg(source: Trajectories, number: int) -> tuple[Floats, Floats]:
+    """Where everyone is in a frame, and their steps to the next."""
+    frame = source.frame(number)
+    return frame.positions, -_steps(frame, source.frame(frame.number + 1))
 
 
 def _steps(frame: Frame, other: Frame) -> Floats:
     """How each person of `frame` got there from `other`; zeros for any who did not walk."""
     steps = np.zeros_like(frame.positions)
     _, here, there = np.intersect1d(frame.ids, other.ids, True, return_indices=True)
-    steps[here] = frame.positions[here] - other.positions[there]
-    if frame.plan.wrap and frame.plan.walkable:
-        sides = np.ptp(np.reshape(frame.plan.walkable.bounds, (2, 2)), axis=0)
-        steps -= sides * np.round(steps / sides) * [axis in frame.plan.wrap for axis in "xy"]
+    steps[here] = _floor_of(frame.plan).offset(other.positions[there], frame.positions[here])
     steps[np.hypot(*steps.T) > LEAP * abs(frame.time - other.time)] = 0
     return steps

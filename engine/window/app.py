@@ -187,14 +187,12 @@ class App:
 
     def _draw_toasts(self, brush: Brush, seconds: float) -> None:
         self.toasts = [(text, ink, left - seconds) for text, ink, left in self.toasts if left > 0]
-        y, room = (
-            98.0 if self.screen.status() else self.screen.top + 12,
-            max(min(620, brush.width - 380), 160),
-        )
+        x, y = 12, self.screen.top + (52 if self.screen.status() else 12)
+        room = max(min(620, brush.width - 380), 160)
         for text, colour, _ in self.toasts:
             lines = brush.wrap(text, room, 13)[:4]
             width = max((brush.measure(line) for line in lines), default=0) + 28
-            height, x = len(lines) * 18.5 + 14, 12
+            height = len(lines) * 18.5 + 14
             brush.plate((x, y, width, height), THEME.control + "f4", 8, THEME.hover)
             brush.paragraph((x + 14, y + 7), text, room, colour, most=4)
             y += height + 6

@@ -54,16 +54,14 @@ class Replay(Transport):
 
     def _plot_everything(self) -> None:
         sim, number = self.sim, self.sim.first
+        self.series.foreseen = True
         while True:
             sim.show(number)
             self.series.sample(sim)
-            if self.series.samples[-1].time == sim.time:
-                self.series.samples[-1].values.update(sim.metrics())
             if sim.finished:
                 break
             samples = np.clip(MOST_ROWS // (sim.count + 1), FEWEST_SAMPLES, MOST_SAMPLES)
             number += math.ceil((sim.last - sim.first) / samples)
-        self.series.foreseen = True
         sim.show(sim.first)
 
 

@@ -25,7 +25,7 @@ class Series:
         self.samples: list[Sample] = []
         self.ghost: list[Sample] = []  # the future that was given up after a rewind
         self.wanted, self.version = OPINIONS, 0
-        self.foreseen = False  # whether the last sample is the end, and not the present
+        self.foreseen = False  # whether the whole run is sampled ahead, with every metric
         self._every = 0.2  # s; it doubles whenever there are too many samples
         stride = max(-(-sim.count // MOST_STRANDS), 1)
         self._watched = np.sort(sim.entities)[::stride]
@@ -44,7 +44,7 @@ class Series:
         self.version += 1
         if len(self.samples) > MOST_SAMPLES:
             self.samples, self._every = self.samples[::2], 2 * self._every
-        if sim.count <= LARGE_CROWD:
+        if sim.count <= LARGE_CROWD or self.foreseen:
             values |= sim.metrics()
         elif self.wanted in sim.declared_metrics:
             values |= sim.metrics(self.wanted)

@@ -64,8 +64,9 @@ def test_consensus():
 
 def test_stubborn_minority():
     assert result("stubborn_minority")["exits"]["east"] >= 114
-    majority = after(24, "stubborn_minority", {"crowds.majority.susceptibility": 0.8})[Opinion][10:]
-    assert majority[:, 0].mean() > 0.5
+    for susceptibility in (0.8, 0.9):
+        sim = after(24, "stubborn_minority", {"crowds.majority.susceptibility": susceptibility})
+        assert sim[Opinion][10:, 0].mean() > 0.5
 
 
 def test_strong_and_weak_ties():

@@ -22,16 +22,19 @@ def scaled_by(decorator, tmp_path):
 
 
 @pytest.mark.parametrize("decorator", [kernel, tick_kernel])
-def test_a_growing_crowd_does_not_make_the_window_wait_for_the_compiler(decorator, tmp_path):
+def test_a_growing_crowd_does_not_make_the_window_wait_for_the_compiler(
+    decorator, tmp_path, monkeypatch
+):
+    # The tests keep to one thread, on which a kernel has a single build.
+    monkeypatch.setattr("engine.ecs.kernel._builds", lambda f: [numba.njit(f), numba.njit(f)])
     scale, many = scaled_by(decorator, tmp_path), np.ones(THREADED_FROM)
     scale(np.ones(3), 2.0)
     with event.install_recorder("numba:compile") as hurried, without_waiting():
         scale(many, 2.0)
     with event.install_recorder("numba:compile") as patient:
         scale(many, 2.0)
-    threaded = numba.config.NUMBA_NUM_THREADS > 1
     assert (many == 4).all()
-    assert (bool(hurried.buffer), bool(patient.buffer)) == (False, threaded)
+    assert (bool(hurried.buffer), bool(patient.buffer)) == (False, True)
 
 
 def test_a_whole_number_does_not_fix_an_arguments_type(tmp_path):

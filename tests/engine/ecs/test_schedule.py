@@ -2,8 +2,7 @@ import numba
 import numpy as np
 import pytest
 
-from engine import Drive, Floats, InputError, Simulation, System
-from engine.ecs.kernel import tick_kernel
+from engine import Drive, InputError, Simulation, System
 from engine.ecs.threads import ThreadGovernor
 from tests.building import busy_room, two_door_room
 
@@ -87,14 +86,3 @@ def test_the_governor_follows_whichever_way_is_faster():
     assert mean_cost(30) < 2.06  # another program takes a core
     assert mean_cost(1) < 1.2
     assert numba.get_num_threads() == allowed
-
-
-def test_a_tick_kernel_first_called_with_a_whole_number_still_takes_fractions():
-    @tick_kernel
-    def scale(values: Floats, factor: float) -> None:
-        values *= factor
-
-    values = np.ones(3)
-    scale(values, 2)
-    scale(values, 0.25)
-    assert values.tolist() == [0.5] * 3

@@ -59,8 +59,9 @@ def test_an_mp4_of_a_recording(room):
     last = np.frombuffer(frames[-1], np.uint8).reshape(240, 402, 3).astype(int)
     painter = Painter(sim, (402, 240))
     painter.view.overlays["ties"] = False  # a recording holds none
-    assert abs(last - painter.pixels(sim)).mean() < 3
-    assert abs(last - painter.pixels(sim)).mean(axis=2).max() < 80  # a misplaced agent gives 130
+    error = abs(last - painter.pixels(sim))
+    assert error.mean() < 3
+    assert error.mean(axis=2).max() < 80
 
 
 def test_motion_between_a_recordings_frames_is_filled_in(room):
