@@ -4,8 +4,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from engine.arrays import Floats as Floats
-    from engine.arrays import Ints as Ints
+    from engine.base.arrays import Floats as Floats
+    from engine.base.arrays import Ints as Ints
+    from engine.base.errors import InputError as InputError
+    from engine.base.errors import ModError as ModError
+    from engine.base.kernel import helper as helper
+    from engine.base.kernel import kernel as kernel
+    from engine.base.kernel import prange as prange
+    from engine.base.parameters import Parameter as Parameter
+    from engine.base.parameters import metric as metric
+    from engine.core.layer import Layer as Layer
     from engine.ecs.columns import Column as Column
     from engine.ecs.columns import Component as Component
     from engine.ecs.components import Body as Body
@@ -16,40 +24,32 @@ if TYPE_CHECKING:
     from engine.ecs.components import Position as Position
     from engine.ecs.components import Senses as Senses
     from engine.ecs.components import Velocity as Velocity
-    from engine.ecs.kernel import helper as helper
-    from engine.ecs.kernel import kernel as kernel
-    from engine.ecs.kernel import prange as prange
-    from engine.ecs.parameters import Parameter as Parameter
-    from engine.ecs.parameters import metric as metric
     from engine.ecs.system import System as System
-    from engine.errors import InputError as InputError
-    from engine.errors import ModError as ModError
     from engine.formats.trajectories import open_trajectories as open_trajectories
+    from engine.record.recording import Recorder as Recorder
     from engine.scene.scene import Scene as Scene
     from engine.simulation import Simulation as Simulation
     from engine.study.headless import run_headless as run_headless
-    from engine.study.recording import Recorder as Recorder
     from engine.window.canvas import Canvas as Canvas
-    from engine.window.layer import Layer as Layer
     from engine.window.picture import Painter as Painter
     from engine.window.picture import save_picture as save_picture
 
 # Imported on first use, so that `groupforce --help` and the first frame need not wait for numba.
 _HOMES = {
-    "arrays": "Floats Ints",
+    "base.arrays": "Floats Ints",
     "ecs.columns": "Column Component",
     "ecs.components": "Body Choice Drive Group Opinion Position Senses Velocity",
-    "ecs.kernel": "helper kernel prange",
-    "ecs.parameters": "Parameter metric",
+    "base.kernel": "helper kernel prange",
+    "base.parameters": "Parameter metric",
     "ecs.system": "System",
-    "errors": "InputError ModError",
+    "base.errors": "InputError ModError",
     "formats.trajectories": "open_trajectories",
     "scene.scene": "Scene",
     "simulation": "Simulation",
     "study.headless": "run_headless",
-    "study.recording": "Recorder",
+    "record.recording": "Recorder",
     "window.canvas": "Canvas",  # it imports pygame, so mods name it under TYPE_CHECKING
-    "window.layer": "Layer",
+    "core.layer": "Layer",
     "window.picture": "Painter save_picture",
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}

@@ -9,7 +9,7 @@ from importlib import import_module
 from importlib.metadata import version
 from typing import NoReturn
 
-from engine.errors import InputError, suggest
+from engine.base.errors import InputError, suggest
 
 # Each command's module in engine.commands.
 COMMANDS = {

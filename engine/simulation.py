@@ -13,39 +13,39 @@ from numpy.typing import ArrayLike
 from pydantic import BaseModel, ValidationError
 from shapely.geometry.base import BaseGeometry
 
-from engine.arrays import Array, Floats, Ints
-from engine.ecs.actions import ACTIONS, Action
+from engine.base.arrays import Array, Floats, Ints
+from engine.base.errors import InputError, suggest
+from engine.base.parameters import Metric, name_of, parameters_of
+from engine.base.streams import Streams
+from engine.core.actions import ACTIONS, Action
+from engine.core.agent_keys import AgentKeys
+from engine.core.layer import Layer
+from engine.core.loading import load_into, stage_for
+from engine.core.placement import onto_floor
+from engine.core.population import Departure, Population, Recipe
+from engine.core.registry import KeyAction, KeyBinding, Registry
+from engine.core.results import measure, summarise
+from engine.core.runner import Runner
+from engine.core.snapshot import Snapshot, take_snapshot
+from engine.core.spawning import add_crowd, tie_values
+from engine.core.stage import open_at_first
+from engine.ecs.close_list import CloseList
 from engine.ecs.columns import Column, Component
 from engine.ecs.components import CORE_COMPONENTS, Group, Position
 from engine.ecs.forces import Forces
 from engine.ecs.influence import read_influence, write_influence
 from engine.ecs.links import Strangers, Ties
-from engine.ecs.mods import Mod, ModSource
-from engine.ecs.parameters import Metric, name_of, parameters_of
-from engine.ecs.population import Departure, Population, Recipe
-from engine.ecs.registry import KeyAction, KeyBinding, Registry
-from engine.ecs.results import measure, summarise
-from engine.ecs.runner import Runner
 from engine.ecs.schedule import Schedule
-from engine.ecs.snapshot import Snapshot, take_snapshot
 from engine.ecs.store import Store
-from engine.ecs.streams import Streams
-from engine.ecs.versions import restore_any
 from engine.ecs.world import World
-from engine.errors import InputError, suggest
-from engine.scene.agent_keys import AgentKeys
-from engine.scene.loading import load_into, stage_for
-from engine.scene.placement import onto_floor
+from engine.mods.finding import Mod, ModSource
+from engine.mods.versions import restore_any
 from engine.scene.scene import Scene
 from engine.scene.schema import CrowdSpec, Newcomers, TieValues
 from engine.scene.shapes import parse_coordinates
-from engine.scene.spawning import add_crowd, tie_values
-from engine.scene.stage import open_at_first
 from engine.scene.validation import describe
-from engine.space.close_list import CloseList
 from engine.space.floor import Floor, as_points
 from engine.space.neighbours import Grid, Pairs, build_grid, find_pairs
-from engine.window.layer import Layer
 
 Processor = TypeVar("Processor")
 Model = TypeVar("Model", bound=BaseModel)

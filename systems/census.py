@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from engine import Choice, Group, Opinion, Parameter, Position, Simulation, System, Velocity, metric
-from engine.arrays import Array, Bools, Ints
+from engine.base.arrays import Array, Bools, Ints
 from engine.space.geometry import AT_REST
 
 

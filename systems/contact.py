@@ -14,8 +14,8 @@ from engine import (
     helper,
     prange,
 )
-from engine.arrays import Floats, Ints
-from engine.ecs.kernel import tick_kernel
+from engine.base.arrays import Floats, Ints
+from engine.base.kernel import tick_kernel
 from engine.space.geometry import away_from, crosses, shortest
 from engine.space.walls import REACH, WallIndex, cell_at, in_sight
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from engine import Choice, Opinion, Parameter, Position, Simulation, System, helper, kernel, prange
-from engine.arrays import Bools, Floats, Ints
+from engine.base.arrays import Bools, Floats, Ints
 from engine.space.fields import Fields, distance_at
 from engine.space.walls import WallIndex
 

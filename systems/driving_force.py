@@ -3,8 +3,8 @@
 import numpy as np
 
 from engine import Body, Column, Drive, Parameter, Simulation, System, Velocity, prange
-from engine.arrays import Floats
-from engine.ecs.kernel import tick_kernel
+from engine.base.arrays import Floats
+from engine.base.kernel import tick_kernel
 
 
 class DrivingForce(System):

@@ -5,9 +5,9 @@ from collections import Counter
 import numpy as np
 
 from engine import Choice, Opinion, Position, Simulation, System, metric, prange
-from engine.arrays import Bools, Floats, Ints
-from engine.ecs.kernel import tick_kernel
-from engine.scene.stage import Stage
+from engine.base.arrays import Bools, Floats, Ints
+from engine.base.kernel import tick_kernel
+from engine.core.stage import Stage
 from engine.space.geometry import edges_of, encloses
 
 

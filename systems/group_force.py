@@ -17,9 +17,9 @@ from engine import (
     kernel,
     prange,
 )
-from engine.arrays import Bools, Floats, Ints
+from engine.base.arrays import Bools, Floats, Ints
+from engine.base.kernel import tick_kernel
 from engine.ecs.influence import sparse
-from engine.ecs.kernel import tick_kernel
 from engine.space.geometry import facing, shortest
 
 LARGEST_EXPONENT = 200.0  # Eq. 11 gives a weak tie so short a range that exp would overflow

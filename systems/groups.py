@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine import Group, Opinion, Parameter, Simulation, System
-from engine.arrays import Bools, Ints
+from engine.base.arrays import Bools, Ints
 from engine.ecs.links import lowest_linked
 
 BALANCE = 5.0  # N; of two forces that differ by less, neither outweighs the other

@@ -4,9 +4,9 @@ import math
 import weakref
 
 from engine import Choice, Column, Drive, Parameter, Position, Simulation, System, prange
-from engine.arrays import Floats, Ints
-from engine.ecs.kernel import tick_kernel
-from engine.scene.stage import Stage
+from engine.base.arrays import Floats, Ints
+from engine.base.kernel import tick_kernel
+from engine.core.stage import Stage
 from engine.space.fields import Fields, direction_at
 from engine.space.walls import WallIndex
 

@@ -15,8 +15,8 @@ from engine import (
     helper,
     prange,
 )
-from engine.arrays import Floats, Ints
-from engine.ecs.kernel import tick_kernel
+from engine.base.arrays import Floats, Ints
+from engine.base.kernel import tick_kernel
 from engine.space.neighbours import BATCHES, Grid, cells_near, offset_to, rows_of_batch, slots_in
 from engine.space.walls import WallIndex, cell_at, in_sight, wall_distance
 

@@ -3,8 +3,8 @@
 import math
 
 from engine import Body, Parameter, Position, Simulation, System, Velocity, helper, prange
-from engine.arrays import Floats
-from engine.ecs.kernel import tick_kernel
+from engine.base.arrays import Floats
+from engine.base.kernel import tick_kernel
 from engine.space.geometry import away_from
 from engine.space.walls import WallIndex, cell_at, wall_crossed
 

@@ -18,8 +18,8 @@ from engine import (
     kernel,
     metric,
 )
-from engine.arrays import Bools, Floats, Ints
-from engine.errors import suggest
+from engine.base.arrays import Bools, Floats, Ints
+from engine.base.errors import suggest
 from engine.space.floor import Floor
 from engine.space.geometry import away_from, shortest
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine import Opinion, Parameter, Position, Simulation, System, helper, kernel, prange
-from engine.arrays import Floats, Ints
+from engine.base.arrays import Floats, Ints
 
 
 class OpinionUpdate(System):

@@ -20,7 +20,7 @@ from engine import (
     kernel,
     prange,
 )
-from engine.arrays import Bools, Floats, Ints
+from engine.base.arrays import Bools, Floats, Ints
 from engine.ecs.influence import sparse
 from engine.space.geometry import facing, shortest
 from engine.space.neighbours import BATCHES, Grid, collect, offset_to, rows_of_batch

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from engine import Column, Group, Opinion, Parameter, Simulation, System, prange
-from engine.arrays import Floats
-from engine.ecs.kernel import tick_kernel
+from engine.base.arrays import Floats
+from engine.base.kernel import tick_kernel
 
 
 class SelfRepulsion(System):

@@ -5,7 +5,7 @@ import os
 import textwrap
 
 from engine import Choice, Opinion, Position, Simulation, Velocity
-from engine.ecs.reloading import ModWatcher
+from engine.mods.reloading import ModWatcher
 from tests.building import two_door_room
 
 IMPORTS = (

@@ -5,6 +5,7 @@ Exits with 2 if there are any.
 
 import argparse
 
+from engine.base.progress import slow_start_notice
 from engine.commands.options import (
     add_scene_argument,
     add_scene_options,
@@ -12,7 +13,6 @@ from engine.commands.options import (
     require_parts,
     scene_from,
 )
-from engine.study.progress import slow_start_notice
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     with slow_start_notice():
-        from engine.scene.doubts import doubts
+        from engine.core.warnings import doubts
         from engine.simulation import Simulation
 
         sim = Simulation(scene_from(args), args.seed, args.mod)

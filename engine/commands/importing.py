@@ -8,10 +8,10 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from engine.base.errors import InputError
+from engine.base.progress import slow_start_notice
 from engine.commands.options import counted
 from engine.commands.results import quoted
-from engine.errors import InputError
-from engine.study.progress import slow_start_notice
 
 if TYPE_CHECKING:
     from engine.scene.scene import Scene
@@ -57,7 +57,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _trouble(scene: "Scene") -> str:
-    from engine.scene.doubts import doubts, missing_parts
+    from engine.core.warnings import doubts, missing_parts
     from engine.simulation import Simulation
 
     try:
@@ -72,7 +72,7 @@ def _trouble(scene: "Scene") -> str:
 
 def _write(scene: "Scene", out: Path, comment: str) -> None:
     """The old scene stays until the new one is whole."""
-    from engine.paths import unused
+    from engine.base.paths import unused
     from engine.scene.writing import write_scene
 
     out.parent.mkdir(parents=True, exist_ok=True)

@@ -8,8 +8,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from engine.ecs.mods import BUILTIN, bundled_mods, installed_mods
-    from engine.formats.text import read_text
+    from engine.base.text import read_text
+    from engine.mods.finding import BUILTIN, bundled_mods, installed_mods
     from engine.scene.reading import bundled_scenes, find_scene, parse_toml, presets
 
     print("Scenes, for: groupforce play SCENE")

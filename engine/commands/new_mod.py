@@ -8,8 +8,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from string import Template
 
+from engine.base.errors import InputError
 from engine.commands.results import quoted
-from engine.errors import InputError
 
 TEMPLATES = Path(__file__).with_name("templates")
 

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from engine.errors import InputError, plural
+from engine.base.errors import InputError, plural
 
 if TYPE_CHECKING:
     from engine.scene.scene import Scene
@@ -73,7 +73,7 @@ def scene_from(args: argparse.Namespace) -> "Scene":
 
 def simulation_from(args: argparse.Namespace) -> "Simulation":
     """The scene, loaded for a run with no editor to complete it."""
-    from engine.scene.doubts import warn_of_doubts
+    from engine.core.warnings import warn_of_doubts
     from engine.simulation import Simulation
 
     sim = Simulation(scene_from(args), args.seed, args.mod)
@@ -85,7 +85,7 @@ def simulation_from(args: argparse.Namespace) -> "Simulation":
 def require_parts(sim: "Simulation", args: argparse.Namespace) -> None:
     """Refuse a scene that has nothing to run, and say how to complete it."""
     from engine.commands.results import quoted
-    from engine.scene.doubts import missing_parts
+    from engine.core.warnings import missing_parts
 
     if missing := missing_parts(sim):
         files = " ".join(quoted(Path(word)) for word in args.scene)

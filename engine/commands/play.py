@@ -8,13 +8,13 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from engine.base.errors import InputError, plural
 from engine.commands.options import (
     add_scene_argument,
     add_scene_options,
     add_size_option,
     scene_from,
 )
-from engine.errors import InputError, plural
 
 if TYPE_CHECKING:
     from engine.simulation import Simulation
@@ -69,9 +69,9 @@ def open_menu() -> int:
 
 
 def _run_unseen(sim: "Simulation", folder: Path | None) -> None:
-    from engine.paths import unused
-    from engine.scene.doubts import warn_of_doubts
-    from engine.study.folders import fresh_folder
+    from engine.base.paths import unused
+    from engine.core.warnings import warn_of_doubts
+    from engine.record.folders import fresh_folder
     from engine.study.headless import run_headless
     from engine.window.picture import Painter, save_surface
 

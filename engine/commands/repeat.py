@@ -7,10 +7,10 @@ import argparse
 import tempfile
 from pathlib import Path
 
+from engine.base.errors import InputError, plural
+from engine.base.progress import slow_start_notice
 from engine.commands.results import add_out_options
-from engine.errors import InputError, plural
-from engine.study.folders import RECORDING_FILES, make_room, require_free
-from engine.study.progress import slow_start_notice
+from engine.record.folders import RECORDING_FILES, make_room, require_free
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -5,6 +5,7 @@ Nothing in a recording is ever run.
 
 import argparse
 
+from engine.base.errors import InputError
 from engine.commands.options import add_size_option
 from engine.commands.results import (
     add_comparison_options,
@@ -12,7 +13,6 @@ from engine.commands.results import (
     playback_from,
     quoted,
 )
-from engine.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

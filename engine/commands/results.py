@@ -7,13 +7,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from engine.errors import InputError
+from engine.base.errors import InputError
 from engine.formats.recording_schema import TRAJECTORY_FILE
-from engine.study.folders import file_name
+from engine.record.folders import file_name
 
 if TYPE_CHECKING:
     from engine.formats.trajectories import Trajectories
-    from engine.study.playback import Playback
+    from engine.record.playback import Playback
 
 
 def add_out_options(parser: argparse.ArgumentParser, default: str) -> None:
@@ -62,7 +62,7 @@ def add_comparison_options(parser: argparse.ArgumentParser) -> None:
 
 def playback_from(path: Path, args: argparse.Namespace) -> "Playback":
     from engine.formats.trajectories import open_trajectories
-    from engine.study.playback import Comparison, Playback
+    from engine.record.playback import Comparison, Playback
 
     if args.shift and not args.over:
         raise InputError("--shift moves trajectories over a recording; add --over DIR")

@@ -7,11 +7,11 @@ import argparse
 import sys
 from typing import Any
 
+from engine.base.errors import plural
+from engine.base.progress import slow_start_notice
 from engine.commands.options import add_scene_argument, add_scene_options, simulation_from
 from engine.commands.results import add_out_options, frame_rate, quoted
-from engine.errors import plural
-from engine.study.folders import RECORDING_FILES, fresh_folder, make_room, require_free
-from engine.study.progress import slow_start_notice
+from engine.record.folders import RECORDING_FILES, fresh_folder, make_room, require_free
 
 MADE_FROM_IT = ("report.html", "figures", "export")
 

@@ -5,10 +5,10 @@ The same command and --out resume a sweep that was cut short. Exits with 1 if a 
 
 import argparse
 
+from engine.base.progress import slow_start_notice
 from engine.commands.options import add_scene_argument, add_scene_options, scene_from
 from engine.commands.results import add_out_options, quoted
-from engine.study.folders import fresh_folder
-from engine.study.progress import slow_start_notice
+from engine.record.folders import fresh_folder
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

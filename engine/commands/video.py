@@ -5,6 +5,9 @@ import math
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from engine.base.errors import InputError, plural, suggest
+from engine.base.paths import unused
+from engine.base.progress import slow_start_notice
 from engine.commands.options import add_scene_options, add_size_option, simulation_from
 from engine.commands.results import (
     add_comparison_options,
@@ -12,14 +15,11 @@ from engine.commands.results import (
     number_within,
     playback_from,
 )
-from engine.errors import InputError, plural, suggest
-from engine.paths import unused
-from engine.study.folders import file_name
-from engine.study.progress import slow_start_notice
+from engine.record.folders import file_name
 
 if TYPE_CHECKING:
+    from engine.session.view import View
     from engine.simulation import Simulation
-    from engine.window.view import View
 
 FOR_SCENES, FOR_RECORDINGS = ("seed", "mod", "set"), ("over", "shift", "frame_rate", "unit")
 
@@ -91,7 +91,7 @@ def _subject(args: argparse.Namespace) -> tuple["Simulation", float]:
 
 
 def _view(sim: "Simulation", args: argparse.Namespace) -> "View":
-    from engine.window.view import View
+    from engine.session.view import View
 
     view = View.of(sim)
     asked = [("--overlay", name, tuple(sim.layers)) for name in args.overlay]

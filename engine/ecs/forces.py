@@ -5,7 +5,7 @@ from collections.abc import Container, Iterator, Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arrays import Floats
+from engine.base.arrays import Floats
 from engine.ecs.columns import Column
 from engine.ecs.store import Store
 

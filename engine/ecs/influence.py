@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
+from engine.base.arrays import Floats, Ints
 from engine.ecs.components import Opinion
 from engine.ecs.links import Strangers, Ties
 

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arrays import Array, Floats, Ints
+from engine.base.arrays import Array, Floats, Ints
+from engine.base.kernel import kernel
 from engine.ecs.columns import Column
 from engine.ecs.components import Group
-from engine.ecs.kernel import kernel
 from engine.ecs.store import Store
 
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from engine.ecs.mods import BUILTIN, Mod
-from engine.errors import InputError, suggest
+from engine.base.errors import InputError, suggest
+from engine.mods.finding import BUILTIN, Mod
 
 PHASES = ("perceive", "think", "decide", "force", "move", "observe", "render")
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Array, Ints
+from engine.base.arrays import Array, Ints
+from engine.base.parameters import declared
 from engine.ecs.columns import Column, Component
-from engine.ecs.parameters import declared
 
 
 class Store:

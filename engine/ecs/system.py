@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import esper
 
-from engine.arrays import Ints
+from engine.base.arrays import Ints
 
 if TYPE_CHECKING:
     from engine.simulation import Simulation

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import esper
 import numpy as np
 
-from engine.arrays import Ints
+from engine.base.arrays import Ints
 from engine.ecs.columns import Component
-from engine.ecs.state import Memo, copied
+from engine.ecs.copying import Memo, copied
 from engine.ecs.store import Store
 
 _numbers = itertools.count(1)

@@ -7,12 +7,12 @@ from pathlib import Path
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from engine.errors import InputError, suggest
+from engine.base.delimited import Row, Sheet
+from engine.base.errors import InputError, suggest
+from engine.base.text import MOST_SCENE_BYTES, read_text
 from engine.formats.crowdegress_blocks import Block, read_blocks
 from engine.formats.crowdegress_people import add_people, is_active
-from engine.formats.delimited import Row, Sheet
 from engine.formats.draft import EXIT_DEPTH, NEAREST_EXIT, Draft, rectangle, require_near
-from engine.formats.text import MOST_SCENE_BYTES, read_text
 
 DOOR_REACH = 0.3  # m by which a door grows across a wall that it barely gets through
 _GEOMETRY = ("walls", "doors", "exits")

@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass, field
 
-from engine.errors import InputError
-from engine.formats.delimited import Row, Sheet, is_number
+from engine.base.delimited import Row, Sheet, is_number
+from engine.base.errors import InputError
 
 # Each kind of block by its tags, in any letter case. Where a file has several, the first counts.
 TAGS = {

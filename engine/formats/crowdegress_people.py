@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from engine.errors import InputError
+from engine.base.delimited import Row, Sheet, is_number
+from engine.base.errors import InputError
 from engine.formats.crowdegress_blocks import P_MODE, Block
-from engine.formats.delimited import Row, Sheet, is_number
 from engine.formats.draft import Draft, require_near
 from engine.scene.schema import MOST_WRITTEN_TIES
 

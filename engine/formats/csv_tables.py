@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from engine.base.whole_files import whole_file
 from engine.formats.recorded_run import RecordedRun
 from engine.formats.trajectories import Frame, Trajectories
-from engine.formats.whole_files import whole_file
 
 Rows = Iterator[Sequence[Any]]
 

@@ -10,8 +10,8 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from engine.errors import InputError
-from engine.formats.text import require_legible
+from engine.base.errors import InputError
+from engine.base.text import require_legible
 from engine.scene.schema import FORMAT, MOST_CHOICES, MOST_WALLS
 from engine.scene.shapes import FARTHEST, area_value
 from engine.scene.validation import KeyPath

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from engine.errors import InputError, plural
+from engine.base.errors import InputError, plural
 from engine.formats.draft import EXIT_DEPTH, NEAREST_EXIT, UNITS, Draft, require_near
 from engine.formats.dxf_entities import Label, Stroke, read_drawing
 from engine.scene.schema import MOST_WALLS

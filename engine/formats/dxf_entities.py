@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.errors import InputError
-from engine.formats.text import MOST_SCENE_BYTES, read_bytes, read_text
+from engine.base.arrays import Floats
+from engine.base.errors import InputError
+from engine.base.text import MOST_SCENE_BYTES, read_bytes, read_text
 
 MOST_ENTITIES = 100_000
 DEEPEST_BLOCK = 20

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import shapely
 
-from engine.errors import InputError, suggest
+from engine.base.errors import InputError, suggest
+from engine.base.text import MOST_SCENE_BYTES, read_text
 from engine.formats.draft import EXIT_DEPTH, Draft, rectangle, require_near
 from engine.formats.fds_people import add_people
 from engine.formats.namelist import Record, records
-from engine.formats.text import MOST_SCENE_BYTES, read_text
 
 MOST_BOXES = 100_000
 BODY_HEIGHTS = (0.1, 1.8)  # m above the floor; what reaches in between is in the way

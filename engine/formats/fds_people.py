@@ -4,7 +4,7 @@ import math
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from engine.errors import InputError, suggest
+from engine.base.errors import InputError, suggest
 from engine.formats.draft import NEAREST_EXIT, Draft, rectangle
 from engine.formats.namelist import Record
 

@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 from PIL import GifImagePlugin, Image
 
-from engine.arrays import Array
-from engine.errors import InputError
-from engine.formats.whole_files import whole_file
+from engine.base.arrays import Array
+from engine.base.errors import InputError
+from engine.base.whole_files import whole_file
 
 Size = tuple[int, int]
 

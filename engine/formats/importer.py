@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from engine.errors import InputError
+from engine.base.delimited import Sheet, read_sheet
+from engine.base.errors import InputError
 from engine.formats.crowdegress import read_crowdegress
 from engine.formats.crowdegress_blocks import TAGS, is_tag_row
-from engine.formats.delimited import Sheet, read_sheet
 from engine.formats.draft import Draft
 from engine.formats.dxf import read_dxf
 from engine.formats.fds import read_fds
-from engine.formats.tables import kind_of, read_table
 from engine.formats.wkt import read_wkt
 from engine.scene.reading import FOREIGN_SUFFIXES
+from engine.scene.tables import kind_of, read_table
 
 
 def import_files(paths: Sequence[Path], units: str | None = None) -> Draft:

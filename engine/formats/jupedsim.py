@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from engine.arrays import Box, Floats, Ints
-from engine.errors import InputError
+from engine.base.arrays import Box, Floats, Ints
+from engine.base.errors import InputError
 from engine.formats.trajectories import Frame, Plan, Trajectories
 
 _DAMAGE = (sqlite3.Error, shapely.errors.ShapelyError, LookupError, TypeError, ValueError)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
-from engine.errors import InputError
+from engine.base.errors import InputError
 
 _OPENING = re.compile(r"^[ \t]*&([A-Za-z]\w*)", re.MULTILINE)
 _TOKEN = re.compile(

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
-from engine.errors import InputError
-from engine.formats.text import read_text
+from engine.base.arrays import Floats, Ints
+from engine.base.errors import InputError
+from engine.base.text import read_text
 from engine.formats.trajectories import Frame, Plan, Trajectories
 
 METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001}

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from engine.arrays import Floats
-from engine.errors import InputError
+from engine.base.arrays import Floats
+from engine.base.errors import InputError
 from engine.formats.jupedsim import Database, JupedsimFile
 from engine.formats.recording_schema import FORMAT, KeptMod
 from engine.formats.trajectories import Frame, Goal, Plan, open_trajectories

@@ -10,8 +10,8 @@ from typing import NamedTuple, Self
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
-from engine.arrays import Bools, Box, Floats, Ints
-from engine.errors import InputError
+from engine.base.arrays import Bools, Box, Floats, Ints
+from engine.base.errors import InputError
 from engine.formats.recording_schema import TRAJECTORY_FILE
 
 _SQLITE_MARK = b"SQLite format 3\0"

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from engine.arrays import Floats
+from engine.base.arrays import Floats
 
 HAIR = 0.0002  # m; half a thin wall's width. No agent's centre comes this close to a wall.
 

@@ -8,9 +8,9 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from engine.errors import InputError
+from engine.base.errors import InputError
+from engine.base.text import MOST_SCENE_BYTES, read_text
 from engine.formats.draft import UNITS, Draft, require_near
-from engine.formats.text import MOST_SCENE_BYTES, read_text
 from engine.scene.shapes import MOST_CORNERS, parse_area, parse_wkt, simple_parts
 
 _START = re.compile(

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.ecs.parameters import parse_number
-from engine.errors import InputError, suggest
+from engine.base.arrays import Floats
+from engine.base.errors import InputError, suggest
+from engine.base.parameters import parse_number
 
 FORMS = {
     "uniform": ("low", "high"),

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from engine.errors import InputError
-from engine.formats.text import require_legible
+from engine.base.errors import InputError
+from engine.base.text import require_legible
 from engine.scene.shapes import area_value
 from engine.scene.validation import KeyPath, Problem, written_names, written_tables
 
@@ -19,8 +19,8 @@ def inline_tables(
     tables = data.get("tables")
     if not isinstance(tables, dict):
         return
-    from engine.formats.delimited import read_sheet
-    from engine.formats.tables import REQUIRED, kind_of, read_table
+    from engine.base.delimited import read_sheet
+    from engine.scene.tables import REQUIRED, kind_of, read_table
 
     for kind in REQUIRED:
         if not isinstance(tables.get(kind), str) or not isinstance(data.get(kind, []), list):

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from engine.errors import InputError
+from engine.base.errors import InputError
 from engine.scene.schema import FORMAT
 
 # STEPS[n] turns a scene of format n into one of format n + 1, in place. Format 1 is the first.

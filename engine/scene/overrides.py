@@ -3,7 +3,7 @@
 import tomllib
 from typing import Any
 
-from engine.errors import InputError, suggest
+from engine.base.errors import InputError, suggest
 from engine.scene.validation import ARRAYS, KeyPath
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import scenes
-from engine.errors import InputError, suggest
+from engine.base.errors import InputError, suggest
 from engine.scene.schema import MOST_WALLS, MOST_WRITTEN_AGENTS, MOST_WRITTEN_TIES
 
 BUNDLED_FOLDER = Path(scenes.__file__).parent

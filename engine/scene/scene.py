@@ -8,12 +8,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self
 
-from engine.errors import InputError, suggest
-from engine.formats.text import MOST_SCENE_BYTES, read_text, require_legible
+from engine.base.errors import InputError, suggest
+from engine.base.text import MOST_SCENE_BYTES, read_text, require_legible
 from engine.scene.inlining import inline_areas, inline_tables
+from engine.scene.key_lines import key_lines
 from engine.scene.migration import migrate
 from engine.scene.overrides import merged, override
-from engine.scene.places import key_lines
 from engine.scene.reading import FOREIGN_SUFFIXES, find_scene, parse_toml, presets
 from engine.scene.validation import KeyPath, Problem, distinct, validate
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, PlainValidator, model_validator
 from shapely.geometry.base import BaseGeometry
 
-from engine.ecs.parameters import parse_number
+from engine.base.parameters import parse_number
 from engine.scene.shapes import parse_area, parse_coordinates
 
 FORMAT = 1

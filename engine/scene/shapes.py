@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from engine.ecs.parameters import parse_number
-from engine.errors import InputError
+from engine.base.errors import InputError
+from engine.base.parameters import parse_number
 
 FARTHEST = 1e8  # m from the origin; map coordinates fit, and a millimetre still counts
 MOST_CORNERS = 500_000
@@ -42,7 +42,8 @@ def parse_area(value: Any) -> BaseGeometry:
     if not (abs(shapely.get_coordinates(parts)) <= FARTHEST).all():
         raise InputError(f"a coordinate is not a number within {FARTHEST:g} m; check the units")
     for part in parts[~shapely.is_valid(parts)]:
-        reason = re.sub(r"\[(\S+) (\S+)]", r" at (\1, \2)", shapely.is_valid_reason(part)).lower()
+        reason = str(shapely.is_valid_reason(part)).lower()
+        reason = re.sub(r"\[(\S+) (\S+)]", r" at (\1, \2)", reason)
         raise InputError(f"the polygon is not valid: {reason}; move or reorder its corners")
     return parts[0] if len(parts) == 1 else shapely.union_all(parts)
 

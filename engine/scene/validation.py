@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from engine.errors import suggest
+from engine.base.errors import suggest
 from engine.scene.schema import MOST_AGENTS, MOST_OPINIONS, MOST_TIES, SceneSpec
 
 KeyPath = tuple[str | int, ...]

@@ -7,7 +7,7 @@ from typing import Any
 
 import tomli_w
 
-from engine.errors import InputError
+from engine.base.errors import InputError
 
 WIDTH = 100
 _FIRST = ("format", "title", "name", "agent", "heeds", "position")

@@ -7,7 +7,7 @@ import shapely
 from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
-from engine.arrays import Bools, Floats
+from engine.base.arrays import Bools, Floats
 from engine.space.geometry import edges_of
 from engine.space.walls import index_walls, lines_clear, wall_distances
 

@@ -4,8 +4,8 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from engine.arrays import Floats
-from engine.ecs.kernel import helper
+from engine.base.arrays import Floats
+from engine.base.kernel import helper
 
 AT_REST = 1e-3  # m/s; anyone slower has no heading of their own
 LEAP = 15.0  # m/s; anyone faster was put there, or came round a periodic floor

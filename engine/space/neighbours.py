@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
-from engine.ecs.kernel import helper, kernel, prange
+from engine.base.arrays import Floats, Ints
+from engine.base.kernel import helper, kernel, prange
 from engine.space.floor import Floor
 from engine.space.geometry import shortest
 from engine.space.walls import WallIndex, in_sight

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Bools, Floats, Ints
-from engine.ecs.kernel import helper, kernel
+from engine.base.arrays import Bools, Floats, Ints
+from engine.base.kernel import helper, kernel
 from engine.space.geometry import away_from, crosses
 
 REACH = 1.0  # m; a cell lists every wall within this distance of any of its points

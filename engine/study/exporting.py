@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
+from engine.base.whole_files import write_whole
 from engine.formats.csv_tables import tables_of, write_table
 from engine.formats.recorded_run import RecordedRun
 from engine.formats.trajectories import Trajectories
-from engine.formats.whole_files import write_whole
-from engine.study.folders import file_name, require_free
+from engine.record.folders import file_name, require_free
 
 
 def export(source: Trajectories, folder: Path, force: bool = False) -> list[str]:

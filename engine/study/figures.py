@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
-from engine.palette import CHOICE_COLOURS
+from engine.base.palette import CHOICE_COLOURS
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,15 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.arrays import Array
+from engine.base.arrays import Array
+from engine.base.errors import InputError
+from engine.base.progress import progress_bar
 from engine.ecs.components import Position
-from engine.errors import InputError
 from engine.formats.films import Gif, Mp4
+from engine.record.playback import Playback
+from engine.session.view import View, home_box
 from engine.simulation import Simulation
-from engine.study.playback import Playback
-from engine.study.progress import progress_bar
 from engine.window.picture import Painter
-from engine.window.view import View, home_box
 
 
 def film(

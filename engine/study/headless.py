@@ -4,9 +4,9 @@ import os
 from collections.abc import Callable
 from typing import Any
 
+from engine.base.progress import progress_bar, slow_start_notice
+from engine.record.recording import Recorder
 from engine.simulation import Simulation
-from engine.study.progress import progress_bar, slow_start_notice
-from engine.study.recording import Recorder
 
 _BAR = "{percentage:3.0f}%|{bar}| {n:.0f} of {total:.0f} s{postfix} [{elapsed}]"
 

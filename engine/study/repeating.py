@@ -8,15 +8,15 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.ecs.mods import ModSource, load_mod, load_named_mod
-from engine.errors import InputError
+from engine.base.errors import InputError
 from engine.formats.recorded_run import RecordedRun
 from engine.formats.trajectories import Frame
+from engine.mods.finding import ModSource, load_mod, load_named_mod
+from engine.record.provenance import keep_mod
+from engine.record.recording import Recorder
 from engine.scene.scene import Scene
 from engine.simulation import Simulation
 from engine.study.headless import step_until
-from engine.study.provenance import keep_mod
-from engine.study.recording import Recorder
 
 
 def restart(run: RecordedRun, mods: Sequence[ModSource] = ()) -> Simulation:

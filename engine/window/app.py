@@ -8,7 +8,7 @@ from time import perf_counter
 import pygame
 
 import assets
-from engine.errors import InputError
+from engine.base.errors import InputError
 from engine.window.brush import Brush, scale_for
 from engine.window.colours import THEME
 from engine.window.display import is_pretend

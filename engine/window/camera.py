@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arrays import Box, Floats
+from engine.base.arrays import Box, Floats
 
 FARTHEST_ZOOM, NEAREST_ZOOM = 1e-3, 2000.0  # pixels per metre
 

@@ -9,13 +9,13 @@ import shapely
 from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
-from engine.arrays import Array, Box, Floats
+from engine.base.arrays import Array, Box, Floats
+from engine.session.view import View
 from engine.space.geometry import edges_of
 from engine.window import raster
 from engine.window.camera import Camera
 from engine.window.colours import HOT, THEME, Colour, along, rgba
 from engine.window.text import rendered, width_of
-from engine.window.view import View
 
 _XRGB = (0xFF0000, 0xFF00, 0xFF, 0)
 

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import assets
-from engine.arrays import Array
-from engine.palette import choice_colour
+from engine.base.arrays import Array
+from engine.base.palette import choice_colour
 
 THEME_FOLDER = Path(assets.__file__).parent / "theme"
 THEME = SimpleNamespace(**json.loads((THEME_FOLDER / "colours.json").read_bytes()))

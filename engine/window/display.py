@@ -4,7 +4,7 @@ import os
 import sys
 from importlib.metadata import PackageNotFoundError, version
 
-from engine.errors import InputError
+from engine.base.errors import InputError
 
 _WAYS_TO_A_SCREEN = ("DISPLAY", "WAYLAND_DISPLAY", "XDG_RUNTIME_DIR", "SDL_VIDEODRIVER")
 _INVISIBLE = ("offscreen", "dummy", "evdev")

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import pygame
 
-from engine.errors import InputError, ModError, plural
+from engine.base.errors import InputError, ModError, plural
 from engine.window.brush import Brush, Frame, scale_for
 from engine.window.colours import THEME
 from engine.window.ui.form import scrolling
@@ -52,9 +52,8 @@ def _command(screen: "WatchScreen", ui: Widgets, name: str, frame: Frame, **look
     if command := screen.bound.get(name):
         key = screen.key_for(name)
         tip = f"{command.meaning} ({key})" if key else command.meaning
-        ui.button(
-            name, frame, command.action, **{"picture": name, "style": "flat", "tip": tip} | looks
-        )
+        looks = {"picture": name, "style": "flat", "tip": tip} | looks
+        ui.button(name, frame, command.action, **looks)
 
 
 def _draw_top(screen: "WatchScreen", ui: Widgets) -> None:

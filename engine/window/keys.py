@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import platformdirs
 import pygame
 
-from engine.errors import InputError, suggest
+from engine.base.errors import InputError, suggest
 
 SETTINGS_FORMAT = 1
 
@@ -129,7 +129,7 @@ def read_key_map() -> KeyMap:
     path = settings_file()
     if not path.exists():
         return KeyMap()
-    from engine.formats.text import read_text
+    from engine.base.text import read_text
     from engine.scene.reading import parse_toml
 
     settings = parse_toml(read_text(path), path)

@@ -8,11 +8,11 @@ from typing import Any
 
 import pygame
 
-from engine.errors import InputError
-from engine.palette import CHOICE_COLOURS
+from engine.base.errors import InputError
+from engine.base.palette import CHOICE_COLOURS
+from engine.session.jobs import in_background
 from engine.window.app import App, Screen
 from engine.window.colours import THEME
-from engine.window.jobs import in_background
 from engine.window.ui.dialogs import Question
 from engine.window.ui.widgets import Widgets
 

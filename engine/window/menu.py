@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 import pygame
 
-from engine.errors import InputError
+from engine.base.errors import InputError
 from engine.scene.reading import bundled_scenes
+from engine.session.jobs import in_background
 from engine.window.app import ICON, App, Screen
 from engine.window.brush import Brush, Frame
 from engine.window.colours import THEME
-from engine.window.jobs import in_background
 from engine.window.opening import open_files
 from engine.window.panels.card import draw_card
 from engine.window.ui.form import Form, scrolling

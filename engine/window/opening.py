@@ -5,15 +5,15 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from engine.errors import InputError
+from engine.base.errors import InputError
 from engine.window.app import App
 from engine.window.loading import LoadingScreen, Progress
 
 if TYPE_CHECKING:
-    from engine.ecs.mods import ModSource
+    from engine.mods.finding import ModSource
+    from engine.record.playback import Playback
     from engine.scene.scene import Scene
     from engine.simulation import Simulation
-    from engine.study.playback import Playback
     from engine.window.replaying import Replay
 
 
@@ -26,8 +26,8 @@ def open_scene(
         return load(read(), seed, mods, progress)
 
     def play(sim: "Simulation") -> None:
+        from engine.session.live import Session
         from engine.window.playing import PlayScreen
-        from engine.window.session import Session
 
         screen = PlayScreen(app, Session(sim, mods), quit_at_end)
         if record:
@@ -64,7 +64,7 @@ def open_dropped(app: App, files: Sequence[str]) -> None:
     from engine.formats.trajectories import holds_trajectories
 
     def read_trajectories() -> "Playback":
-        from engine.study.playback import playback_of_dropped
+        from engine.record.playback import playback_of_dropped
 
         return playback_of_dropped(files)
 
@@ -93,9 +93,9 @@ def load(
 ) -> "Simulation":
     progress.doing, progress.share = "Loading the engine", 0.15
     import engine.window.playing  # noqa: F401  (here, while the window still answers)
-    from engine.scene.doubts import warn_of_doubts
+    from engine.core.warnings import warn_of_doubts
+    from engine.session.view import View
     from engine.simulation import Simulation
-    from engine.window.view import View
 
     with _counting_kernels(progress):
         progress.doing, progress.share = "Solving the guiding fields and placing the crowd", 0.3
@@ -109,8 +109,8 @@ def load(
 
 def _rehearse(sim: "Simulation", progress: Progress) -> None:
     """Call the kernels that playing needs, and take it all back."""
-    from engine.ecs.kernel import THREADED_FROM
-    from engine.scene.placement import onto_floor
+    from engine.base.kernel import THREADED_FROM
+    from engine.core.placement import onto_floor
     from engine.space.floor import as_points
     from engine.window.picture import Painter
 

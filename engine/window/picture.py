@@ -8,14 +8,14 @@ os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
 
 import pygame
 
-from engine.arrays import Array, Box
-from engine.errors import InputError, plural
+from engine.base.arrays import Array, Box
+from engine.base.errors import InputError, plural
+from engine.session.view import View, home_box
 from engine.window.brush import Brush, scale_for
 from engine.window.camera import Camera
 from engine.window.canvas import Canvas
 from engine.window.colours import THEME
 from engine.window.legends import draw_legends
-from engine.window.view import View, home_box
 
 if TYPE_CHECKING:
     from engine.simulation import Simulation

@@ -4,12 +4,13 @@ import sys
 from collections.abc import Callable
 from functools import partial
 
+from engine.base.errors import InputError
+from engine.core.placement import onto_floor
 from engine.ecs.components import Drive, Position
-from engine.errors import InputError
-from engine.scene.placement import onto_floor
+from engine.record.folders import fresh_folder
+from engine.session.live import Session
 from engine.simulation import Simulation
 from engine.space.floor import as_points
-from engine.study.folders import fresh_folder
 from engine.window.app import App
 from engine.window.controls import Controls
 from engine.window.editor.draft import Draft
@@ -21,7 +22,6 @@ from engine.window.panels.editor import EditorPanel
 from engine.window.panels.matrices import MatricesPanel
 from engine.window.panels.systems import SystemsPanel
 from engine.window.panels.view import ViewPanel
-from engine.window.session import Session
 from engine.window.tools import Point, Tool
 from engine.window.ui.dialogs import Question
 from engine.window.watching import Command, WatchScreen

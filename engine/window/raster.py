@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from engine.arrays import Array, Floats, Ints
-from engine.ecs.kernel import helper, kernel
+from engine.base.arrays import Array, Floats, Ints
+from engine.base.kernel import helper, kernel
 
 
 @helper

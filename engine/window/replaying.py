@@ -6,14 +6,14 @@ from collections.abc import Callable
 import numpy as np
 
 from engine.ecs.components import Group, Position, Velocity
-from engine.study.playback import Playback
+from engine.record.playback import Playback
+from engine.session.transport import Transport
 from engine.window.app import App
 from engine.window.colours import THEME
 from engine.window.controls import ARROWS
 from engine.window.panels import Panel
 from engine.window.panels.agent import AgentPanel, name_of
 from engine.window.panels.view import ViewPanel
-from engine.window.transport import Transport
 from engine.window.ui.form import Form
 from engine.window.watching import Command, WatchScreen
 

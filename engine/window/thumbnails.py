@@ -6,8 +6,8 @@ import numpy as np
 import pygame
 import shapely
 
-from engine.arrays import Floats
-from engine.palette import choice_colour
+from engine.base.arrays import Floats
+from engine.base.palette import choice_colour
 from engine.scene.scene import Scene
 from engine.scene.schema import Card, Newcomers, SceneSpec
 from engine.window.camera import Camera

@@ -9,21 +9,21 @@ from typing import NamedTuple
 
 import pygame
 
+from engine.base.errors import InputError, plural
+from engine.base.paths import unused
+from engine.core.layer import title_of
 from engine.ecs.components import Position
-from engine.errors import InputError, plural
-from engine.paths import unused
+from engine.session.transport import Transport
 from engine.simulation import Simulation
 from engine.window import hud
 from engine.window.app import App, Screen
 from engine.window.controls import ARROWS, Controls
 from engine.window.help import Help
 from engine.window.keys import BINDINGS, OVERLAY, label
-from engine.window.layer import title_of
 from engine.window.panels import Panel
 from engine.window.panels.plot import Plot
 from engine.window.picture import Painter, save_surface
 from engine.window.tools import Hand, Point, Tool
-from engine.window.transport import Transport
 from engine.window.ui.widgets import Widgets
 
 PAN_SPEED = 500  # points a second

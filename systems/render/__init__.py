@@ -1,8 +1,8 @@
 """Render and the built-in layers. They draw through the canvas, and never import pygame."""
 
 from engine import Layer, ModError, Simulation, System
-from engine.ecs.blame import blamed_on
-from engine.window.layer import title_of
+from engine.base.mod_errors import blamed_on
+from engine.core.layer import title_of
 from systems.render.agents import Agents, Names
 from systems.render.density import Density
 from systems.render.field import Field

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from engine import Choice, Group, Layer, Opinion, Simulation, Velocity
-from engine.arrays import Array
-from engine.palette import CHOICE_COLOURS, choice_colour
+from engine.base.arrays import Array
+from engine.base.palette import CHOICE_COLOURS, choice_colour
 from engine.window.colours import COOL, THEME, along, choice_colours, opinion_colours, rgba
 from systems.render.bodies import headings, places, radii
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from engine import Body, Drive, Position, Simulation, Velocity
-from engine.arrays import Floats, Ints
+from engine.base.arrays import Floats, Ints
 
 if TYPE_CHECKING:
     from engine.window.canvas import Canvas

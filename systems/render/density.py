@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from engine import Layer, Position, Simulation
-from engine.arrays import Box, Floats
+from engine.base.arrays import Box, Floats
 from engine.window.colours import HOT
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from engine import Layer, Simulation
-from engine.palette import choice_colour
+from engine.base.palette import choice_colour
 
 if TYPE_CHECKING:
     from engine.window.canvas import Canvas

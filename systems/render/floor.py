@@ -8,7 +8,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from engine import Layer, Simulation
-from engine.palette import choice_colour
+from engine.base.palette import choice_colour
 from engine.window.colours import THEME
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from engine import Group, Layer, Simulation
-from engine.palette import CHOICE_COLOURS
+from engine.base.palette import CHOICE_COLOURS
 from systems.render.agents import group_colours
 from systems.render.bodies import places, radii
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from engine import Layer, Opinion, Position, Senses, Simulation
-from engine.arrays import Floats, Ints
+from engine.base.arrays import Floats, Ints
 from engine.window.colours import THEME, opinion_colours
 from systems.render.bodies import headings, places, radii
 

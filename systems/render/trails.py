@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from engine import Layer, Opinion, Position, Simulation
-from engine.arrays import Floats, Ints
+from engine.base.arrays import Floats, Ints
 from engine.space.geometry import LEAP
 from engine.window.colours import THEME, opinion_colours
 from systems.render.bodies import places

@@ -9,7 +9,7 @@ import pytest
 from assets.mods.marshal import Marshal
 from assets.mods.stress import Strain
 from engine import Body, Drive, Opinion, Position, Senses, Simulation, Velocity
-from engine.ecs.mods import BUNDLED_FOLDER, bundled_mods
+from engine.mods.finding import BUNDLED_FOLDER, bundled_mods
 from engine.window.picture import Painter
 from tests.assets.vicsek_transition import steady_order
 from tests.building import EAST_WEST, two_door_room

@@ -120,8 +120,8 @@ def _window():
 
 def window(count, fps):
     """The real loop with no frame limit. Each frame simulates 1/fps seconds."""
+    from engine.session.live import Session
     from engine.window.playing import PlayScreen
-    from engine.window.session import Session
 
     app, session = _window(), Session(warmed(crowds.hall(int(count))))
     session.budget = 10.0  # every frame does all its ticks, however long they take

@@ -7,8 +7,8 @@ import math
 from pathlib import Path
 
 from engine import Column, Parameter, Simulation
-from engine.ecs.mods import bundled_mods
-from engine.ecs.parameters import Metric, declared
+from engine.base.parameters import Metric, declared
+from engine.mods.finding import bundled_mods
 
 PAGE = Path(__file__).parents[2] / "docs" / "parameters.md"
 INTRODUCTION = """\

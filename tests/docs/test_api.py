@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 import engine
+from engine.core.population import Departure
 from engine.ecs.components import CORE_COMPONENTS
-from engine.ecs.population import Departure
 from engine.window.camera import Camera
 
 PAGE = (Path(__file__).parents[2] / "docs" / "api.md").read_text(encoding="utf-8")

@@ -9,7 +9,7 @@ import pytest
 
 from engine import Simulation
 from engine.cli import build_parser
-from engine.ecs.mods import bundled_mods
+from engine.mods.finding import bundled_mods
 from engine.window.picture import Painter
 
 PAGE = (Path(__file__).parents[2] / "docs" / "modding.md").read_text(encoding="utf-8")

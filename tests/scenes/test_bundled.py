@@ -8,7 +8,7 @@ import pytest
 from engine import Opinion, Position, Scene, Simulation
 from engine.scene.overrides import parse_setting
 from engine.scene.reading import bundled_scenes, presets
-from engine.window.view import view_problems
+from engine.session.view import view_problems
 
 
 @pytest.mark.parametrize("name", bundled_scenes())

@@ -2,7 +2,7 @@
 
 import math
 
-from engine.ecs.kernel import helper
+from engine.base.kernel import helper
 from engine.space.fields.layout import Fields
 from engine.space.geometry import away_from
 from engine.space.walls import WallIndex, cell_at

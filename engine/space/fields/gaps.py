@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from engine.arrays import Array, Floats
+from engine.base.arrays import Array, Floats
 from engine.space.floor import Floor
 
 SLIT = 0.3 - 1e-6  # m; no body passes a narrower gap

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Array, Box, Floats, Ints
-from engine.ecs.kernel import kernel
-from engine.errors import InputError
+from engine.base.arrays import Array, Box, Floats, Ints
+from engine.base.errors import InputError
+from engine.base.kernel import kernel
 from engine.space.fields.corners import CORNER_REACH
 from engine.space.fields.gaps import narrowest_door
 from engine.space.floor import Floor

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from engine.arrays import Floats, Ints
+from engine.base.arrays import Floats, Ints
 
 
 class Fields(NamedTuple):

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from engine.arrays import Bools, Floats, Ints
-from engine.ecs.kernel import helper, kernel
+from engine.base.arrays import Bools, Floats, Ints
+from engine.base.kernel import helper, kernel
 from engine.space.fields.grid import Grid
 from engine.space.fields.targets import Seeds
 

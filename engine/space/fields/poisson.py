@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.arrays import Bools, Floats
+from engine.base.arrays import Bools, Floats
 from engine.space.fields.grid import Grid
 from engine.space.fields.targets import Seeds
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arrays import Floats
-from engine.ecs.kernel import helper, kernel
+from engine.base.arrays import Floats
+from engine.base.kernel import helper, kernel
 from engine.space.fields.corners import past_corner
 from engine.space.fields.gaps import SLIT
 from engine.space.fields.layout import Fields

@@ -9,9 +9,9 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from engine.arrays import Box, Floats, Ints
-from engine.ecs.kernel import kernel
-from engine.errors import InputError, suggest
+from engine.base.arrays import Box, Floats, Ints
+from engine.base.errors import InputError, suggest
+from engine.base.kernel import kernel
 from engine.space.fields.cache import cached
 from engine.space.fields.gaps import seals_of
 from engine.space.fields.grid import Frame, Grid, build_grid, choose_cell, frame_over

@@ -9,8 +9,8 @@ import shapely
 from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
 
-from engine.arrays import Floats, Ints
-from engine.ecs.kernel import helper, kernel
+from engine.base.arrays import Floats, Ints
+from engine.base.kernel import helper, kernel
 from engine.space.fields.gaps import wall_lines
 from engine.space.fields.grid import Frame, Grid
 from engine.space.floor import Floor

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from engine.arrays import Floats
-from engine.palette import choice_colour
+from engine.base.arrays import Floats
+from engine.base.palette import choice_colour
 from engine.study.figures import GREY, INK, legend_below, short
 from engine.study.report.digest import GROUP_SIZES, MOST_OPINIONS, Digest, lot_of
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import shapely
 
-from engine.arrays import Floats, Ints
+from engine.base.arrays import Floats, Ints
+from engine.base.progress import progress_bar
 from engine.formats.recorded_run import RecordedRun
 from engine.formats.trajectories import Frame, Trajectories
-from engine.study.progress import progress_bar
 
 MOST_ROWS, MOST_FRAMES = 3_000_000, 3000  # beyond these, only every so many frames are read
 MOST_PATHS, MOST_OPINIONS = 400, 100  # people who get a line of their own

@@ -11,8 +11,8 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from shapely.geometry.base import BaseGeometry
 
-from engine.arrays import Floats
-from engine.palette import choice_colour
+from engine.base.arrays import Floats
+from engine.base.palette import choice_colour
 from engine.study.figures import GREY, INK, legend_below, short
 from engine.study.report.digest import Digest
 

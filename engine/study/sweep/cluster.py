@@ -7,7 +7,7 @@ import sys
 from collections.abc import Generator, Iterator
 from typing import Any
 
-from engine.errors import InputError
+from engine.base.errors import InputError
 from engine.study.sweep.task import Outcome, Task, perform
 
 CONNECT_WITHIN = 10  # s

@@ -9,10 +9,10 @@ from collections.abc import Container, Iterator, Sequence
 from importlib.metadata import version
 from typing import Any
 
-from engine.errors import InputError
+from engine.base.errors import InputError
+from engine.record.provenance import helpers_of, keep_mod, resolved_scene
 from engine.scene.scene import Scene
 from engine.simulation import Simulation
-from engine.study.provenance import helpers_of, keep_mod, resolved_scene
 from engine.study.sweep.task import Task
 from engine.study.sweep.varying import MOST_RUNS
 

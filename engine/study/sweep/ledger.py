@@ -4,9 +4,9 @@ import json
 from pathlib import Path
 from typing import Any
 
-from engine.errors import InputError
-from engine.formats.whole_files import write_whole
-from engine.study.folders import make_room
+from engine.base.errors import InputError
+from engine.base.whole_files import write_whole
+from engine.record.folders import make_room
 from engine.study.sweep.design import Design
 from engine.study.sweep.task import Outcome
 

@@ -11,7 +11,7 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.transforms import ScaledTranslation
 
-from engine.palette import choice_colour
+from engine.base.palette import choice_colour
 from engine.study.figures import GREY, INK, rendered, short, styled_figure
 from engine.study.sweep.design import Design
 from engine.study.sweep.results import Mean, Results

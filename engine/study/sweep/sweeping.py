@@ -7,9 +7,9 @@ from collections.abc import Generator
 from pathlib import Path
 from time import monotonic
 
-from engine.errors import InputError, suggest
-from engine.formats.whole_files import write_whole
-from engine.study.progress import progress_bar
+from engine.base.errors import InputError, suggest
+from engine.base.progress import progress_bar
+from engine.base.whole_files import write_whole
 from engine.study.sweep import cluster, local
 from engine.study.sweep.design import Design
 from engine.study.sweep.ledger import MEANS, RESULTS, Ledger

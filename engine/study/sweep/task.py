@@ -8,7 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from engine.errors import InputError
+from engine.base.errors import InputError
 from engine.formats.recording_schema import KeptMod
 
 Outcome = dict[str, Any]  # a summary, or {"error": why}

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from typing import Any
 
-from engine.errors import InputError
+from engine.base.errors import InputError
 from engine.scene.overrides import parse_value
 
 MOST_RUNS = 1_000_000

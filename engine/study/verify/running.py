@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 from importlib import import_module
 from pathlib import Path
 
-from engine.errors import InputError, suggest
-from engine.paths import unused
+from engine.base.errors import InputError, suggest
+from engine.base.paths import unused
 from engine.study.figures import styled_figure
 from engine.study.verify.findings import Case, Finding, Outcome
 

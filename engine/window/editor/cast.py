@@ -7,9 +7,9 @@ from typing import Any
 import esper
 import numpy as np
 
+from engine.core.agent_keys import PAST_CHOICES
 from engine.ecs.columns import Column
 from engine.ecs.components import Position
-from engine.scene.agent_keys import PAST_CHOICES
 from engine.simulation import Simulation
 
 Table = dict[str, Any]

@@ -7,20 +7,20 @@ from concurrent.futures import Future, wait
 from functools import partial
 from pathlib import Path
 
-from engine.errors import InputError
-from engine.paths import unused
-from engine.scene.placement import onto_floor
+from engine.base.errors import InputError
+from engine.base.paths import unused
+from engine.core.placement import onto_floor
+from engine.core.stage import build_stage
 from engine.scene.reading import BUNDLED_FOLDER
 from engine.scene.scene import Scene
-from engine.scene.stage import build_stage
 from engine.scene.writing import write_scene
+from engine.session.jobs import in_background
+from engine.session.live import Session
 from engine.space.floor import as_points
 from engine.window.editor import edits
 from engine.window.editor.cast import Cast
 from engine.window.editor.edits import Data
 from engine.window.editor.people import People
-from engine.window.jobs import in_background
-from engine.window.session import Session
 
 MOST_UNDOS = 200
 

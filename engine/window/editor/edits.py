@@ -6,7 +6,7 @@ from typing import Any
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from engine.errors import InputError
+from engine.base.errors import InputError
 from engine.scene.rechoosing import with_choices
 from engine.scene.shapes import parse_area
 from engine.window.editor.cast import Table

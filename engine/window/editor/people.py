@@ -3,12 +3,12 @@
 import itertools
 from collections.abc import Iterator
 
-from engine.scene.placement import onto_floor
+from engine.core.placement import onto_floor
 from engine.scene.rechoosing import rechosen
+from engine.session.live import Session
 from engine.space.floor import as_points
 from engine.window.editor.cast import Cast, Table
 from engine.window.editor.edits import Data, add_people, one_way
-from engine.window.session import Session
 
 ADDED = "#e"  # how the names of agents made in the editor begin
 

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
+from engine.base.parameters import parse_number
+from engine.core.placement import find_spots
 from engine.ecs.components import Body, Position
-from engine.ecs.parameters import parse_number
-from engine.scene.placement import find_spots
 from engine.scene.schema import TIE_WEIGHT
 from engine.window.canvas import Canvas
 from engine.window.colours import THEME

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from engine.base.palette import choice_colour
 from engine.ecs.components import Choice, Drive, Group, Opinion, Position, Velocity
-from engine.palette import choice_colour
+from engine.session.live import Session
 from engine.simulation import Simulation
 from engine.window.colours import THEME, force_colours
 from engine.window.editor.cast import keyed_columns
 from engine.window.panels import Panel
-from engine.window.session import Session
 from engine.window.ui.chart import Chart, span_of
 from engine.window.ui.form import Form, short
 

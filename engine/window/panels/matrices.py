@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pygame
 
-from engine.arrays import Floats
+from engine.base.arrays import Floats
 from engine.window.colours import COOL, THEME, along, rgba
 from engine.window.panels import Panel
 from engine.window.panels.agent import name_of

@@ -5,17 +5,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from engine.palette import choice_colour
+from engine.base.palette import choice_colour
+from engine.session.series import lines_of
+from engine.session.view import OPINIONS
 from engine.window.brush import Frame
 from engine.window.colours import THEME
 from engine.window.legends import round_length
-from engine.window.series import lines_of
 from engine.window.ui.chart import Chart, span_of
 from engine.window.ui.dialogs import Picker
 from engine.window.ui.form import short
 from engine.window.ui.icons import icon
 from engine.window.ui.widgets import Widgets
-from engine.window.view import OPINIONS
 
 if TYPE_CHECKING:
     from engine.window.watching import WatchScreen

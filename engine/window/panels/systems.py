@@ -4,7 +4,7 @@ import inspect
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from engine.ecs.parameters import Parameter, parameters_of
+from engine.base.parameters import Parameter, parameters_of
 from engine.ecs.schedule import Slot
 from engine.window.colours import THEME
 from engine.window.panels import Panel

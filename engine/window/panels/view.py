@@ -2,8 +2,8 @@
 
 from functools import partial
 
+from engine.core.layer import title_of
 from engine.window.keys import OVERLAY
-from engine.window.layer import title_of
 from engine.window.panels import Panel
 from engine.window.ui.form import Form
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arrays import Floats
+from engine.base.arrays import Floats
 from engine.window.brush import Brush
 from engine.window.camera import Camera
 from engine.window.canvas import Canvas

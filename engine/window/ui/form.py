@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 
-from engine.errors import InputError
+from engine.base.errors import InputError
 from engine.window.brush import LEADING, Frame
 from engine.window.colours import THEME
 from engine.window.ui.widgets import Widgets

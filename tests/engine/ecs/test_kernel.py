@@ -4,7 +4,7 @@ import pytest
 from numba.core import event
 
 from engine import kernel, prange
-from engine.ecs.kernel import THREADED_FROM, tick_kernel, without_waiting
+from engine.base.kernel import THREADED_FROM, tick_kernel, without_waiting
 
 SOURCE = """
 def scale(values: object, by: float) -> None:
@@ -26,7 +26,7 @@ def test_a_growing_crowd_does_not_make_the_window_wait_for_the_compiler(
     decorator, tmp_path, monkeypatch
 ):
     # The tests keep to one thread, on which a kernel has a single build.
-    monkeypatch.setattr("engine.ecs.kernel._builds", lambda f: [numba.njit(f), numba.njit(f)])
+    monkeypatch.setattr("engine.base.kernel._builds", lambda f: [numba.njit(f), numba.njit(f)])
     scale, many = scaled_by(decorator, tmp_path), np.ones(THREADED_FROM)
     scale(np.ones(3), 2.0)
     with event.install_recorder("numba:compile") as hurried, without_waiting():
@@ -47,7 +47,7 @@ def test_a_whole_number_does_not_fix_an_arguments_type(tmp_path):
 @pytest.mark.parametrize("threads", [1, 2])
 def test_a_kernel_is_called_as_any_function_is(threads, monkeypatch):
     monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", threads)
-    monkeypatch.setattr("engine.ecs.kernel.is_jitted", lambda function: False)  # and so no cache
+    monkeypatch.setattr("engine.base.kernel.is_jitted", lambda function: False)  # and so no cache
 
     @kernel
     def fill(value, values, step=0.0):

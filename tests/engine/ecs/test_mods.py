@@ -6,8 +6,8 @@ import esper
 import pytest
 
 from engine import Body, InputError, ModError, Position, Simulation, System, Velocity
-from engine.ecs.mods import installed_mods
-from engine.ecs.reloading import ModWatcher
+from engine.mods.finding import installed_mods
+from engine.mods.reloading import ModWatcher
 from tests.building import busy_room, by_entity, two_door_room
 from tests.modding import SIX, ModFile, state
 

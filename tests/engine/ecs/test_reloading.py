@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from engine import Body, Drive, Layer, ModError, Simulation
-from engine.ecs.reloading import PATIENCE, ModWatcher
+from engine.mods.reloading import PATIENCE, ModWatcher
 from tests.building import busy_room
 from tests.modding import SIX, state
 

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from engine import Drive, InputError, Simulation, System
-from engine.ecs.threads import ThreadGovernor
+from engine.base.threads import ThreadGovernor
 from tests.building import busy_room, two_door_room
 
 

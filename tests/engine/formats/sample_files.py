@@ -5,7 +5,7 @@ from pathlib import Path
 import ezdxf
 import pytest
 
-from engine.errors import InputError
+from engine.base.errors import InputError
 from engine.scene.scene import Scene
 
 SAMPLES = Path(__file__).parent / "samples"

@@ -5,7 +5,7 @@ import ezdxf
 import pytest
 
 from engine import Simulation
-from engine.errors import InputError
+from engine.base.errors import InputError
 from engine.scene.scene import Scene
 from tests.engine.formats.sample_files import drawing, opened, outline, refusal, said
 

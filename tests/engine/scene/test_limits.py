@@ -6,7 +6,7 @@ import pytest
 import shapely
 
 from engine import Position, Simulation
-from engine.errors import InputError
+from engine.base.errors import InputError
 from engine.scene.scene import Scene
 from tests.benchmarks.loading import large_site
 from tests.building import two_door_room

@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 from engine import Position, Simulation
-from engine.errors import InputError, ModError
-from engine.scene.doubts import doubts
+from engine.base.errors import InputError, ModError
+from engine.core.warnings import doubts
 from engine.scene.scene import Scene
 from tests.engine.formats.sample_files import drawing, outline, sample, saved
 

@@ -4,7 +4,7 @@ import pytest
 from pydantic import BaseModel
 
 from engine import Body, Opinion, Simulation
-from engine.errors import InputError
+from engine.base.errors import InputError
 from engine.scene import migration
 from engine.scene.scene import Scene
 from engine.scene.schema import SceneSpec

@@ -1,7 +1,7 @@
 import pytest
 
 from engine import Drive, Opinion, Simulation, Velocity
-from engine.errors import InputError
+from engine.base.errors import InputError
 from engine.scene.scene import Scene
 from tests.engine.formats.sample_files import sample, saved
 

@@ -4,8 +4,8 @@ import shapely
 from shapely import LineString, Point, Polygon, box
 from shapely.affinity import affine_transform
 
-from engine.ecs.kernel import kernel, prange
-from engine.errors import InputError
+from engine.base.errors import InputError
+from engine.base.kernel import kernel, prange
 from engine.space.fields import METHODS, direction_at, directions, distances, solve_fields
 from engine.space.fields.gaps import seals_of
 from engine.space.fields.grid import build_grid, frame_over

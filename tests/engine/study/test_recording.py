@@ -9,8 +9,8 @@ import shapely
 from engine import InputError, ModError, Simulation, Velocity, metric
 from engine.formats.recorded_run import open_recording
 from engine.formats.walkable_area import walkable_area
+from engine.record.recording import Recorder
 from engine.study.headless import run_headless
-from engine.study.recording import Recorder
 from tests.building import EAST_WEST, busy_room, by_entity, two_door_room
 from tests.engine.study.helping import cli, play, query, state_of
 

@@ -6,11 +6,11 @@ import pytest
 
 from engine import Body, Simulation
 from engine.formats.recorded_run import open_recording
+from engine.record.provenance import fingerprint, resolved_scene
+from engine.record.recording import Recorder
 from engine.scene import scene as scene_module
 from engine.scene.reading import bundled_scenes
 from engine.study.headless import run_headless
-from engine.study.provenance import fingerprint, resolved_scene
-from engine.study.recording import Recorder
 from engine.study.repeating import restart
 from systems.perception import Perception
 from tests.building import busy_room, two_door_room

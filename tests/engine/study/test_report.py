@@ -10,9 +10,9 @@ from PIL import Image
 from engine import Simulation
 from engine.formats.recorded_run import open_recording
 from engine.formats.trajectories import open_trajectories
+from engine.record.recording import Recorder
 from engine.study.figures import styled_figure
 from engine.study.headless import run_headless
-from engine.study.recording import Recorder
 from engine.study.report import charts, digest, maps
 from engine.study.report.digest import Digest
 from engine.study.report.page import FIGURES

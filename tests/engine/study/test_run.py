@@ -7,8 +7,8 @@ import threading
 import pytest
 
 from engine import Simulation
+from engine.base import progress
 from engine.formats.recorded_run import open_recording
-from engine.study import progress
 from tests.engine.study.helping import (
     FAILING_MOD,
     cli,

@@ -8,7 +8,7 @@ import pytest
 
 from engine import Opinion, Position, Simulation, Velocity
 from engine.scene.writing import write_scene
-from engine.window.jobs import in_background
+from engine.session.jobs import in_background
 from tests.building import by_entity
 from tests.engine.window.player import Player
 

@@ -3,11 +3,11 @@ import pygame
 import pytest
 
 from engine import Drive, Opinion, Position
-from engine.ecs.parameters import parameters_of
+from engine.base.parameters import parameters_of
+from engine.session.series import lines_of
+from engine.session.view import COLOURINGS
 from engine.window.editor.cast import keyed_columns
 from engine.window.panels.agent import heeded_by
-from engine.window.series import lines_of
-from engine.window.view import COLOURINGS
 from tests.engine.window.player import Player
 
 OVERLAYS = "ties field sight attention influence forces groups trails density"

@@ -8,12 +8,12 @@ import pytest
 
 from engine import Choice, Opinion, Position, Simulation, Velocity
 from engine.formats.trajectories import open_trajectories
+from engine.record.playback import Comparison, Playback
+from engine.record.recording import Recorder
 from engine.scene.reading import bundled_scenes
-from engine.study.playback import Comparison, Playback
-from engine.study.recording import Recorder
+from engine.session.view import View
 from engine.window.menu import MenuScreen
 from engine.window.replaying import ReplayScreen
-from engine.window.view import View
 from tests.building import EAST_WEST, by_entity
 from tests.engine.study.helping import cli, play, query, text_file
 from tests.engine.study.test_readers import jupedsim_file

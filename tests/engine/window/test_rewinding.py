@@ -3,7 +3,7 @@ import json
 import numpy as np
 
 from engine import Opinion, Position, Simulation
-from engine.window import history
+from engine.session import history
 from tests.building import by_entity
 
 
@@ -88,7 +88,7 @@ def test_recording_follows_a_rewind(player, tmp_path):
 
 
 def test_a_long_plot_stays_small(player, monkeypatch):
-    monkeypatch.setattr("engine.window.series.MOST_SAMPLES", 6)
+    monkeypatch.setattr("engine.session.series.MOST_SAMPLES", 6)
     player.press("space")
     player.play(3)
     times = [sample.time for sample in player.session.series.samples]

@@ -7,8 +7,8 @@ import pytest
 import shapely
 
 from engine import Position, Simulation
+from engine.session.view import COLOURINGS
 from engine.window.picture import Painter, save_picture
-from engine.window.view import COLOURINGS
 from systems.render.density import density
 from systems.render.forces import NEWTONS_PER_METRE
 from tests.building import busy_room, by_entity, two_door_room

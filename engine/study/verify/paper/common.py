@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.base.arrays import Floats
 from engine.simulation import Simulation
 from engine.study.statistics import Estimate
 from engine.study.verify.findings import Finding

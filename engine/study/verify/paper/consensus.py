@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from engine import Opinion
-from engine.arrays import Floats
+from engine.base.arrays import Floats
 from engine.study.statistics import Estimate, share_of
 from engine.study.verify.findings import Finding, Outcome
 from engine.study.verify.paper.common import COMPASS, WALKING, bare, error_bars, percent, track

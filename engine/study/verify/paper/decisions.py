@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from engine import Choice, Opinion
-from engine.arrays import Floats, Ints
+from engine.base.arrays import Floats, Ints
 from engine.study.statistics import Estimate, share_of
 from engine.study.verify.findings import Finding, Outcome
 from engine.study.verify.paper.common import (

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from engine import Velocity
-from engine.arrays import Floats
+from engine.base.arrays import Floats
 from engine.study.verify.findings import Outcome
 from engine.study.verify.paper.common import (
     COMPASS,

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from engine import Opinion, Simulation
-from engine.arrays import Floats
+from engine.base.arrays import Floats
 from engine.study.verify.findings import Finding, Outcome
 from engine.study.verify.paper.common import COMPASS, THEORY, bare, exact, track
 

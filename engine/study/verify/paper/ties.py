@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from engine import Position, Simulation
-from engine.arrays import Floats
+from engine.base.arrays import Floats
 from engine.study.verify.findings import Finding, Outcome
 from engine.study.verify.paper.common import THEORY, bare, exact, track, within
 

@@ -7,7 +7,7 @@ from typing import Any
 import shapely
 
 from engine import Simulation
-from engine.arrays import Box
+from engine.base.arrays import Box
 from engine.study.statistics import Estimate
 from engine.study.verify.findings import Finding
 

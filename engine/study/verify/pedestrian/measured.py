@@ -129,6 +129,7 @@ def _speed_at(density: float, speed: Any, seed: int) -> float:
 def _opening(shape: str, width: float) -> Data:
     """A crowd above y = 0, and an opening of that shape below it."""
     half, count = width / 2, round(50 + 30 * width)
+    floor: dict[str, Any]
     if shape == "gate":  # 1.1 m long, with a bevelled mouth, as in the bottleneck scene
         side = [(2.8, 6.7), (2.8, 0), (half + 0.15, 0), (half, -0.15), (half, -1.1)]
         side += [(3.5, -1.1), (3.5, -2)]

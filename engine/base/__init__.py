@@ -1,0 +1,1 @@
+"""What every other folder stands on: errors, arrays, parameters, kernels, text and files."""

@@ -1,0 +1,101 @@
+"""Agents coming and going. In mid-tick, changes wait until the running system returns."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from engine.base.arrays import Floats, Ints
+from engine.core.agent_keys import AgentKeys
+from engine.ecs.components import Body, Choice, Group, Opinion, Position
+from engine.ecs.world import World
+
+Recipe = tuple[slice, dict[str, Any]]  # which of the newcomers get which agent keys
+
+
+class Departure(NamedTuple):
+    """An agent who left by an exit."""
+
+    entity: int
+    time: float
+    exit: str
+    party: int
+
+
+class Population:
+    def __init__(self, world: World, keys: AgentKeys) -> None:
+        self.world, self.store, self.keys = world, world.store, keys
+        self.names: dict[int, str] = {}
+        self.departures: list[Departure] = []
+        self.spawned = 0
+        self.waiting: list[Callable[[], None]] = []
+        self.unannounced: list[Ints] = []
+        # While the scene loads: keys that only a mod still to come may know.
+        self.unclaimed: dict[str, list[tuple[Ints, Any]]] | None = {}
+        self._waiting_bodies: list[Floats] = []
+
+    def bodies(self) -> Floats:
+        """Rows (x, y, radius) of all agents, and of those about to arrive."""
+        present = np.column_stack([self.store[Position], self.store[Body.radius]])
+        return np.vstack([present, *self._waiting_bodies])
+
+    def radii(self, count: int, recipes: list[Recipe]) -> Floats:
+        """Drawn ahead of the other keys, since the search for room needs them."""
+        radii = np.full(count, Body.radius.default)
+        for who, table in recipes:
+            if "radius" in table:
+                radii[who] = self.keys.values("radius", table["radius"], len(radii[who]))
+        return radii
+
+    def add(self, spots: Floats, radii: Floats, recipes: list[Recipe], now: float) -> Ints:
+        entities = self.world.reserve(len(spots))
+        self._waiting_bodies.append(np.column_stack([spots, radii]))
+        self.waiting.append(lambda: self._arrive(entities, spots, radii, recipes, now))
+        return entities
+
+    def settle(self) -> None:
+        """Carry out the changes that have waited, those made through esper included."""
+        waiting, self.waiting, self._waiting_bodies = self.waiting, [], []
+        for change in waiting:
+            change()
+        self.world.bury()
+
+    def forget_waiting(self) -> None:
+        self.waiting, self._waiting_bodies = [], []
+
+    def mark(self) -> tuple[Any, ...]:
+        """For `take_back`."""
+        return len(self.waiting), len(self._waiting_bodies), len(self.departures), self.world.mark()
+
+    def take_back(self, mark: tuple[Any, ...]) -> None:
+        """Call off the comings and goings that have been waiting since a `mark`."""
+        waiting, bodies, departures, of_world = mark
+        del self.waiting[waiting:], self._waiting_bodies[bodies:], self.departures[departures:]
+        for entity in self.world.take_back(of_world):
+            self.names.pop(entity, None)
+
+    def claim(self, key: str) -> None:
+        """Give the scene's own agents a key that a mod has just declared."""
+        for entities, value in (self.unclaimed or {}).pop(key, []):
+            if not any(self.keys.problems({key: value})):
+                self.keys.write(entities[self.store.rows(entities) >= 0], key, value)
+
+    def _arrive(
+        self, entities: Ints, spots: Floats, radii: Floats, recipes: list[Recipe], now: float
+    ) -> None:
+        store, new = self.store, slice(self.store.count, None)
+        self.world.embody(entities)
+        store[Position][new], store[Body.radius][new] = spots, radii
+        store[Group.id][new] = store[Group.party][new] = entities
+        store[Opinion][new] = 1 / max(store.choices, 1)
+        for who, table in recipes:
+            for key, value in table.items():
+                if key in self.keys.targets and key != "radius":
+                    self.keys.write(entities[who], key, value, now)
+                elif key != "radius" and self.unclaimed is not None:
+                    self.unclaimed.setdefault(key, []).append((entities[who], value))
+        opinion, prejudice = store[Opinion][new], store[Opinion.prejudice][new]
+        np.copyto(prejudice, opinion, where=~prejudice.any(axis=1, keepdims=True))
+        store[Choice.odds][new] = opinion
+        self.spawned += len(entities)
+        self.unannounced.append(entities)

@@ -1,0 +1,195 @@
+"""Turning a scene's agents, ties and crowds into a population."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from shapely.geometry.base import BaseGeometry
+
+from engine.base.arrays import Ints
+from engine.base.errors import InputError
+from engine.core.placement import find_spots, onto_floor
+from engine.core.population import Recipe
+from engine.scene.schema import (
+    MOST_AGENTS,
+    MOST_WRITTEN_AGENTS,
+    TIE_WEIGHT,
+    AgentSpec,
+    CrowdSpec,
+    Matrices,
+    Newcomers,
+    SourceSpec,
+    TieValues,
+)
+from engine.scene.validation import Problem, valid_keys, written_tables
+from engine.space.floor import as_points
+
+if TYPE_CHECKING:
+    from engine.simulation import Simulation
+
+_LAW = ("A", "B", "d0")
+
+
+def populate(sim: "Simulation") -> Iterator[Problem]:
+    """Spawn the scene's own agents in its order, and yield what stands in the way."""
+    spec = sim.scene.spec
+    yield from _add_named_agents(sim)
+    for crowd in spec.crowds:
+        try:
+            placed = len(add_crowd(sim, crowd, crowd.count))
+            if placed < crowd.count:
+                raise InputError(
+                    f"its area has room for about {placed} agents, not {crowd.count}; "
+                    "lower the count or enlarge the area"
+                )
+        except InputError as error:
+            yield Problem(("crowds", crowd.at), _about("crowd", crowd, error))
+    for source in spec.sources:
+        try:
+            trial = np.random.default_rng(0)
+            find_spots(sim.stage, source.area, np.full(1, 0.1), 1, np.empty((0, 3)), trial)
+        except InputError as error:
+            yield Problem(("sources", source.at), _about("source", source, error))
+
+
+def key_problems(sim: "Simulation") -> Iterator[Problem]:
+    """What is wrong with the agent keys anywhere in the scene. Ask once the mods are set up."""
+    keys = sim._population.keys
+    yield from keys.problems(sim.scene.spec.defaults, ("defaults",))
+    for array, model in (("agents", AgentSpec), ("crowds", CrowdSpec), ("sources", SourceSpec)):
+        own = valid_keys(model)
+        # As written, since the spec lacks any table that has some other problem.
+        for at, table in written_tables(sim.scene.data, array)[:MOST_WRITTEN_AGENTS]:
+            given = {key: value for key, value in table.items() if key not in own}
+            yield from keys.problems(given, (array, at), own)
+            if "leader" in own and isinstance(table.get("leader"), dict):
+                yield from keys.problems(table["leader"], (array, at, "leader"))
+
+
+def add_crowd(
+    sim: "Simulation",
+    crowd: Newcomers,
+    count: int,
+    area: BaseGeometry | None = None,
+    need_way_out: bool = True,
+) -> Ints:
+    """Spawn up to `count` of a crowd, in whole groups, as far as there is room."""
+    population, size = sim._population, crowd.group_size
+    area = area or crowd.area or sim.floor.walkable
+    if area is None:
+        raise InputError("an open plane has no bounds to fill; add area = [x0, y0, x1, y1]")
+    count = min(count, MOST_AGENTS - sim.count)
+    recipes: list[Recipe] = [
+        (slice(None), _sound(sim, sim.scene.spec.defaults | crowd.keys)),
+        (slice(None, None, size), _sound(sim, crowd.leader)),
+    ]
+    radii = population.radii(count, recipes)
+    random = sim.random("placement")
+    spots = find_spots(sim.stage, area, radii, size, population.bodies(), random, need_way_out)
+    placed = count if len(spots) == count else len(spots) - len(spots) % size
+    if not placed:
+        return np.empty(0, np.int32)
+    entities = population.add(spots[:placed], radii[:placed], recipes, sim.time)
+    if size > 1:
+        population.waiting.append(lambda: _tie_groups(sim, entities, crowd))
+    sim._runner.settle_soon()
+    return entities
+
+
+def tie_values(tie: TieValues) -> dict[str, float]:
+    law = {name: np.nan if getattr(tie, name) is None else getattr(tie, name) for name in _LAW}
+    return {"weight": tie.weight} | law
+
+
+def _about(kind: str, newcomers: Newcomers, error: InputError) -> str:
+    return f"{kind} '{newcomers.name}': {error}" if newcomers.name else str(error)
+
+
+def _sound(sim: "Simulation", table: dict[str, Any]) -> dict[str, Any]:
+    """Less the bad values, which `key_problems` reports, so that loading can go on to find more."""
+    keys = sim._population.keys
+    bad = {problem.path[0] for problem in keys.problems(table)} & keys.targets.keys()
+    return {key: value for key, value in table.items() if key not in bad}
+
+
+def _tie_groups(sim: "Simulation", entities: Ints, crowd: Newcomers) -> None:
+    size = crowd.group_size
+    member = np.arange(len(entities))
+    rank = member % size
+    followers = member[rank > 0]
+    sim.ties.add(
+        entities[followers], entities[followers - rank[followers]], **tie_values(crowd.tie)
+    )
+    if crowd.peer_weight:
+        own = np.repeat(member, size - 1)
+        other = own - rank[own] + np.tile(np.arange(1, size), len(member))
+        there = other < len(member)
+        values = tie_values(crowd.tie) | {"weight": crowd.peer_weight}
+        sim.ties.add(entities[own[there]], entities[other[there]], **values)
+
+
+def _add_named_agents(sim: "Simulation") -> Iterator[Problem]:
+    spec, population = sim.scene.spec, sim._population
+    written = as_points([agent.position for agent in spec.agents])
+    on_floor = sim.floor.contains(written) | (sim.floor.wall_distance(written) < 0.01)
+    spots = written.copy()
+    spots[on_floor] = onto_floor(sim.floor, written[on_floor])
+    for k in np.flatnonzero(~(on_floor & sim.stage.has_way_out(spots))):
+        agent = spec.agents[k]
+        who = f"agent '{agent.name}'" if agent.name else "the agent"
+        text = (
+            "can reach no exit; open a door or" if on_floor[k] else "is in a wall or off the floor;"
+        )
+        yield Problem(("agents", agent.at, "position"), f"{who} {text} move it")
+    recipes: list[Recipe] = [(slice(None), _sound(sim, spec.defaults))]
+    matrices = {name: matrix for name, matrix in spec.matrices if matrix}
+    recipes += [(slice(k, k + 1), _sound(sim, _diagonals(matrices, k) | agent.keys))
+                for k, agent in enumerate(spec.agents)]  # fmt: skip
+    entities = population.add(spots, population.radii(len(spots), recipes), recipes, 0.0)
+    population.settle()
+    named = {
+        a.name: entity for a, entity in zip(spec.agents, entities.tolist(), strict=True) if a.name
+    }
+    population.names |= {entity: name for name, entity in named.items()}
+    _tie_by_matrices(sim, entities, spec.matrices)
+    ties = {
+        (named[own], named[other]): tie_values(tie)
+        for tie in spec.ties
+        for own, other in [(tie.agent, tie.heeds), (tie.heeds, tie.agent)][: 1 + tie.mutual]
+        if own in named and other in named
+    }
+    if ties:
+        own, other = np.array(list(ties), np.int32).T
+        sim.ties.add(own, other, **{n: [t[n] for t in ties.values()] for n in ("weight", *_LAW)})
+
+
+def _diagonals(matrices: dict[str, list[list[float]]], k: int) -> dict[str, float]:
+    keys = {"S": "self_weight", "A": "A_ii", "B": "B_ii", "D0": "d0_ii"}
+    rows = {keys[name]: matrix[k] for name, matrix in matrices.items() if k < len(matrix)}
+    given = {key: row[k] for key, row in rows.items() if k < len(row)}
+    # A self weight or a range cannot be 0, so there it means "not given".
+    return {key: value for key, value in given.items() if value or key in ("A_ii", "d0_ii")}
+
+
+def _tie_by_matrices(sim: "Simulation", entities: Ints, matrices: Matrices) -> None:
+    count = len(entities)
+    given = {
+        name: np.array(matrix)
+        for name, matrix in matrices
+        if matrix and {len(matrix), *map(len, matrix)} == {count}
+    }
+    if not given:
+        return
+    deciding = [given[name] for name in ("S", "A") if name in given] or list(given.values())
+    own, other = np.nonzero(np.sum(deciding, axis=0))
+    values = {name: matrix[own, other] for name, matrix in given.items()}
+    unset = np.full(len(own), np.nan)
+    ranges = values.get("B", unset)
+    sim.ties.add(
+        entities[own],
+        entities[other],
+        weight=values.get("S", TIE_WEIGHT),
+        A=values.get("A", unset),
+        B=np.where(ranges > 0, ranges, np.nan),
+        d0=values.get("D0", unset),
+    )

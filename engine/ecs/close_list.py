@@ -1,0 +1,91 @@
+"""A neighbour list with a skin, for forces of short range that act on every tick."""
+
+import numpy as np
+
+from engine.base.arrays import Floats, Ints
+from engine.base.kernel import prange, tick_kernel
+from engine.ecs.columns import Column
+from engine.ecs.components import Position
+from engine.ecs.links import Links
+from engine.ecs.store import Store
+from engine.space.floor import Floor
+from engine.space.geometry import shortest
+from engine.space.neighbours import BATCHES, Grid, build_grid, collect, rows_of_batch
+
+SKIN = 0.4  # m; the list holds until somebody has moved half of this
+
+
+class CloseList(Links):
+    """Everyone within a cutoff of each agent, and a few more.
+
+    Each agent's entries are in the order of their entities. A sum over those within the cutoff
+    therefore does not depend on when the list was made, and rewinding need not keep it.
+    """
+
+    span = Column(0, width=2, dtype="i4")
+    anchor = Column(np.inf, width=2)  # where the agent was then; a newcomer forces a new list
+
+    def __init__(self, store: Store) -> None:
+        super().__init__(store)
+        store.add(self.anchor)
+        self.cutoff = 0.0
+        self._width = 8
+
+    def forget(self) -> None:
+        self.cutoff = 0.0
+
+    def refresh(self, floor: Floor, cutoff: float) -> None:
+        positions, anchors = self.store[Position], self.store[CloseList.anchor]
+        if cutoff <= self.cutoff and not _strayed(positions, anchors, *floor.period):
+            return
+        self.cutoff, anchors[:] = cutoff, positions
+        grid = build_grid(positions, floor, cutoff + SKIN)
+        while True:
+            rows = np.empty(len(positions) * self._width, np.int32)
+            self.heeds = np.zeros_like(rows)
+            entities = self.store[Store.entity]
+            _gather(positions, entities, grid, cutoff + SKIN, self.spans, self.heeds, rows)
+            most = int((self.spans[:, 1] - self.spans[:, 0]).max(initial=0))
+            fitted, self._width = most <= self._width, most + 2 + most // 8
+            if fitted:
+                break
+        self._rows, self._layout = rows, self.store.layout
+
+
+@tick_kernel
+def _strayed(positions: Floats, anchors: Floats, period_x: float, period_y: float) -> bool:
+    for i in range(len(positions)):
+        dx = shortest(positions[i, 0] - anchors[i, 0], period_x)
+        dy = shortest(positions[i, 1] - anchors[i, 1], period_y)
+        if dx * dx + dy * dy > (SKIN / 2) ** 2:
+            return True
+    return False
+
+
+@tick_kernel
+def _gather(
+    positions: Floats,
+    entities: Ints,
+    grid: Grid,
+    reach: float,
+    spans: Ints,
+    heeds: Ints,
+    rows: Ints,
+) -> None:
+    """Fill each agent's stretch of `heeds` and `rows`. A span may tell of more than fitted."""
+    width = len(rows) // max(len(positions), 1)
+    for batch in prange(BATCHES):
+        slots, found = np.empty(len(positions) + 1, np.int32), np.empty(width, np.int32)
+        first, last = rows_of_batch(batch, len(positions))
+        for i in range(first, last):
+            count = collect(grid, i, positions[i, 0], positions[i, 1], reach, slots)
+            spans[i, 0], spans[i, 1] = i * width, i * width + count
+            if count > width:
+                continue
+            for k in range(count):
+                found[k] = entities[grid.rows[slots[k]]]
+            for k in range(count):  # sorting by counting has no branches to mispredict
+                place = i * width
+                for other in range(count):
+                    place += found[other] < found[k]
+                heeds[place], rows[place] = found[k], grid.rows[slots[k]]

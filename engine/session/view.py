@@ -1,0 +1,80 @@
+"""What the player has chosen to look at. None of it touches the simulation."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Self
+
+from engine.base.arrays import Box
+from engine.base.errors import suggest
+from engine.core.layer import Layer
+from engine.scene.validation import Problem
+
+if TYPE_CHECKING:
+    from engine.simulation import Simulation
+
+COLOURINGS = ("opinion", "choice", "group", "speed", "immersion", "motion")
+OPINIONS = "opinions"  # the plot that needs no metric
+INSTEAD = ("mean_speed", "agents")  # what is plotted when there is nothing to choose between
+
+
+@dataclass
+class View:
+    colour: str = COLOURINGS[0]
+    overlays: dict[str, bool] = field(default_factory=dict)  # where not the layer's own default
+    plot: str = OPINIONS
+    selected: int | None = None  # an entity
+    field_choice: int = 0  # whose guiding field is drawn
+    colourings: tuple[str, ...] = COLOURINGS  # those on offer; a recording has fewer
+    lag: float = 0.0  # s by which the picture trails the last tick, so that motion is even
+
+    @classmethod
+    def of(cls, sim: "Simulation") -> Self:
+        """The scene's own [view]."""
+        sim.scene.refuse(view_problems(sim))
+        wanted = sim.scene.spec.view
+        overlays = dict.fromkeys(wanted.overlays, True)
+        instead = next((name for name in INSTEAD if name in sim.declared_metrics), OPINIONS)
+        plot = wanted.plot or (OPINIONS if len(sim.choices) > 1 else instead)
+        colourings = getattr(sim, "colourings", COLOURINGS)
+        return cls(wanted.colour or colourings[0], overlays, plot, colourings=colourings)
+
+    def shows(self, name: str, layer: Layer) -> bool:
+        return self.overlays.get(name, layer.shown)
+
+    def selected_row(self, sim: "Simulation") -> int:
+        """-1 if nobody is selected, or the agent has left."""
+        return -1 if self.selected is None else int(sim.rows(self.selected))
+
+
+def view_problems(sim: "Simulation") -> list[Problem]:
+    """The names under [view] that stand for nothing."""
+    from engine.base.parameters import Metric, declared
+
+    wanted = sim.scene.spec.view
+    metrics = [name for system in sim.systems.values() for name in declared(system, Metric)]
+    asked = [
+        ("colour", wanted.colour, COLOURINGS),
+        (
+            "plot",
+            wanted.plot and wanted.plot.partition(".")[0],
+            (OPINIONS, *metrics, *sim.declared_metrics),
+        ),
+        *(("overlays", name, tuple(sim.layers)) for name in wanted.overlays),
+    ]
+    return [
+        Problem(("view", key), f"'{name}' is not an option; {suggest(name, known)}")
+        for key, name, known in asked
+        if name and name not in known
+    ]
+
+
+def home_box(sim: "Simulation") -> Box:
+    """What the camera shows at first."""
+    from engine.core.stage import extent_of
+
+    spec = sim.scene.spec
+    if spec.view.area:
+        x0, y0, x1, y1 = spec.view.area
+        return x0, y0, x1, y1
+    x0, y0, x1, y1 = extent_of(spec)
+    margin = 0.0 if spec.floor.walkable else 3.0
+    return x0 - margin, y0 - margin, x1 + margin, y1 + margin
