@@ -8,9 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
+from engine.base.errors import suggest
 from engine.base.mod_errors import blamed_on
+from engine.base.parameters import Metric, declared
 from engine.ecs.components import Body, Position
 from engine.scene.reading import BUNDLED_FOLDER
+from engine.scene.schema import COLOURINGS, OPINIONS
 from engine.scene.validation import Problem
 
 if TYPE_CHECKING:
@@ -25,10 +28,28 @@ ADDING = {
 
 def doubts(sim: "Simulation") -> list[Problem]:
     """A dt too large to be stable, exits out of reach, and names under [view] of nothing."""
-    from engine.session.view import view_problems
-
     names = view_problems(sim)
     return [*_unstable_dt(sim), *_exits_out_of_reach(sim), *_exits_too_shallow(sim), *names]
+
+
+def view_problems(sim: "Simulation") -> list[Problem]:
+    """The names under [view] that stand for nothing."""
+    wanted = sim.scene.spec.view
+    metrics = [name for system in sim.systems.values() for name in declared(system, Metric)]
+    asked = [
+        ("colour", wanted.colour, COLOURINGS),
+        (
+            "plot",
+            wanted.plot and wanted.plot.partition(".")[0],
+            (OPINIONS, *metrics, *sim.declared_metrics),
+        ),
+        *(("overlays", name, tuple(sim.layers)) for name in wanted.overlays),
+    ]
+    return [
+        Problem(("view", key), f"'{name}' is not an option; {suggest(name, known)}")
+        for key, name, known in asked
+        if name and name not in known
+    ]
 
 
 def warn_of_doubts(sim: "Simulation") -> None:

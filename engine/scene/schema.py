@@ -21,6 +21,8 @@ MOST_TABLES = 10_000  # each of crowds, sources, lines and areas
 LONGEST_WALLS = 1e7  # m, all together
 LARGEST_GROUP = 1000
 TIE_WEIGHT = 4.0
+COLOURINGS = ("opinion", "choice", "group", "speed", "immersion", "motion")
+OPINIONS = "opinions"  # the plot that needs no metric
 
 
 def _parse_times(value: Any) -> tuple[float, ...]:
@@ -60,14 +62,14 @@ class AgentKeys(Item):
         return self.model_extra or {}
 
 
-class Card(Table):
+class CardSpec(Table):
     what: str = ""
     notice: str = ""
     try_: str = Field(default="", alias="try")
     equations: str = ""
 
 
-class View(Table):
+class ViewSpec(Table):
     area: Segment | None = None
     colour: str | None = None
     overlays: list[str] = []
@@ -179,8 +181,8 @@ class SceneSpec(Table):
     duration: float = Field(300, ge=0, le=1e9)
     seed: int = Field(1, ge=0)
     mods: list[str] = []
-    card: Card = Card()
-    view: View = View()
+    card: CardSpec = CardSpec()
+    view: ViewSpec = ViewSpec()
     floor: FloorSpec = FloorSpec()
     choices: list[ChoiceSpec] = Field(default=[], max_length=MOST_CHOICES)
     defaults: dict[str, Any] = {}

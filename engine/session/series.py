@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.base.arrays import Floats
 from engine.ecs.components import Opinion
-from engine.session.view import OPINIONS
+from engine.scene.schema import OPINIONS
 from engine.simulation import Simulation
 
 MOST_SAMPLES = 600

@@ -4,15 +4,13 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Self
 
 from engine.base.arrays import Box
-from engine.base.errors import suggest
 from engine.core.layer import Layer
-from engine.scene.validation import Problem
+from engine.core.warnings import view_problems
+from engine.scene.schema import COLOURINGS, OPINIONS
 
 if TYPE_CHECKING:
     from engine.simulation import Simulation
 
-COLOURINGS = ("opinion", "choice", "group", "speed", "immersion", "motion")
-OPINIONS = "opinions"  # the plot that needs no metric
 INSTEAD = ("mean_speed", "agents")  # what is plotted when there is nothing to choose between
 
 
@@ -43,28 +41,6 @@ class View:
     def selected_row(self, sim: "Simulation") -> int:
         """-1 if nobody is selected, or the agent has left."""
         return -1 if self.selected is None else int(sim.rows(self.selected))
-
-
-def view_problems(sim: "Simulation") -> list[Problem]:
-    """The names under [view] that stand for nothing."""
-    from engine.base.parameters import Metric, declared
-
-    wanted = sim.scene.spec.view
-    metrics = [name for system in sim.systems.values() for name in declared(system, Metric)]
-    asked = [
-        ("colour", wanted.colour, COLOURINGS),
-        (
-            "plot",
-            wanted.plot and wanted.plot.partition(".")[0],
-            (OPINIONS, *metrics, *sim.declared_metrics),
-        ),
-        *(("overlays", name, tuple(sim.layers)) for name in wanted.overlays),
-    ]
-    return [
-        Problem(("view", key), f"'{name}' is not an option; {suggest(name, known)}")
-        for key, name, known in asked
-        if name and name not in known
-    ]
 
 
 def home_box(sim: "Simulation") -> Box:

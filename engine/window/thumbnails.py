@@ -9,7 +9,7 @@ import shapely
 from engine.base.arrays import Floats
 from engine.base.palette import choice_colour
 from engine.scene.scene import Scene
-from engine.scene.schema import Card, Newcomers, SceneSpec
+from engine.scene.schema import CardSpec, Newcomers, SceneSpec
 from engine.window.camera import Camera
 from engine.window.colours import THEME, opinion_colours
 
@@ -18,7 +18,7 @@ MOST_DOTS = 1500
 
 class Sketch(NamedTuple):
     title: str
-    card: Card
+    card: CardSpec
     picture: pygame.Surface
 
 

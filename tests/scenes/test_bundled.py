@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from engine import Opinion, Position, Scene, Simulation
+from engine.core.warnings import view_problems
 from engine.scene.overrides import parse_setting
 from engine.scene.reading import bundled_scenes, presets
-from engine.session.view import view_problems
 
 
 @pytest.mark.parametrize("name", bundled_scenes())

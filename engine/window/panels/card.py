@@ -8,7 +8,7 @@ from engine.window.panels import Panel
 from engine.window.ui.form import Form
 
 if TYPE_CHECKING:
-    from engine.scene.schema import Card
+    from engine.scene.schema import CardSpec
 
 
 class CardPanel(Panel):
@@ -28,7 +28,7 @@ def draw_notes(form: Form, notes: list[str]) -> None:
         form.row(4)
 
 
-def draw_card(form: Form, title: str, card: "Card") -> None:
+def draw_card(form: Form, title: str, card: "CardSpec") -> None:
     form.title(title)
     if card.what:
         form.note(card.what, THEME.text, 12.5)

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from engine.base.palette import choice_colour
+from engine.scene.schema import OPINIONS
 from engine.session.series import lines_of
-from engine.session.view import OPINIONS
 from engine.window.brush import Frame
 from engine.window.colours import THEME
 from engine.window.legends import round_length

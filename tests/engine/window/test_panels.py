@@ -4,8 +4,8 @@ import pytest
 
 from engine import Drive, Opinion, Position
 from engine.base.parameters import parameters_of
+from engine.scene.schema import COLOURINGS
 from engine.session.series import lines_of
-from engine.session.view import COLOURINGS
 from engine.window.editor.cast import keyed_columns
 from engine.window.panels.agent import heeded_by
 from tests.engine.window.player import Player

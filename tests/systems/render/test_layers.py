@@ -7,7 +7,7 @@ import pytest
 import shapely
 
 from engine import Position, Simulation
-from engine.session.view import COLOURINGS
+from engine.scene.schema import COLOURINGS
 from engine.window.picture import Painter, save_picture
 from systems.render.density import density
 from systems.render.forces import NEWTONS_PER_METRE
