@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from engine.scene import importing as _importing
+
 if TYPE_CHECKING:
     from engine.base.arrays import Floats as Floats
     from engine.base.arrays import Ints as Ints
@@ -53,6 +55,15 @@ _HOMES = {
     "window.picture": "Painter save_picture",
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
+
+
+def _import_files(paths: Any) -> _importing.Import:
+    from engine.formats.plans.importer import import_files
+
+    return import_files(paths)
+
+
+_importing.reader = _import_files  # joined here, since a scene knows no other program's format
 
 if not TYPE_CHECKING:
     __all__ = sorted(_HOME_OF.keys() - {"Canvas", "Painter", "save_picture"})  # no pygame

@@ -39,9 +39,10 @@ def run(args: argparse.Namespace) -> int:
     if out.exists() and not args.force:
         raise InputError(f"{out}: this file exists; choose another --out, or add --force")
     with slow_start_notice():
+        from engine.formats.plans.importer import import_files
         from engine.scene.scene import Scene
 
-        scene = Scene.imported(args.files, units=args.units)
+        scene = Scene.imported(import_files(args.files, args.units))
     names = ", ".join(file.name for file in args.files)
     scene.refuse(scene.problems)
     # A crowd that does not fit, say, is easier to mend in the scene, so that is still written.

@@ -4,10 +4,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from engine.base.delimited import read_sheet
 from engine.base.errors import InputError
 from engine.base.text import require_legible
 from engine.scene.shapes import area_value
+from engine.scene.tables import REQUIRED, kind_of, read_table
 from engine.scene.validation import KeyPath, Problem, written_names, written_tables
+from engine.scene.wkt_files import read_area
 
 _AREA_KEYS = {"choices": "exit", "crowds": "area", "sources": "area", "areas": "area"}
 
@@ -19,9 +22,6 @@ def inline_tables(
     tables = data.get("tables")
     if not isinstance(tables, dict):
         return
-    from engine.base.delimited import read_sheet
-    from engine.scene.tables import REQUIRED, kind_of, read_table
-
     for kind in REQUIRED:
         if not isinstance(tables.get(kind), str) or not isinstance(data.get(kind, []), list):
             continue
@@ -47,8 +47,6 @@ def inline_areas(data: dict[str, Any], folder: Path, notes: list[str]) -> Iterat
     for path, holder in _area_places(data):
         name = holder[path[-1]]
         if isinstance(name, str) and name[-4:].lower() == ".wkt":
-            from engine.formats.wkt import read_area
-
             try:
                 holder[path[-1]] = area_value(read_area(_beside(folder, name), notes))
             except InputError as error:

@@ -6,13 +6,11 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-import scenes
 from engine.base.errors import InputError, suggest
 from engine.scene.schema import MOST_WALLS, MOST_WRITTEN_AGENTS, MOST_WRITTEN_TIES
 
-BUNDLED_FOLDER = Path(scenes.__file__).parent
+BUNDLED_FOLDER = Path(__file__).parents[2] / "scenes"  # by place: a user's scenes.py hides the name
 DEFAULT_SCENE = "binary_choice"
-FOREIGN_SUFFIXES = {".csv": "csv", ".tsv": "csv", ".fds": "fds", ".wkt": "wkt", ".dxf": "dxf"}
 
 _HOW = 'lines look like key = 1.5, key = "text" or [heading]'
 # What a line that is not TOML most likely suffers from.

@@ -10,11 +10,12 @@ from typing import Any, Self
 
 from engine.base.errors import InputError, suggest
 from engine.base.text import MOST_SCENE_BYTES, read_text, require_legible
+from engine.scene import importing
 from engine.scene.inlining import inline_areas, inline_tables
 from engine.scene.key_lines import key_lines
 from engine.scene.migration import migrate
 from engine.scene.overrides import merged, override
-from engine.scene.reading import FOREIGN_SUFFIXES, find_scene, parse_toml, presets
+from engine.scene.reading import find_scene, parse_toml, presets
 from engine.scene.validation import KeyPath, Problem, distinct, validate
 
 MOST_PROBLEMS_SHOWN = 40
@@ -68,8 +69,8 @@ class Scene:
     ) -> Self:
         """Read a bundled scene by its name, a scene file, or other programs' files."""
         sources = [source] if isinstance(source, str | os.PathLike) else source
-        if len(sources) != 1 or Path(sources[0]).suffix.lower() in FOREIGN_SUFFIXES:
-            return cls.imported(sources, overrides)
+        if len(sources) != 1 or importing.is_foreign(Path(sources[0])):
+            return cls.imported(importing.reader(list(map(Path, sources))), overrides)
         path = find_scene(os.fspath(sources[0]))
         notes: list[str] = []
         text = read_text(path, notes, MOST_SCENE_BYTES)
@@ -79,24 +80,12 @@ class Scene:
         return scene
 
     @classmethod
-    def imported(
-        cls,
-        sources: Sequence[Source],
-        overrides: Mapping[str, Any] | None = None,
-        units: str | None = None,
-    ) -> Self:
-        """Read CSV, FDS, WKT and DXF files as one scene. `units` are those of WKT and DXF."""
-        from engine.formats.importer import import_files
-
-        if not sources:
-            raise InputError("no file is named; give a scene, or files to import")
-        draft, name = (
-            import_files([Path(source) for source in sources], units),
-            Path(sources[0]).stem,
+    def imported(cls, found: importing.Import, overrides: Mapping[str, Any] | None = None) -> Self:
+        """The scene that other programs' files make."""
+        scene = cls(
+            found.data, found.name, overrides=overrides, notes=found.notes, origins=found.origins
         )
-        data = draft.scene_data(name)
-        scene = cls(data, name, overrides=overrides, notes=draft.notes, origins=draft.origins)
-        scene.counts = dict(+draft.counts)
+        scene.counts = found.counts
         return scene
 
     def changed(self, overrides: Mapping[str, Any]) -> Self:

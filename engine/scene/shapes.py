@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -46,6 +47,12 @@ def parse_area(value: Any) -> BaseGeometry:
         reason = re.sub(r"\[(\S+) (\S+)]", r" at (\1, \2)", reason)
         raise InputError(f"the polygon is not valid: {reason}; move or reorder its corners")
     return parts[0] if len(parts) == 1 else shapely.union_all(parts)
+
+
+def require_near(coordinates: Iterable[float], place: object) -> None:
+    for value in coordinates:
+        if not abs(value) <= FARTHEST:
+            raise InputError(f"{place}: {value:g} is not within {FARTHEST:g} m; check the units")
 
 
 def area_value(area: BaseGeometry) -> list[float] | str:

@@ -30,8 +30,10 @@ def test_rows_follow_the_scenes_own_agents_and_need_no_file_afterwards(tmp_path)
     entry, own, other = sim.ties.live()
     found = zip(own, other, sim.ties.weight[entry], sim.ties.d0[entry], strict=True)
     assert set(found) == {
-        (rows[2], rows[1], 4.5, 0.8), (rows[3], rows[1], 2, 1.25), (rows[1], rows[3], 2, 1.25),
-    }  # fmt: skip
+        (rows[2], rows[1], 4.5, 0.8),
+        (rows[3], rows[1], 2, 1.25),
+        (rows[1], rows[3], 2, 1.25),
+    }
 
 
 def test_a_cell_holds_anything_that_a_scene_can_say(tmp_path):

@@ -140,8 +140,17 @@ def test_text_with_no_header_takes_flags(tmp_path):
 
 @pytest.mark.skipif(not EXPERIMENT.exists(), reason="the experiment's file is not here")
 def test_a_real_experiment_reads_as_in_pedpy():
-    theirs = pedpy.load_trajectory_from_txt(trajectory_file=EXPERIMENT)
-    ours = open_trajectories(EXPERIMENT)
+    assert_reads_as_in_pedpy(EXPERIMENT)
+
+
+def test_a_small_experiment_reads_as_in_pedpy(tmp_path):
+    (tmp_path / "small.txt").write_text(PETRACK)
+    assert_reads_as_in_pedpy(tmp_path / "small.txt")
+
+
+def assert_reads_as_in_pedpy(path):
+    theirs = pedpy.load_trajectory_from_txt(trajectory_file=path)
+    ours = open_trajectories(path)
     rows = theirs.data.sort_values(["frame", "id"])
     assert ours.fps == theirs.frame_rate
     np.testing.assert_allclose(np.vstack([frame.positions for frame in ours]), rows[["x", "y"]])

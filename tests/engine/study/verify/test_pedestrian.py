@@ -47,7 +47,15 @@ def test_a_case_can_miss(monkeypatch):
 @pytest.mark.skipif(not EXPERIMENT.exists(), reason="the experiment's trajectories are not here")
 def test_the_gate_from_the_experiments_first_frame():
     rows = np.loadtxt(EXPERIMENT)
-    agents = [{"position": point} for point in rows[rows[:, 1] == 0, 2:4].tolist()]
+    assert_the_gates_flow_from(rows[rows[:, 1] == 0, 2:4].tolist())
+
+
+def test_the_gate_from_a_crowd_that_stands_in_rows():
+    assert_the_gates_flow_from([[k % 9 / 2 - 2.1, 0.5 + k // 9 * 0.6] for k in range(75)])
+
+
+def assert_the_gates_flow_from(points):
+    agents = [{"position": point} for point in points]
     sim = common.played(Scene.read("bottleneck").data | {"crowds": [], "agents": agents})
     assert len(sim.departures) == 75
     assert common.flow(sim, "gate") == pytest.approx(1.15, rel=0.15)

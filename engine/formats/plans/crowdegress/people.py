@@ -8,9 +8,10 @@ from typing import Any
 
 from engine.base.delimited import Row, Sheet, is_number
 from engine.base.errors import InputError
-from engine.formats.crowdegress_blocks import P_MODE, Block
-from engine.formats.draft import Draft, require_near
+from engine.formats.plans.builder import SceneBuilder
+from engine.formats.plans.crowdegress.blocks import P_MODE, Block
 from engine.scene.schema import MOST_WRITTEN_TIES
+from engine.scene.shapes import require_near
 
 # Columns of the agent block, and the program's own defaults.
 X, Y, VX, VY, TPRE, P, IN_COMP, RADIUS, MASS = 1, 2, 3, 4, 6, 7, 12, 17, 18
@@ -36,20 +37,20 @@ def is_active(sheet: Sheet, row: Row, column: int) -> bool:
 
 
 def add_people(
-    sheet: Sheet, blocks: dict[str, Block], draft: Draft, left_out: Counter[str]
+    sheet: Sheet, blocks: dict[str, Block], builder: SceneBuilder, left_out: Counter[str]
 ) -> None:
     """All tables go by position, and an inactive agent keeps its row and column in them."""
     rows = blocks["agents"].rows
     people = {
-        index: _person(sheet, row, draft)
+        index: _person(sheet, row, builder)
         for index, row in enumerate(rows)
         if is_active(sheet, row, IN_COMP)
     }
     left_out["agents with inComp 0"] = len(rows) - len(people)
-    draft.counts["agents"] += len(people)
-    draft.data["defaults"] = dict(DEFAULTS)
-    draft.set("perception", stranger_weight=0)
-    draft.notes += [
+    builder.counts["agents"] += len(people)
+    builder.data["defaults"] = dict(DEFAULTS)
+    builder.set("perception", stranger_weight=0)
+    builder.notes += [
         f"{sheet.path}: assumed CrowdEgress's defaults: speeds from 1 to 2 m/s and, for empty "
         "cells, a radius of 0.35 m, a mass of 65 kg, tpre = 10 s and p = 0.5",
         f"{sheet.path}: left out tau, pp2, atype, talk between agents, and the drift of tpre",
@@ -58,22 +59,22 @@ def add_people(
     for mode, meaning in (("random", f"{MEAN_RANDOM_P}, its mean"), ("stress", "its first value")):
         if modes[mode]:
             text = f"assumed for {modes[mode]} agents with pMode '{mode}' that p stays at {meaning}"
-            draft.notes.append(f"{sheet.path}: {text}")
-    if "preferences" in blocks and any(draft.exit_columns):
-        _add_opinions(sheet, blocks["preferences"], people, draft)
+            builder.notes.append(f"{sheet.path}: {text}")
+    if "preferences" in blocks and any(builder.exit_columns):
+        _add_opinions(sheet, blocks["preferences"], people, builder)
     elif "preferences" in blocks:
         left_out[f"{blocks['preferences'].tag} block, since there are no exits"] = 1
-    _add_ties(sheet, blocks, people, draft)
+    _add_ties(sheet, blocks, people, builder)
 
 
-def _person(sheet: Sheet, row: Row, draft: Draft) -> Person:
+def _person(sheet: Sheet, row: Row, builder: SceneBuilder) -> Person:
     def number(column: int, default: float) -> float:
         return sheet.number(row, column) if row.cell(column) else default
 
     position = [sheet.number(row, X), sheet.number(row, Y)]
     require_near(position, sheet.place(row))
     keys: dict[str, Any] = {
-        "name": draft.unique_name("agents", row.cell(0) or f"row {row.number}"),
+        "name": builder.unique_name("agents", row.cell(0) or f"row {row.number}"),
         "position": position,
     }
     if any(velocity := [number(VX, 0.0), number(VY, 0.0)]):
@@ -84,14 +85,16 @@ def _person(sheet: Sheet, row: Row, draft: Draft) -> Person:
     p = MEAN_RANDOM_P if row.cell(P_MODE).lower() == "random" else number(P, DEFAULT_P)
     if not 0 <= p <= 1:
         raise InputError(f"{sheet.place(row, P)}: p is {p:g}; use a share from 0 to 1")
-    return Person(draft.add("agents", keys, sheet.place(row)), p)
+    return Person(builder.add("agents", keys, sheet.place(row)), p)
 
 
-def _add_opinions(sheet: Sheet, block: Block, people: dict[int, Person], draft: Draft) -> None:
-    exits = [(column, name) for column, name in enumerate(draft.exit_columns, 1) if name]
+def _add_opinions(
+    sheet: Sheet, block: Block, people: dict[int, Person], builder: SceneBuilder
+) -> None:
+    exits = [(column, name) for column, name in enumerate(builder.exit_columns, 1) if name]
     width = max(len(row.cells) for row in (block.heading, *block.rows)) - 1
     if width < exits[-1][0]:
-        draft.notes.append(
+        builder.notes.append(
             f"{sheet.place(block.heading)}: assumed 0 for the exits past these {width} columns"
         )
     unknown = 0
@@ -102,26 +105,28 @@ def _add_opinions(sheet: Sheet, block: Block, people: dict[int, Person], draft: 
         row, weights = block.rows[index], []
         for column, _ in exits:
             if row.cell(column) and not is_number(row.cell(column)):
-                draft.notes.append(f"{sheet.place(row, column)}: assumed 0 for this text")
+                builder.notes.append(f"{sheet.place(row, column)}: assumed 0 for this text")
             weights.append(sheet.number(row, column) if is_number(row.cell(column)) else 0.0)
         if max(weights) <= 0:
             raise InputError(f"{sheet.place(row)}: '{name}' favours no exit; give one a weight")
         unknown += min(weights) < 0
         person.keys["opinion"] = [max(weight, 0.0) for weight in weights]
-    _note_order(sheet, block, people, draft)
+    _note_order(sheet, block, people, builder)
     if unknown:
-        draft.notes.append(
+        builder.notes.append(
             f"{sheet.path}: assumed for {unknown} agents that an unknown exit (-1) has weight 0 "
             "at first; they can learn of it from others"
         )
 
 
-def _note_order(sheet: Sheet, block: Block, people: dict[int, Person], draft: Draft) -> None:
+def _note_order(
+    sheet: Sheet, block: Block, people: dict[int, Person], builder: SceneBuilder
+) -> None:
     """A sheet that has been sorted in part no longer means what its names say."""
     places = {person.keys["name"]: index for index, person in people.items()}
     for index, row in enumerate(block.rows):
         if places.get(row.cell(0), index) != index:
-            draft.notes.append(
+            builder.notes.append(
                 f"{sheet.place(row)}: assumed, as CrowdEgress does, that rows count by their order "
                 f"and not by name, so this one is not for '{row.cell(0)}'"
             )
@@ -129,20 +134,20 @@ def _note_order(sheet: Sheet, block: Block, people: dict[int, Person], draft: Dr
 
 
 def _add_ties(
-    sheet: Sheet, blocks: dict[str, Block], people: dict[int, Person], draft: Draft
+    sheet: Sheet, blocks: dict[str, Block], people: dict[int, Person], builder: SceneBuilder
 ) -> None:
     found: dict[tuple[int, int], dict[str, Any]] = {}
     origins: dict[tuple[int, int], str] = {}
     layouts = {"ties": ("weight", "A", "B", "D"), "laws": ("A", "B", "D"), "weights": ("weight",)}
     for kind, fields in layouts.items():
         if kind in blocks:
-            _note_order(sheet, blocks[kind], people, draft)
-            for pair, values, origin in _cells(sheet, blocks[kind], fields, people, draft):
+            _note_order(sheet, blocks[kind], people, builder)
+            for pair, values, origin in _cells(sheet, blocks[kind], fields, people, builder):
                 found.setdefault(pair, {}).update(values)
                 origins.setdefault(pair, origin)
     unweighted = "laws" in blocks and "weights" not in blocks
     if unweighted:
-        draft.notes.append(f"{sheet.path}: assumed equal weights, since &groupABD gives none")
+        builder.notes.append(f"{sheet.path}: assumed equal weights, since &groupABD gives none")
     totals: defaultdict[int, float] = defaultdict(float)
     for (i, j), values in found.items():
         own, other = people[i], people[j]
@@ -154,8 +159,8 @@ def _add_ties(
             reach = round(d0 + 2 * values["B"], 9)  # as far as CrowdEgress attends to a tie
             own.keys["perception_radius"] = max(own.keys.get("perception_radius", 0), reach)
         if weight or tie["A"]:
-            draft.add("ties", tie, origins[i, j])
-            draft.counts["ties"] += 1
+            builder.add("ties", tie, origins[i, j])
+            builder.counts["ties"] += 1
             totals[i] += weight
     for i, total in totals.items():
         if total > 0:
@@ -164,9 +169,9 @@ def _add_ties(
                 f"{total * own_share / (1 - own_share or 1e-9):.12g}"
             )
     if totals:
-        draft.set("group_force", anisotropy=MEAN_ANISOTROPY)
-        draft.set("self_repulsion", least_drive=LEAST_DRIVE)
-        draft.notes += [
+        builder.set("group_force", anisotropy=MEAN_ANISOTROPY)
+        builder.set("self_repulsion", least_drive=LEAST_DRIVE)
+        builder.notes += [
             f"{sheet.path}: assumed d0 = D (r_i + r_j), sight as far as the longest tie's d0 + 2B, "
             f"anisotropy {MEAN_ANISOTROPY}, and the self_weight that gives c_ii = 1 - p while all "
             "of an agent's ties are in sight",
@@ -176,11 +181,15 @@ def _add_ties(
 
 
 def _cells(
-    sheet: Sheet, block: Block, fields: tuple[str, ...], people: dict[int, Person], draft: Draft
+    sheet: Sheet,
+    block: Block,
+    fields: tuple[str, ...],
+    people: dict[int, Person],
+    builder: SceneBuilder,
 ) -> Iterator[tuple[tuple[int, int], dict[str, float], str]]:
     """Row i, column j says what j does to i."""
     if people and len(block.rows) <= max(people):
-        draft.notes.append(
+        builder.notes.append(
             f"{sheet.place(block.heading)}: assumed no ties for the agents past the table's "
             f"{len(block.rows)} rows"
         )
@@ -195,7 +204,7 @@ def _cells(
                 yield (i, j), dict(zip(fields, values, strict=True)), sheet.place(row, j + 1)
             elif any(values):
                 wanted = "|".join(fields).replace("weight", "s")
-                draft.notes.append(
+                builder.notes.append(
                     f"{sheet.place(row, j + 1)}: left out a tie that is not {wanted}"
                 )
             if (count := count + 1) > MOST_WRITTEN_TIES:

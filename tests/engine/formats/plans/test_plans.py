@@ -6,6 +6,7 @@ import pytest
 
 from engine import Simulation
 from engine.base.errors import InputError
+from engine.formats.plans.importer import import_files
 from engine.scene.scene import Scene
 from tests.engine.formats.sample_files import drawing, opened, outline, refusal, said
 
@@ -14,7 +15,7 @@ BOX = "POLYGON ((0 0, 4 0, 4 3, 0 3, 0 0))"
 
 def read(document, folder, **options):
     document.saveas(folder / "plan.dxf", fmt=options.pop("fmt", "asc"))
-    return Scene.imported([folder / "plan.dxf"], **options)
+    return Scene.imported(import_files([folder / "plan.dxf"], **options))
 
 
 def floor_area(scene):

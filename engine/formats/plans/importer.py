@@ -5,34 +5,36 @@ from pathlib import Path
 
 from engine.base.delimited import Sheet, read_sheet
 from engine.base.errors import InputError
-from engine.formats.crowdegress import read_crowdegress
-from engine.formats.crowdegress_blocks import TAGS, is_tag_row
-from engine.formats.draft import Draft
-from engine.formats.dxf import read_dxf
-from engine.formats.fds import read_fds
-from engine.formats.wkt import read_wkt
-from engine.scene.reading import FOREIGN_SUFFIXES
+from engine.formats.plans.builder import SceneBuilder
+from engine.formats.plans.crowdegress.blocks import TAGS, is_tag_row
+from engine.formats.plans.crowdegress.reader import read_crowdegress
+from engine.formats.plans.dxf.reader import read_dxf
+from engine.formats.plans.fds.reader import read_fds
+from engine.formats.plans.wkt import read_wkt
+from engine.scene.importing import SUFFIXES, Import
 from engine.scene.tables import kind_of, read_table
 
 
-def import_files(paths: Sequence[Path], units: str | None = None) -> Draft:
+def import_files(paths: Sequence[Path], units: str | None = None) -> Import:
     """Plans are read first, whatever the order given, since people refer to their exits."""
-    draft = Draft()
-    files: dict[str, list[Path]] = {kind: [] for kind in FOREIGN_SUFFIXES.values()}
+    if not paths:
+        raise InputError("no file is named; give a scene, or files to import")
+    builder = SceneBuilder()
+    files: dict[str, list[Path]] = {kind: [] for kind in SUFFIXES.values()}
     for path in dict.fromkeys(paths):
         if path.name.lower() == "config.txt":
-            draft.notes.append(f"{path}: this is read only from beside a CrowdEgress CSV")
-        elif path.suffix.lower() in FOREIGN_SUFFIXES:
-            files[FOREIGN_SUFFIXES[path.suffix.lower()]].append(path)
+            builder.notes.append(f"{path}: this is read only from beside a CrowdEgress CSV")
+        elif path.suffix.lower() in SUFFIXES:
+            files[SUFFIXES[path.suffix.lower()]].append(path)
         else:
             raise InputError(
                 f"{path}: this kind of file cannot be imported; "
-                f"give one scene file alone, or files that end in {', '.join(FOREIGN_SUFFIXES)}"
+                f"give one scene file alone, or files that end in {', '.join(SUFFIXES)}"
             )
     sheets: dict[str, list[Sheet]] = {"scenario": [], "agents": [], "ties": []}
     for path in files["csv"]:
         sheet = read_sheet(
-            path, lambda cells: is_tag_row(cells) or bool(kind_of(cells)), draft.notes
+            path, lambda cells: is_tag_row(cells) or bool(kind_of(cells)), builder.notes
         )
         sheets[_kind(sheet)].append(sheet)
     for kind, found in (
@@ -48,20 +50,20 @@ def import_files(paths: Sequence[Path], units: str | None = None) -> Draft:
     tags = (row.cell(0).lower() for sheet in sheets["scenario"] for row in sheet.rows)
     has_agents = bool(sheets["agents"]) or any(tag in TAGS["agents"] for tag in tags)
     for path in files["wkt"]:
-        read_wkt(path, draft, units)
+        read_wkt(path, builder, units)
     for path in files["dxf"]:
-        read_dxf(path, draft, units)
+        read_dxf(path, builder, units)
     for path in files["fds"]:
-        read_fds(path, draft, with_people=not has_agents, timed=not sheets["scenario"])
+        read_fds(path, builder, with_people=not has_agents, timed=not sheets["scenario"])
     for sheet in sheets["scenario"]:
-        read_crowdegress(sheet, draft, *files["fds"])
+        read_crowdegress(sheet, builder, *files["fds"])
     for kind in ("agents", "ties"):
         for sheet in sheets[kind]:
-            exits = list(filter(None, draft.exit_columns))
-            for keys, origin in read_table(sheet, kind, exits, draft.notes):
-                draft.add(kind, keys, origin)
-                draft.counts[kind] += 1
-    return draft
+            exits = list(filter(None, builder.exit_columns))
+            for keys, origin in read_table(sheet, kind, exits, builder.notes):
+                builder.add(kind, keys, origin)
+                builder.counts[kind] += 1
+    return builder.finish(paths[0].stem)
 
 
 def _kind(sheet: Sheet) -> str:

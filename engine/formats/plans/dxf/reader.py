@@ -11,10 +11,10 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from engine.base.errors import InputError, plural
-from engine.formats.draft import EXIT_DEPTH, NEAREST_EXIT, UNITS, Draft, require_near
-from engine.formats.dxf_entities import Label, Stroke, read_drawing
+from engine.formats.plans.builder import EXIT_DEPTH, NEAREST_EXIT, UNITS, SceneBuilder
+from engine.formats.plans.dxf.entities import Label, Stroke, read_drawing
 from engine.scene.schema import MOST_WALLS
-from engine.scene.shapes import simple_parts
+from engine.scene.shapes import require_near, simple_parts
 
 ROLES = {
     "floor": r"walkable|^(jps\W?)?floors?$",
@@ -32,9 +32,9 @@ SNAP = 0.005  # m; ends this near each other are meant to meet
 THICKEST_WALL = 1.0  # m; a closed outline with more room inside is a room
 
 
-def read_dxf(path: Path, draft: Draft, units: str | None = None) -> None:
+def read_dxf(path: Path, builder: SceneBuilder, units: str | None = None) -> None:
     drawing = read_drawing(path)
-    parts = _by_role(drawing.strokes, drawing.hidden, drawing.left_out, path, draft)
+    parts = _by_role(drawing.strokes, drawing.hidden, drawing.left_out, path, builder)
     plan = parts["floor"] or parts["obstacles"]
     if not plan:
         raise InputError(f"{path}: no floor or wall is drawn; put one on a layer 'walkablearea'")
@@ -43,36 +43,40 @@ def read_dxf(path: Path, draft: Draft, units: str | None = None) -> None:
     if sum(len(stroke.points) for stroke in strokes) > MOST_WALLS:
         raise InputError(f"{path}: there are more than {MOST_WALLS:,} walls; simplify the plan")
     size = np.ptp(np.vstack([stroke.points for stroke in plan]), axis=0)
-    scale = _scale(size, units, _UNIT_CODES.get(drawing.unit_code), path, draft)
+    scale = _scale(size, units, _UNIT_CODES.get(drawing.unit_code), path, builder)
     areas, lines = {}, {}
     for role in ROLES:
-        areas[role], lines[role] = _shapes(parts[role], scale, role, path, draft)
+        areas[role], lines[role] = _shapes(parts[role], scale, role, path, builder)
     if parts["floor"]:
-        _add_floor(areas["floor"], path, draft)
+        _add_floor(areas["floor"], path, builder)
     for area in areas["obstacles"]:
         is_room = not parts["floor"] and not area.buffer(-THICKEST_WALL / 2).is_empty
-        draft.walls.append(area.boundary if is_room else area)
-        draft.counts["outlines" if is_room else "obstacles"] += 1
+        builder.walls.append(area.boundary if is_room else area)
+        builder.counts["outlines" if is_room else "obstacles"] += 1
     thin = lines["floor"] + lines["obstacles"]
-    draft.walls += thin
-    draft.counts["walls"] += sum(len(line.coords) - 1 for line in thin)
+    builder.walls += thin
+    builder.counts["walls"] += sum(len(line.coords) - 1 for line in thin)
     strips = [line.buffer(EXIT_DEPTH, cap_style="flat") for line in lines["exits"]]
     for area in areas["exits"] + strips:
-        draft.add_exit("", area, f"{path}, the exit at {_spot(area)}")
+        builder.add_exit("", area, f"{path}, the exit at {_spot(area)}")
     labels = [Label(text, x * scale, y * scale) for text, x, y in drawing.labels]
-    drawing.left_out["texts"] = len(labels) - _add_crowds(areas["crowds"], labels, path, draft)
-    if areas["crowds"] and draft.counts["exits"] > 1:
-        draft.set("decision", commit_distance=NEAREST_EXIT)
-        draft.notes.append(
+    drawing.left_out["texts"] = len(labels) - _add_crowds(areas["crowds"], labels, path, builder)
+    if areas["crowds"] and builder.counts["exits"] > 1:
+        builder.set("decision", commit_distance=NEAREST_EXIT)
+        builder.notes.append(
             f"{path}: assumed that everyone takes the nearest exit; "
             "remove systems.decision.commit_distance to let opinions decide"
         )
     drawing.left_out["open lines among the crowd areas"] = len(lines["crowds"])
-    draft.leave_out(path, drawing.left_out)
+    builder.leave_out(path, drawing.left_out)
 
 
 def _by_role(
-    strokes: list[Stroke], hidden: set[str], left_out: Counter[str], path: Path, draft: Draft
+    strokes: list[Stroke],
+    hidden: set[str],
+    left_out: Counter[str],
+    path: Path,
+    builder: SceneBuilder,
 ) -> dict[str, list[Stroke]]:
     layers = {stroke.layer: stroke.layer.lower() for stroke in strokes}
     roles = {
@@ -89,7 +93,7 @@ def _by_role(
             if not roles[layer] and name not in hidden and not re.search(_NOT_BUILT, name)
         ]
         roles |= dict.fromkeys(guessed, "obstacles")
-        draft.notes.append(
+        builder.notes.append(
             f"{path}: no layer is named 'walkablearea' or 'walls', so assumed that these are all "
             f"walls: {', '.join(guessed[:20])}"
         )
@@ -102,7 +106,9 @@ def _by_role(
     return parts
 
 
-def _scale(size: Any, units: str | None, header: str | None, path: Path, draft: Draft) -> float:
+def _scale(
+    size: Any, units: str | None, header: str | None, path: Path, builder: SceneBuilder
+) -> float:
     """Metres per drawing unit. The header is believed if it gives a building a likely size."""
     reason = "as asked"
     if units is None:
@@ -113,14 +119,14 @@ def _scale(size: Any, units: str | None, header: str | None, path: Path, draft: 
         reason = "as the header says" if units == header else reason
         reason += " (import --units changes this)"
     width, height = size * UNITS[units]
-    draft.notes.append(
+    builder.notes.append(
         f"{path}: assumed the unit {units}, {reason}, which makes it {width:.4g} x {height:.4g} m"
     )
     return UNITS[units]
 
 
 def _shapes(
-    strokes: list[Stroke], scale: float, role: str, path: Path, draft: Draft
+    strokes: list[Stroke], scale: float, role: str, path: Path, builder: SceneBuilder
 ) -> tuple[list[BaseGeometry], list[BaseGeometry]]:
     """The areas that closed lines and hatches make, and the lines that stay open."""
     rings: defaultdict[int, list[BaseGeometry]] = defaultdict(list)
@@ -128,14 +134,14 @@ def _shapes(
     for number, stroke in enumerate(strokes):
         points = (stroke.points * scale).round(6)
         if len(points) > 3 and np.hypot(*(points[0] - points[-1])) <= SNAP:
-            rings[stroke.hatch or -number - 1].append(_area(points[:-1], path, draft))
+            rings[stroke.hatch or -number - 1].append(_area(points[:-1], path, builder))
         elif np.ptp(points, axis=0).any():
             loose.append(shapely.LineString(points))
     areas = [reduce(shapely.symmetric_difference, group) for group in rings.values()]
     lines = []
     for line in simple_parts(shapely.line_merge(shapely.MultiLineString(_snapped(loose)))):
         if line.is_closed and len(line.coords) > 3:
-            areas.append(_area(shapely.get_coordinates(line), path, draft))
+            areas.append(_area(shapely.get_coordinates(line), path, builder))
         else:
             lines.append(line)
     if role == "floor" and lines:  # an outline with partitions, or with ends that overshoot
@@ -158,18 +164,18 @@ def _snapped(lines: list[shapely.LineString]) -> list[Any]:
     return list({line.tobytes(): line for line in points}.values())
 
 
-def _area(corners: Any, path: Path, draft: Draft) -> BaseGeometry:
+def _area(corners: Any, path: Path, builder: SceneBuilder) -> BaseGeometry:
     area = shapely.Polygon(corners)
     if area.is_valid:
         return area
-    draft.notes.append(
+    builder.notes.append(
         f"{path}: assumed that the outline at {_spot(area.exterior)}, which crosses or retraces "
         "itself, means all that it encloses"
     )
     return shapely.make_valid(area, method="structure", keep_collapsed=False)
 
 
-def _add_floor(areas: list[BaseGeometry], path: Path, draft: Draft) -> None:
+def _add_floor(areas: list[BaseGeometry], path: Path, builder: SceneBuilder) -> None:
     if not areas:
         raise InputError(f"{path}: the outline of the walkable area has a gap; close it")
     outer, inner = shapely.STRtree(areas).query(areas, "contains_properly")
@@ -179,13 +185,15 @@ def _add_floor(areas: list[BaseGeometry], path: Path, draft: Draft) -> None:
         level = shapely.union_all(np.array(areas, object)[depths == depth])
         floor = floor.difference(level) if depth % 2 else floor.union(level)
     if len(outer):
-        draft.notes.append(f"{path}: assumed that an outline inside a walkable one is a hole")
-    draft.walkable = shapely.union_all([draft.walkable, floor])
+        builder.notes.append(f"{path}: assumed that an outline inside a walkable one is a hole")
+    builder.walkable = shapely.union_all([builder.walkable, floor])
     holes = int((depths % 2).sum())
-    draft.counts.update(outlines=len(areas) - holes, obstacles=holes)
+    builder.counts.update(outlines=len(areas) - holes, obstacles=holes)
 
 
-def _add_crowds(areas: list[BaseGeometry], labels: list[Label], path: Path, draft: Draft) -> int:
+def _add_crowds(
+    areas: list[BaseGeometry], labels: list[Label], path: Path, builder: SceneBuilder
+) -> int:
     """A text such as "number=20" that starts in an area sets its crowd. Returns how many did."""
     labels = [label for label in labels if _SETTING.search(label.text[:1000])]
     tree = shapely.STRtree([shapely.Point(label.x, label.y) for label in labels])
@@ -201,18 +209,18 @@ def _add_crowds(areas: list[BaseGeometry], labels: list[Label], path: Path, draf
                 else:
                     unknown.add(word)
         unnumbered += "count" not in keys
-        ground = area.intersection(draft.walkable) if draft.walkable else area
+        ground = area.intersection(builder.walkable) if builder.walkable else area
         count = int(keys.pop("count", max(DENSITY * ground.area, 1)))
         origin = f"{path}, the crowd area at {_spot(area)}"
-        draft.add("crowds", {"count": count, "area": area} | keys, origin)
-        draft.counts["agents"] += count
+        builder.add("crowds", {"count": count, "area": area} | keys, origin)
+        builder.counts["agents"] += count
     if unnumbered:
-        draft.notes.append(
+        builder.notes.append(
             f"{path}: assumed {DENSITY:g} person/m² in {plural(unnumbered, 'area')} "
             "with no text 'number=20'"
         )
     if unknown:
-        draft.notes.append(f"{path}: left out the crowds' {', '.join(sorted(unknown))}")
+        builder.notes.append(f"{path}: left out the crowds' {', '.join(sorted(unknown))}")
     return len(used)
 
 

@@ -2,7 +2,6 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,8 +11,9 @@ from shapely.geometry.base import BaseGeometry
 
 from engine.base.errors import InputError
 from engine.base.text import require_legible
+from engine.scene.importing import Import
 from engine.scene.schema import FORMAT, MOST_CHOICES, MOST_WALLS
-from engine.scene.shapes import FARTHEST, area_value
+from engine.scene.shapes import area_value
 from engine.scene.validation import KeyPath
 
 MARGIN = 2.0  # m of floor round a plan that draws only its walls
@@ -23,7 +23,7 @@ UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
 
 
 @dataclass
-class Draft:
+class SceneBuilder:
     """A scene in the making. Areas anywhere in it are shapely geometries."""
 
     notes: list[str] = field(default_factory=list)
@@ -69,10 +69,10 @@ class Draft:
         if listed := [f"{count} {what}" for what, count in things.items() if count]:
             self.notes.append(f"{source}: left out {'; '.join(listed)}")
 
-    def scene_data(self, title: str) -> dict[str, Any]:
+    def finish(self, name: str) -> Import:
         floor = self._floor() if self.walkable or self.walls or self.fixtures else {}
-        head = {"format": FORMAT, "title": title} | ({"floor": floor} if floor else {})
-        return _plain(head | self.data)
+        head = {"format": FORMAT, "title": name} | ({"floor": floor} if floor else {})
+        return Import(name, _plain(head | self.data), self.notes, self.origins, dict(+self.counts))
 
     def _floor(self) -> dict[str, Any]:
         if shapely.get_num_coordinates([self.walkable, *self.walls]).sum() > MOST_WALLS:
@@ -123,12 +123,6 @@ def rectangle(x0: float, y0: float, x1: float, y1: float, least: float = 0.0) ->
         return shapely.LineString([(x0, y0), (x1, y1)])
     dx, dy = least * (x0 == x1), least * (y0 == y1)
     return shapely.box(x0 - dx, y0 - dy, x1 + dx, y1 + dy)
-
-
-def require_near(coordinates: Iterable[float], place: object) -> None:
-    for value in coordinates:
-        if not abs(value) <= FARTHEST:
-            raise InputError(f"{place}: {value:g} is not within {FARTHEST:g} m; check the units")
 
 
 def _cut(walls: list[BaseGeometry], doors: list[BaseGeometry]) -> list[BaseGeometry]:

@@ -2,7 +2,7 @@ import pytest
 import shapely
 
 from engine import Drive, Simulation
-from engine.formats.namelist import records
+from engine.formats.plans.fds.namelist import records
 from engine.scene.scene import Scene
 from tests.engine.formats.sample_files import SAMPLES, by_name, opened, refusal, said, sample
 

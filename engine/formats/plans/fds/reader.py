@@ -10,9 +10,10 @@ import shapely
 
 from engine.base.errors import InputError, suggest
 from engine.base.text import MOST_SCENE_BYTES, read_text
-from engine.formats.draft import EXIT_DEPTH, Draft, rectangle, require_near
-from engine.formats.fds_people import add_people
-from engine.formats.namelist import Record, records
+from engine.formats.plans.builder import EXIT_DEPTH, SceneBuilder, rectangle
+from engine.formats.plans.fds.namelist import Record, records
+from engine.formats.plans.fds.people import add_people
+from engine.scene.shapes import require_near
 
 MOST_BOXES = 100_000
 BODY_HEIGHTS = (0.1, 1.8)  # m above the floor; what reaches in between is in the way
@@ -34,9 +35,9 @@ class Box(NamedTuple):
     top: float
 
 
-def read_fds(path: Path, draft: Draft, with_people: bool, timed: bool) -> None:
+def read_fds(path: Path, builder: SceneBuilder, with_people: bool, timed: bool) -> None:
     """Unless `timed`, the exits are as CrowdEgress takes them: always open, and no &DOOR."""
-    text = read_text(path, draft.notes, MOST_SCENE_BYTES)
+    text = read_text(path, builder.notes, MOST_SCENE_BYTES)
     if text.count("&") > 2 * MOST_BOXES:
         raise InputError(f"{path}: there are more than {2 * MOST_BOXES:,} records; use fewer")
     groups: defaultdict[str, list[Record]] = defaultdict(list)
@@ -48,7 +49,7 @@ def read_fds(path: Path, draft: Draft, with_people: bool, timed: bool) -> None:
         )
     left_out = Counter({what: len(groups[name]) for name, what in _MISSED.items()})
     boxes = _boxes(groups)
-    meshes, low, high = _storey(boxes["MESH"], path, draft)
+    meshes, low, high = _storey(boxes["MESH"], path, builder)
     here: dict[str, list[Box]] = {name: [] for name in _PLACED} | {"MESH": meshes}
     for name in _PLACED[1:]:
         for box in boxes[name]:
@@ -56,26 +57,26 @@ def read_fds(path: Path, draft: Draft, with_people: bool, timed: bool) -> None:
                 left_out[f"&{name} {reason}"] += 1
             else:
                 here[name].append(box)
-    _add_floor(here, draft, path)
+    _add_floor(here, builder, path)
     begin = groups["TIME"][-1].number("T_BEGIN") if groups["TIME"] else 0.0
     if begin:
-        draft.notes.append(f"{path}: times count from T_BEGIN, so {begin:g} s there is 0 s here")
+        builder.notes.append(f"{path}: times count from T_BEGIN, so {begin:g} s there is 0 s here")
     used = {id(box) for box in here["EXIT"] + here["DOOR"] * timed}
     for box in boxes["EXIT"] + boxes["DOOR"] * timed:
-        _add_exit(box if id(box) in used else None, draft, timed, begin)
+        _add_exit(box if id(box) in used else None, builder, timed, begin)
     if with_people:
         placed = {name: [(b.record, b.corners) for b in here[name]] for name in _PLACED}
-        add_people(placed, groups["PERS"], draft, path, begin)
+        add_people(placed, groups["PERS"], builder, path, begin)
     else:
         heads = sum(box.record.number("NUMBER_INITIAL_PERSONS") for box in boxes["EVAC"])
         left_out["people of &EVAC, since the CSV has the agents"] = int(heads)
         left_out["&ENTR"] = len(here["ENTR"])
     left_out["&DOOR"] = 0 if timed else len(here["DOOR"])
-    _add_settings(groups, draft, begin)
+    _add_settings(groups, builder, begin)
     others = sorted(set(groups) - {*_READ, *_MISSED, "END"})
     if count := sum(len(groups[name]) for name in others):
         left_out[f"records on fire and output ({', '.join(others[:12])})"] = count
-    draft.leave_out(path, left_out)
+    builder.leave_out(path, left_out)
 
 
 def _boxes(groups: dict[str, list[Record]]) -> dict[str, list[Box]]:
@@ -128,7 +129,7 @@ def _shifts(record: Record, multipliers: dict[str, Record], room: int) -> list[l
     ]
 
 
-def _storey(meshes: list[Box], path: Path, draft: Draft) -> tuple[list[Box], float, float]:
+def _storey(meshes: list[Box], path: Path, builder: SceneBuilder) -> tuple[list[Box], float, float]:
     """The meshes of the lowest storey, and the heights between which things are in the way."""
     evacuation = [mesh for mesh in meshes if mesh.record.switch("EVACUATION")]
     evacuation = [mesh for mesh in evacuation if mesh.record.switch("EVAC_HUMANS")] or evacuation
@@ -140,13 +141,13 @@ def _storey(meshes: list[Box], path: Path, draft: Draft) -> tuple[list[Box], flo
         if ground < 0 < max((mesh.top for mesh in meshes), default=0.0) - 1:
             ground = 0.0
         low, high = (ground + height for height in BODY_HEIGHTS)
-        draft.notes.append(
+        builder.notes.append(
             f"{path}: assumed that people walk at z = {ground:g} m, and that whatever reaches "
             f"between z = {low:g} and {high:g} m is in their way"
         )
     level = [mesh for mesh in evacuation or meshes if mesh.bottom <= high and mesh.top >= low]
     if len(level) < len(evacuation):
-        draft.notes.append(f"{path}: left out the storeys above z = {high:g} m; a scene has one")
+        builder.notes.append(f"{path}: left out the storeys above z = {high:g} m; a scene has one")
     return level, low, high
 
 
@@ -164,53 +165,55 @@ def _reason_to_leave(box: Box, meshes: list[Box], low: float, high: float) -> st
     return ""
 
 
-def _add_floor(here: dict[str, list[Box]], draft: Draft, path: Path) -> None:
+def _add_floor(here: dict[str, list[Box]], builder: SceneBuilder, path: Path) -> None:
     areas = [area for mesh in here["MESH"] if (area := rectangle(*mesh.corners)).area]
     if areas:
-        draft.walkable = shapely.simplify(shapely.union_all([draft.walkable, *areas]), 0)
+        builder.walkable = shapely.simplify(shapely.union_all([builder.walkable, *areas]), 0)
     for box in here["OBST"]:
         firm = box.record.switch("PERMIT_HOLE") is False
-        (draft.fixtures if firm else draft.walls).append(rectangle(*box.corners))
-    draft.doors += [rectangle(*box.corners, least=1e-3) for box in here["HOLE"]]
-    draft.counts.update(walls=len(here["OBST"]), doors=len(here["HOLE"]))
+        (builder.fixtures if firm else builder.walls).append(rectangle(*box.corners))
+    builder.doors += [rectangle(*box.corners, least=1e-3) for box in here["HOLE"]]
+    builder.counts.update(walls=len(here["OBST"]), doors=len(here["HOLE"]))
     parts = here["OBST"] + here["HOLE"]
     if moving := sum("DEVC_ID" in box.record or "CTRL_ID" in box.record for box in parts):
-        draft.notes.append(
+        builder.notes.append(
             f"{path}: assumed that {moving} &OBST and &HOLE under a device's control stay put"
         )
 
 
-def _add_exit(box: Box | None, draft: Draft, timed: bool, begin: float) -> None:
+def _add_exit(box: Box | None, builder: SceneBuilder, timed: bool, begin: float) -> None:
     if box is None:
-        draft.exit_columns.append(None)
+        builder.exit_columns.append(None)
         return
     record, name = box.record, box.record.text("ID")
     if record.switch("COUNT_ONLY"):
-        name = draft.unique_name("lines", name or "counter")
-        draft.add("lines", {"name": name, "line": list(box.corners)}, record.place)
-        draft.exit_columns.append(None)
-        draft.notes.append(f"{record.place}: '{name}' only counts, so it is a counting line")
+        name = builder.unique_name("lines", name or "counter")
+        builder.add("lines", {"name": name, "line": list(box.corners)}, record.place)
+        builder.exit_columns.append(None)
+        builder.notes.append(f"{record.place}: '{name}' only counts, so it is a counting line")
         return
     keys = {"opens": "TIME_OPEN", "closes": "TIME_CLOSE"}
     times = {
         key: [time] for key, at in keys.items() if (time := record.number(at, begin) - begin) > 0
     }
     if times and not timed:
-        draft.notes.append(f"{record.place}: left out the exit's timetable, as CrowdEgress does")
+        builder.notes.append(f"{record.place}: left out the exit's timetable, as CrowdEgress does")
     if record.group == "DOOR":
-        draft.notes.append(f"{record.place}: assumed that whoever takes this &DOOR has left")
+        builder.notes.append(f"{record.place}: assumed that whoever takes this &DOOR has left")
     area = rectangle(*box.corners, least=EXIT_DEPTH)
-    draft.doors.append(area)
-    if draft.walkable and draft.walkable.intersects(area):  # or a mesh's edge holds wide bodies off
-        draft.walkable = shapely.simplify(draft.walkable.union(area), 0)
-    draft.add_exit(name, area, record.place, **(times if timed else {}))
+    builder.doors.append(area)
+    if builder.walkable and builder.walkable.intersects(
+        area
+    ):  # or a mesh's edge holds wide bodies off
+        builder.walkable = shapely.simplify(builder.walkable.union(area), 0)
+    builder.add_exit(name, area, record.place, **(times if timed else {}))
 
 
-def _add_settings(groups: dict[str, list[Record]], draft: Draft, begin: float) -> None:
+def _add_settings(groups: dict[str, list[Record]], builder: SceneBuilder, begin: float) -> None:
     for record in groups["HEAD"]:
         if title := record.text("TITLE") or record.text("CHID"):
-            draft.data["title"] = " ".join(title.split())
+            builder.data["title"] = " ".join(title.split())
     for record in groups["TIME"] if groups["EVAC"] or groups["ENTR"] else []:
         if (duration := record.number("T_END", record.number("TWFIN", begin)) - begin) > 0:
-            draft.data["duration"] = duration
-            draft.origins["duration",] = record.place
+            builder.data["duration"] = duration
+            builder.origins["duration",] = record.place

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from engine.base.errors import InputError, suggest
-from engine.formats.draft import NEAREST_EXIT, Draft, rectangle
-from engine.formats.namelist import Record
+from engine.formats.plans.builder import NEAREST_EXIT, SceneBuilder, rectangle
+from engine.formats.plans.fds.namelist import Record
 
 Placed = tuple[Record, tuple[float, float, float, float]]
 
@@ -30,7 +30,11 @@ class Spread(NamedTuple):
 
 
 def add_people(
-    placed: dict[str, list[Placed]], persons: list[Record], draft: Draft, path: Path, begin: float
+    placed: dict[str, list[Placed]],
+    persons: list[Record],
+    builder: SceneBuilder,
+    path: Path,
+    begin: float,
 ) -> None:
     kinds = {record.text("ID"): record for record in persons}
     for record, corners in placed["EVAC"]:
@@ -43,8 +47,8 @@ def add_people(
             if all(hole.text(key) in ("", record.text(own)) for key, own in pairs):
                 area = area.difference(rectangle(*its_corners))
         crowd = {"count": int(count) if count.is_integer() else count, "area": area}
-        draft.add("crowds", _keys(record, kinds, draft, crowd), record.place)
-        draft.counts["agents"] += int(count)
+        builder.add("crowds", _keys(record, kinds, builder, crowd), record.place)
+        builder.counts["agents"] += int(count)
     for record, (x0, y0, x1, y1) in placed["ENTR"]:
         way = record.number("IOR")
         dx, dy = (math.copysign(ENTRY_DEPTH, way) * (abs(way) == axis) for axis in (1, 2))
@@ -52,7 +56,7 @@ def add_people(
         corners = x0 + min(dx, 0), y0 + min(dy, 0), x1 + max(dx, 0), y1 + max(dy, 0)
         source = {"area": rectangle(*corners, least=ENTRY_DEPTH), "rate": record.number("MAX_FLOW")}
         if not source["rate"]:
-            draft.notes.append(f"{record.place}: left out this &ENTR, which has no MAX_FLOW")
+            builder.notes.append(f"{record.place}: left out this &ENTR, which has no MAX_FLOW")
             continue
         times = {"start": "TIME_START", "stop": "TIME_STOP"}
         source |= {
@@ -62,11 +66,11 @@ def add_people(
         }
         if record.number("MAX_HUMANS", -1) >= 0:
             source["count"] = int(record.number("MAX_HUMANS"))
-        draft.add("sources", _keys(record, kinds, draft, source), record.place)
-        draft.counts["sources"] += 1
-    if draft.data.get("crowds") or draft.data.get("sources"):
-        draft.set("decision", commit_distance=NEAREST_EXIT)
-        draft.notes += [
+        builder.add("sources", _keys(record, kinds, builder, source), record.place)
+        builder.counts["sources"] += 1
+    if builder.data.get("crowds") or builder.data.get("sources"):
+        builder.set("decision", commit_distance=NEAREST_EXIT)
+        builder.notes += [
             f"{path}: assumed that each person takes the nearest open exit among its "
             "KNOWN_DOOR_NAMES, or among all if it has none of those",
             f"{path}: left out body sizes, force constants, agent types, KNOWN_DOOR_PROBS between "
@@ -75,23 +79,27 @@ def add_people(
 
 
 def _keys(
-    record: Record, kinds: dict[str, Record], draft: Draft, own: dict[str, Any]
+    record: Record, kinds: dict[str, Record], builder: SceneBuilder, own: dict[str, Any]
 ) -> dict[str, Any]:
     keys = ({"name": record.text("ID")} if record.text("ID") else {}) | own
     name = record.text("PERS_ID")
     if name and name not in kinds:
         raise InputError(f"{record.place}: no &PERS is '{name}'; {suggest(name, kinds)}")
     person = kinds.get(name, Record("PERS", record.place))
-    if speed := _spread([person], "VELOCITY_DIST", "VEL", draft):
+    if speed := _spread([person], "VELOCITY_DIST", "VEL", builder):
         keys["speed"] = speed.value
     elif limits := SPEEDS.get(body := person.text("DEFAULT_PROPERTIES").lower()):
         keys["speed"] = {"uniform": list(limits)}
     elif body:
-        draft.notes.append(f"{person.place}: left out the speeds of '{body}', which are not known")
-    waits = [_spread([record, person], f"{part}_EVAC_DIST", part, draft) for part in ("DET", "PRE")]
+        builder.notes.append(
+            f"{person.place}: left out the speeds of '{body}', which are not known"
+        )
+    waits = [
+        _spread([record, person], f"{part}_EVAC_DIST", part, builder) for part in ("DET", "PRE")
+    ]
     if record.group == "EVAC" and (given := [wait for wait in waits if wait and wait.mean]):
         keys["delay"] = (
-            given[0].value if len(given) == 1 else _sum(given[0], given[1], record, draft)
+            given[0].value if len(given) == 1 else _sum(given[0], given[1], record, builder)
         )
     doors = record.values.get("KNOWN_DOOR_NAMES", [])
     odds = (
@@ -100,14 +108,18 @@ def _keys(
         else []
     )
     unknown = {door for door, odd in zip(doors, odds, strict=False) if odd <= 0}
-    if known := [door for door in doors if door in draft.exit_columns and door not in unknown]:
+    if known := [door for door in doors if door in builder.exit_columns and door not in unknown]:
         keys |= {"opinion": dict.fromkeys(known, 1), "susceptibility": 0}
-    if lost := [door for door in doors if door not in draft.exit_columns]:
-        draft.notes.append(f"{record.place}: left out '{lost[0]}', which is no exit of this storey")
+    if lost := [door for door in doors if door not in builder.exit_columns]:
+        builder.notes.append(
+            f"{record.place}: left out '{lost[0]}', which is no exit of this storey"
+        )
     return keys
 
 
-def _spread(records: list[Record], selector: str, prefix: str, draft: Draft) -> Spread | None:
+def _spread(
+    records: list[Record], selector: str, prefix: str, builder: SceneBuilder
+) -> Spread | None:
     """The distribution that the first record to name one gives."""
     record = next((r for r in records if selector in r or f"{prefix}_MEAN" in r), None)
     if record is None or (kind := record.number(selector)) < 0:
@@ -116,7 +128,7 @@ def _spread(records: list[Record], selector: str, prefix: str, draft: Draft) -> 
     high = record.number(f"{prefix}_HIGH", math.inf if kind in (2, 5) else low)
     if low > high:
         low, high = high, low
-        draft.notes.append(f"{record.place}: assumed that {prefix}_LOW and _HIGH are swapped")
+        builder.notes.append(f"{record.place}: assumed that {prefix}_LOW and _HIGH are swapped")
     limits = {"min": low} | ({"max": high} if low < high < math.inf else {})
     if kind == 1:
         return Spread({"uniform": [low, high]}, (low + high) / 2, (high - low) ** 2 / 12)
@@ -124,7 +136,7 @@ def _spread(records: list[Record], selector: str, prefix: str, draft: Draft) -> 
         return Spread({"normal": [mean, width]} | (limits if kind == 2 else {}), mean, width**2)
     if kind == 5 and abs(mean) < 20 and abs(width) < 5:  # given by the moments of the logarithm
         if record.number(f"{prefix}_PARA2"):
-            draft.notes.append(f"{record.place}: left out the shift {prefix}_PARA2")
+            builder.notes.append(f"{record.place}: left out the shift {prefix}_PARA2")
         mean = math.exp(mean + width**2 / 2)
         variance = mean**2 * math.expm1(width**2)
         return Spread({"lognormal": [mean, math.sqrt(variance)]} | limits, mean, variance)
@@ -132,13 +144,13 @@ def _spread(records: list[Record], selector: str, prefix: str, draft: Draft) -> 
         variance = (low**2 + mean**2 + high**2 - low * mean - low * high - mean * high) / 18
         return Spread({"triangular": [low, mean, high]}, (low + mean + high) / 3, max(variance, 0))
     if kind:
-        draft.notes.append(
+        builder.notes.append(
             f"{record.place}: left out {selector} = {kind:g}, and assumed {mean:g} for everyone"
         )
     return Spread(mean, mean) if mean or prefix != "VEL" else None
 
 
-def _sum(first: Spread, second: Spread, record: Record, draft: Draft) -> Any:
+def _sum(first: Spread, second: Spread, record: Record, builder: SceneBuilder) -> Any:
     """The time to notice plus the time to react."""
     mean, variance = first.mean + second.mean, first.variance + second.variance
     if not variance:
@@ -150,7 +162,7 @@ def _sum(first: Spread, second: Spread, record: Record, draft: Draft) -> Any:
         if first.variance == second.variance:
             half = math.sqrt(6 * variance)
             return {"triangular": [round(mean - half, 6), mean, round(mean + half, 6)]}
-    draft.notes.append(
+    builder.notes.append(
         f"{record.place}: assumed a lognormal delay with the mean and the variance of "
         "the detection time plus the reaction time"
     )

@@ -1,7 +1,6 @@
-"""WKT plans: polygons are the floor, their holes are obstacles, and lines are thin walls."""
+"""The shapes in a .wkt file, which a scene may name in place of an area."""
 
 import re
-from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -10,8 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from engine.base.errors import InputError
 from engine.base.text import MOST_SCENE_BYTES, read_text
-from engine.formats.draft import UNITS, Draft, require_near
-from engine.scene.shapes import MOST_CORNERS, parse_area, parse_wkt, simple_parts
+from engine.scene.shapes import MOST_CORNERS, parse_area, parse_wkt, require_near, simple_parts
 
 _START = re.compile(
     r"\b(?:(?:MULTI)?(?:POLYGON|LINESTRING|POINT|CURVE|SURFACE)|GEOMETRYCOLLECTION|LINEARRING"
@@ -23,44 +21,15 @@ _BRACKET = re.compile(r"[()]")
 _LOST = re.compile(r"\(\s*[-+.\d]+\s+[-+.\d]+|\d\s++[-+.\d]++\s*\)")
 
 
-def read_wkt(path: Path, draft: Draft, units: str | None = None) -> None:
-    scale = UNITS[units or "m"]
-    parts = shapely.transform(_shapes(path, draft.notes), lambda xy: xy * scale)
-    kinds = shapely.get_dimensions(parts)
-    polygons, lines = parts[kinds == 2], parts[kinds == 1]
-    if not len(polygons) and not len(lines):
-        raise InputError(f"{path}: there are only points in it; draw the floor as a POLYGON")
-    x0, y0, x1, y1 = shapely.total_bounds(parts)
-    if not units:
-        if max(x1 - x0, y1 - y0) < 0.3:
-            raise InputError(
-                f"{path}: the plan is {x1 - x0:.3g} x {y1 - y0:.3g} across, so these may be "
-                "degrees of longitude and latitude; project it to metres"
-            )
-        draft.notes.append(f"{path}: assumed metres, which makes it {x1 - x0:g} x {y1 - y0:g} m")
-    if len(polygons):
-        draft.walkable = shapely.union_all([draft.walkable, *polygons])
-        if len(polygons) > 1:
-            draft.notes.append(
-                f"{path}: assumed that all {len(polygons)} polygons are floor; "
-                "an obstacle is a hole in a polygon"
-            )
-    draft.walls += list(lines)
-    draft.counts["outlines"] += len(polygons)
-    draft.counts["obstacles"] += int(shapely.get_num_interior_rings(polygons).sum())
-    draft.counts["walls"] += int((shapely.get_num_coordinates(lines) - 1).sum())
-    draft.leave_out(path, Counter(points=int((kinds == 0).sum())))
-
-
 def read_area(path: Path, notes: list[str]) -> BaseGeometry:
     """The one area that a file's polygons make up."""
-    parts = _shapes(path, notes)
+    parts = read_shapes(path, notes)
     if (shapely.get_dimensions(parts) != 2).any():
         raise InputError(f"{path}: an area is made of polygons only; remove the lines and points")
     return parts[0] if len(parts) == 1 else shapely.union_all(parts)
 
 
-def _shapes(path: Path, notes: list[str]) -> np.ndarray:
+def read_shapes(path: Path, notes: list[str]) -> np.ndarray:
     """Every point, line and polygon. Titles, comments and other columns may stand between."""
     text = read_text(path, notes, MOST_SCENE_BYTES).replace("−", "-")
     if text.count(",") > MOST_CORNERS:

@@ -10,40 +10,41 @@ from shapely.geometry.base import BaseGeometry
 from engine.base.delimited import Row, Sheet
 from engine.base.errors import InputError, suggest
 from engine.base.text import MOST_SCENE_BYTES, read_text
-from engine.formats.crowdegress_blocks import Block, read_blocks
-from engine.formats.crowdegress_people import add_people, is_active
-from engine.formats.draft import EXIT_DEPTH, NEAREST_EXIT, Draft, rectangle, require_near
+from engine.formats.plans.builder import EXIT_DEPTH, NEAREST_EXIT, SceneBuilder, rectangle
+from engine.formats.plans.crowdegress.blocks import Block, read_blocks
+from engine.formats.plans.crowdegress.people import add_people, is_active
+from engine.scene.shapes import require_near
 
 DOOR_REACH = 0.3  # m by which a door grows across a wall that it barely gets through
 _GEOMETRY = ("walls", "doors", "exits")
 _SWITCHES = {"groupbehavior": "group_force", "self-repulsion": "self_repulsion"}
 
 
-def read_crowdegress(sheet: Sheet, draft: Draft, plan: Path | None = None) -> None:
+def read_crowdegress(sheet: Sheet, builder: SceneBuilder, plan: Path | None = None) -> None:
     """`plan` is an FDS file that has been read, and stands in for the CSV's own geometry."""
-    blocks, others = read_blocks(sheet, draft.notes)
+    blocks, others = read_blocks(sheet, builder.notes)
     if not any(kind in blocks for kind in ("agents", *_GEOMETRY)):
         raise InputError(f"{sheet.path}: there is no &Ped, &Wall or &Exit block; add one")
     left_out = Counter(f"{block.tag} block" for block in others)
     if plan is None:
-        _add_geometry(sheet, blocks, draft, left_out)
+        _add_geometry(sheet, blocks, builder, left_out)
     for kind in _GEOMETRY if plan else ():
         if kind in blocks:
             left_out[f"{kind}, since {plan} has the plan"] = len(blocks[kind].rows)
     if "agents" in blocks:
-        add_people(sheet, blocks, draft, left_out)
-    if plan and draft.walkable:
-        spots = [shapely.Point(agent["position"]) for agent in draft.data.get("agents", [])]
-        exits = [choice["exit"] for choice in draft.data.get("choices", [])]
-        if not shapely.intersects(draft.walkable, spots + exits).all():
-            draft.walkable = None
-            draft.notes.append(f"{plan}: left out &MESH, since an agent or exit is outside it")
-    draft.leave_out(sheet.path, left_out)
-    _read_config(sheet.path.with_name("config.txt"), draft)
+        add_people(sheet, blocks, builder, left_out)
+    if plan and builder.walkable:
+        spots = [shapely.Point(agent["position"]) for agent in builder.data.get("agents", [])]
+        exits = [choice["exit"] for choice in builder.data.get("choices", [])]
+        if not shapely.intersects(builder.walkable, spots + exits).all():
+            builder.walkable = None
+            builder.notes.append(f"{plan}: left out &MESH, since an agent or exit is outside it")
+    builder.leave_out(sheet.path, left_out)
+    _read_config(sheet.path.with_name("config.txt"), builder)
 
 
 def _add_geometry(
-    sheet: Sheet, blocks: dict[str, Block], draft: Draft, left_out: Counter[str]
+    sheet: Sheet, blocks: dict[str, Block], builder: SceneBuilder, left_out: Counter[str]
 ) -> None:
     def shapes(kind: str) -> Iterator[tuple[Row, tuple[float, float, float, float] | None]]:
         for row in blocks[kind].rows if kind in blocks else ():
@@ -58,17 +59,17 @@ def _add_geometry(
     walls = [_wall(sheet, row, corners) for row, corners in shapes("walls") if corners]
     tree = shapely.STRtree(walls)
     doors = [_door(corners, tree) for _, corners in shapes("doors") if corners]
-    draft.walls += walls
-    draft.doors += doors
-    draft.counts.update(walls=len(walls), doors=len(doors))
+    builder.walls += walls
+    builder.doors += doors
+    builder.counts.update(walls=len(walls), doors=len(doors))
     for row, corners in shapes("exits"):
         if corners:
-            draft.doors.append(rectangle(*corners, least=EXIT_DEPTH))
-            draft.add_exit(row.cell(0), draft.doors[-1], sheet.place(row))
+            builder.doors.append(rectangle(*corners, least=EXIT_DEPTH))
+            builder.add_exit(row.cell(0), builder.doors[-1], sheet.place(row))
         else:
-            draft.exit_columns.append(None)
+            builder.exit_columns.append(None)
     if walls or doors:
-        draft.notes.append(f"{sheet.path}: left out the directions of walls and doors")
+        builder.notes.append(f"{sheet.path}: left out the directions of walls and doors")
 
 
 def _wall(sheet: Sheet, row: Row, corners: tuple[float, float, float, float]) -> BaseGeometry:
@@ -95,11 +96,11 @@ def _door(corners: tuple[float, float, float, float], walls: shapely.STRtree) ->
     return rectangle(*grown)
 
 
-def _read_config(path: Path, draft: Draft) -> None:
+def _read_config(path: Path, builder: SceneBuilder) -> None:
     if not path.is_file():
         return
     unused = []
-    for number, line in enumerate(read_text(path, draft.notes, MOST_SCENE_BYTES).split("\n"), 1):
+    for number, line in enumerate(read_text(path, builder.notes, MOST_SCENE_BYTES).split("\n"), 1):
         name, equals, text = (part.strip() for part in line.partition("#")[0].partition("="))
         key, place = name.lower(), f"{path}, line {number}"
         if key not in ("tend", "solver", "dt_otherlist", "dt_changedoor", *_SWITCHES):
@@ -110,18 +111,18 @@ def _read_config(path: Path, draft: Draft) -> None:
         except ValueError:
             raise InputError(f"{place}: '{text[:40]}' is not a number; write {name}=1") from None
         if key == "tend" and value:
-            draft.data["duration"], draft.origins["duration",] = value, place
+            builder.data["duration"], builder.origins["duration",] = value, place
         elif key.startswith("dt_"):
             system = "perception" if key == "dt_otherlist" else "decision"
-            draft.set(system, interval=value)
-            draft.origins["systems", system, "interval"] = place
+            builder.set(system, interval=value)
+            builder.origins["systems", system, "interval"] = place
         elif key in _SWITCHES and not value:
-            draft.set(_SWITCHES[key], enabled=False)
-            draft.notes.append(f"{place}: assumed that 0 switches {_SWITCHES[key]} off")
+            builder.set(_SWITCHES[key], enabled=False)
+            builder.notes.append(f"{place}: assumed that 0 switches {_SWITCHES[key]} off")
         elif key == "solver" and value == 1:
-            draft.set("decision", commit_distance=NEAREST_EXIT)
-            draft.notes.append(f"{place}: assumed that each agent takes its nearest known exit")
+            builder.set("decision", commit_distance=NEAREST_EXIT)
+            builder.notes.append(f"{place}: assumed that each agent takes its nearest known exit")
         elif key == "solver" and not value:
-            draft.notes.append(f"{place}: left out solver 0; agents here always follow a field")
+            builder.notes.append(f"{place}: left out solver 0; agents here always follow a field")
     if unused:
-        draft.notes.append(f"{path}: left out {', '.join(unused[:30])}")
+        builder.notes.append(f"{path}: left out {', '.join(unused[:30])}")

@@ -1,0 +1,1 @@
+"""CrowdEgress 2.3 scenarios."""

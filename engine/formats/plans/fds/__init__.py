@@ -1,0 +1,1 @@
+"""FDS and FDS+Evac input files."""
