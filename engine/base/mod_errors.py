@@ -11,17 +11,17 @@ _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 
 
 @contextlib.contextmanager
-def blamed_on(name: str, file: str, others: Container[str] = ()) -> Iterator[None]:
+def as_mod_errors(name: str, file: str, others: Container[str] = ()) -> Iterator[None]:
     """Turn whatever a mod's code raises into a ModError. `others` are its further files."""
     try:
         yield
     except ModError:
         raise
     except (Exception, SystemExit) as error:
-        raise blame(name, file, error, others) from error
+        raise _located(name, file, error, others) from error
 
 
-def blame(name: str, file: str, error: BaseException, others: Container[str] = ()) -> ModError:
+def _located(name: str, file: str, error: BaseException, others: Container[str]) -> ModError:
     """Point at the last line of the mod that the error passed through."""
     if isinstance(error, SyntaxError) and error.filename:
         return ModError(name, error.filename, error.lineno, f"{type(error).__name__}: {error.msg}")

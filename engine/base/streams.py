@@ -10,6 +10,13 @@ class Streams(dict[str, np.random.Generator]):
 
     def __init__(self, seed: int) -> None:
         self.seed = seed
+        self.lent: set[str] = set()  # to mods and programs, which may draw from them unseen
+        self.before: dict[str, Any] | None = None  # if kept: each stream's state when first used
+
+    def use(self, name: str) -> np.random.Generator:
+        if self.before is not None and name not in self.before:
+            self.before[name] = self[name].bit_generator.state
+        return self[name]
 
     def __missing__(self, name: str) -> np.random.Generator:
         return self.setdefault(name, self._new(name))

@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     with slow_start_notice():
-        from engine.core.warnings import doubts
+        from engine.core.warnings import scene_warnings
         from engine.simulation import Simulation
 
         sim = Simulation(scene_from(args), args.seed, args.mod)
@@ -31,7 +31,7 @@ def run(args: argparse.Namespace) -> int:
     counts |= {"sources": len(spec.sources), "walls": len(sim.floor.segments)}
     for source in spec.sources:  # the longest stable dt depends on who is there
         sim.spawn_from(source, source.group_size)
-    sim.scene.refuse(doubts(sim))
+    sim.scene.refuse(scene_warnings(sim.state))
     require_parts(sim, args)
     print(f"{sim.scene.path or sim.scene.name}: no problems; {counted(counts)}")
     return 0

@@ -58,7 +58,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _trouble(scene: "Scene") -> str:
-    from engine.core.warnings import doubts, missing_parts
+    from engine.core.warnings import missing_parts, scene_warnings
     from engine.simulation import Simulation
 
     try:
@@ -66,8 +66,8 @@ def _trouble(scene: "Scene") -> str:
             sim = Simulation(scene)
     except InputError as error:
         return str(error)
-    scene.notes += scene.describe(doubts(sim))
-    lacking = missing_parts(sim).items()
+    scene.notes += scene.describe(scene_warnings(sim.state))
+    lacking = missing_parts(sim.state).items()
     return "\n".join(f"no {part}: add them in the editor, or write {how}" for part, how in lacking)
 
 

@@ -73,12 +73,12 @@ def scene_from(args: argparse.Namespace) -> "Scene":
 
 def simulation_from(args: argparse.Namespace) -> "Simulation":
     """The scene, loaded for a run with no editor to complete it."""
-    from engine.core.warnings import warn_of_doubts
+    from engine.core.warnings import print_warnings
     from engine.simulation import Simulation
 
     sim = Simulation(scene_from(args), args.seed, args.mod)
     require_parts(sim, args)
-    warn_of_doubts(sim)
+    print_warnings(sim.state)
     return sim
 
 
@@ -87,7 +87,7 @@ def require_parts(sim: "Simulation", args: argparse.Namespace) -> None:
     from engine.commands.results import quoted
     from engine.core.warnings import missing_parts
 
-    if missing := missing_parts(sim):
+    if missing := missing_parts(sim.state):
         files = " ".join(quoted(Path(word)) for word in args.scene)
         target = f"the scene that 'groupforce import {files}' writes"
         raise InputError(

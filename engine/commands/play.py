@@ -70,12 +70,12 @@ def open_menu() -> int:
 
 def _run_unseen(sim: "Simulation", folder: Path | None) -> None:
     from engine.base.paths import unused
-    from engine.core.warnings import warn_of_doubts
+    from engine.core.warnings import print_warnings
     from engine.record.folders import fresh_folder
     from engine.study.headless import run_headless
     from engine.window.picture import Painter, save_surface
 
-    warn_of_doubts(sim)
+    print_warnings(sim.state)
     painter, start = Painter(sim), sim.snapshot()
     folder = folder or fresh_folder(sim.scene.name)
     summary = run_headless(sim, folder)

@@ -1,5 +1,6 @@
 """Agents coming and going. In mid-tick, changes wait until the running system returns."""
 
+import copy
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -58,9 +59,15 @@ class Population:
         waiting, self.waiting, self._waiting_bodies = self.waiting, [], []
         for change in waiting:
             change()
-        self.world.bury()
+        self.world.remove_deleted()
 
-    def forget_waiting(self) -> None:
+    def save(self) -> dict[str, Any]:
+        """Once nothing is waiting."""
+        names = ("names", "departures", "spawned", "unannounced", "unclaimed")
+        return {name: copy.copy(getattr(self, name)) for name in names}
+
+    def restore(self, saved: dict[str, Any]) -> None:
+        vars(self).update({name: copy.copy(value) for name, value in saved.items()})
         self.waiting, self._waiting_bodies = [], []
 
     def mark(self) -> tuple[Any, ...]:
@@ -84,7 +91,7 @@ class Population:
         self, entities: Ints, spots: Floats, radii: Floats, recipes: list[Recipe], now: float
     ) -> None:
         store, new = self.store, slice(self.store.count, None)
-        self.world.embody(entities)
+        self.world.add_agents(entities)
         store[Position][new], store[Body.radius][new] = spots, radii
         store[Group.id][new] = store[Group.party][new] = entities
         store[Opinion][new] = 1 / max(store.choices, 1)

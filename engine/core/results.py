@@ -3,24 +3,33 @@
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from engine.base.errors import InputError, ModError, suggest
+from engine.base.parameters import Metric, declared
+from engine.core.state import State
+from engine.ecs.schedule import Slot
 
-if TYPE_CHECKING:
-    from engine.simulation import Simulation
+
+def metrics_of(state: State) -> dict[str, tuple[Slot, Metric]]:
+    """The metrics of the systems that are switched on. A namesake gets its system's name."""
+    found: dict[str, tuple[Slot, Metric]] = {}
+    for slot in sorted(state.systems.slots, key=lambda slot: not slot.trusted):
+        for name, metric in declared(slot.system, Metric).items():
+            found[f"{slot.name}_{name}" if name in found else name] = slot, metric
+    return {name: pair for name, pair in found.items() if pair[0].system.enabled}
 
 
-def measure(sim: "Simulation", names: Sequence[str]) -> dict[str, float]:
-    known = sim._registry.metrics()
+def measure(state: State, names: Sequence[str]) -> dict[str, float]:
+    state.world.activate()
+    known = metrics_of(state)
     values: dict[str, float] = {}
     for name in names or known:
         if name not in known:
             raise InputError(f"there is no metric '{name}'; {suggest(name, known)}")
         slot, metric = known[name]
         method = getattr(slot.system, metric.name)
-        with sim._registry.acting_for(slot.mod):
-            value = method(sim)
+        value = slot.ask(method, state.sim)
         try:
             if isinstance(value, Mapping):
                 values |= {f"{name}.{part}": float(number) for part, number in value.items()}
@@ -33,17 +42,18 @@ def measure(sim: "Simulation", names: Sequence[str]) -> dict[str, float]:
     return values
 
 
-def summarise(sim: "Simulation", metrics: Mapping[str, float]) -> dict[str, Any]:
-    exits = {choice.name: 0 for choice in sim.stage.choices if choice.exit is not None}
-    everyone_out = sim.departures and not sim.count
+def summarise(state: State, metrics: Mapping[str, float]) -> dict[str, Any]:
+    exits = {choice.name: 0 for choice in state.stage.choices if choice.exit is not None}
+    departures, count = state.population.departures, state.store.count
+    everyone_out = departures and not count
     return {
-        "scene": sim.scene.name,
-        "seed": sim.seed,
-        "time": round(sim.time, 9),
-        "agents": sim._population.spawned,
-        "left": len(sim.departures),
-        "remaining": sim.count,
-        "evacuation_time": round(sim.departures[-1].time, 9) if everyone_out else None,
-        "exits": exits | Counter(departure.exit for departure in sim.departures),
+        "scene": state.scene.name,
+        "seed": state.seed,
+        "time": round(state.time, 9),
+        "agents": state.population.spawned,
+        "left": len(departures),
+        "remaining": count,
+        "evacuation_time": round(departures[-1].time, 9) if everyone_out else None,
+        "exits": exits | Counter(departure.exit for departure in departures),
         "metrics": {k: v if math.isfinite(v) else None for k, v in metrics.items()},
     }

@@ -1,23 +1,17 @@
 """A copy of everything that the future depends on."""
 
-import copy
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from functools import cached_property
+from typing import Any
 
 from engine.base.arrays import Array
-from engine.ecs.copying import State, copied_state, holders, put_state, state_of, uncopied
+from engine.base.copying import Attributes, Memo, attributes_of, copied_attributes, put_attributes
+from engine.core.state import State
+from engine.ecs.schedule import Slot
 from engine.ecs.world import SavedWorld
 
-if TYPE_CHECKING:
-    from engine.core.registry import Change
-    from engine.ecs.schedule import Slot
-    from engine.mods.versions import Version
-    from engine.simulation import Simulation
-
-_SHARED = ("tick", "scene", "stage")  # replaced when they change, never altered
-_LISTED = ("actions", "open", "steering")  # a shallow copy is enough
-_OF_POPULATION = ("names", "departures", "spawned", "unannounced", "unclaimed")
+Holders = dict[Hashable, Any]  # whatever has attributes that rewind, by keys that outlive a reload
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -26,69 +20,67 @@ class Snapshot:
 
     tick: int
     time: float
-    nbytes: int  # of its arrays
-    _own: dict[str, Any]
-    _population: dict[str, Any]
-    _columns: dict[str, Array]
-    _links: tuple[dict[str, Array], ...]
-    _world: SavedWorld
-    _streams: dict[str, Any]
-    _states: dict[Hashable, State]
-    _resources: State
-    _done: frozenset[str] | None  # of a tick that failed
-    _unheard: tuple[Any, ...]
-    _slots: list["Slot"]
-    _changes: list["Change"]
-    _version: "Version | None"  # of the mods' code
+    own: dict[str, Any]
+    population: dict[str, Any]
+    columns: dict[str, Array]
+    ties: dict[str, Array]
+    strangers: dict[str, Array]
+    world: SavedWorld
+    streams: dict[str, Any]
+    attributes: dict[Hashable, Attributes]
+    resources: Attributes
+    slots: list[Slot]
+    mods: Any  # what the registry of mods has saved
+
+    @cached_property
+    def nbytes(self) -> int:
+        """Of its arrays."""
+        parts = self.columns, self.ties, self.strangers
+        return sum(array.nbytes for part in parts for array in part.values())
 
 
-def take_snapshot(sim: "Simulation") -> Snapshot:
-    sim._runner.settle()
-    population, memo = sim._population, uncopied(sim)
-    columns, links = population.store.save(), (sim.ties.save(), sim.strangers.save())
+def take_snapshot(state: State, holders: Holders, mods: Any) -> Snapshot:
+    memo = uncopied(state)
     return Snapshot(
-        sim.tick,
-        sim.time,
-        sum(array.nbytes for arrays in (columns, *links) for array in arrays.values()),
-        {name: getattr(sim, name) for name in _SHARED}
-        | {name: copy.copy(getattr(sim, name)) for name in _LISTED},
-        {name: copy.copy(getattr(population, name)) for name in _OF_POPULATION},
-        columns,
-        links,
-        population.world.save(memo),
-        sim._streams.save(),
-        {key: copied_state(state_of(holder), memo) for key, holder in holders(sim).items()},
-        copied_state(sim.resources, memo),
-        sim._runner.done,
-        sim._runner.unheard,
-        sim.systems.slots,
-        list(sim._registry.changes),
-        sim._registry.version,
+        state.tick,
+        state.time,
+        state.save(),
+        state.population.save(),
+        state.store.save(),
+        state.ties.save(),
+        state.strangers.save(),
+        state.world.save(memo),
+        state.streams.save(),
+        {key: copied_attributes(attributes_of(holder), memo) for key, holder in holders.items()},
+        copied_attributes(state.resources, memo),
+        state.systems.slots,
+        mods,
     )
 
 
-def restore_snapshot(sim: "Simulation", snapshot: Snapshot) -> None:
-    """Go back to a snapshot of the mods' present version."""
-    population = sim._population
-    for name, value in snapshot._own.items():
-        setattr(sim, name, value if name in _SHARED else copy.copy(value))
-    for name, value in snapshot._population.items():
-        setattr(population, name, copy.copy(value))
-    population.forget_waiting()
-    sim._runner.done, sim._runner.unheard = snapshot._done, snapshot._unheard
-    sim._registry.rewind_changes(snapshot._changes)
-    sim._streams.restore(snapshot._streams)
-    memo = uncopied(sim)
-    population.keys.choices = sim.choices
-    population.store.restore(snapshot._columns, len(sim.choices))
-    population.world.restore(snapshot._world, memo)
-    sim.ties.restore(snapshot._links[0])
-    sim.strangers.restore(snapshot._links[1])
-    sim._close.forget()
-    for slot in sim.systems.slots:
+def restore_snapshot(state: State, holders: Holders, snapshot: Snapshot) -> None:
+    state.restore(snapshot.own)
+    state.population.restore(snapshot.population)
+    state.streams.restore(snapshot.streams)
+    memo = uncopied(state)
+    state.store.restore(snapshot.columns, len(state.stage.choices))
+    state.world.restore(snapshot.world, memo)
+    state.ties.restore(snapshot.ties)
+    state.strangers.restore(snapshot.strangers)
+    state.close.forget()
+    for slot in state.systems.slots:
         slot.stopped = False
-    for key, holder in holders(sim).items():
-        if key in snapshot._states:
-            put_state(holder, copied_state(snapshot._states[key], memo))
-    sim.resources.clear()
-    sim.resources.update(copied_state(snapshot._resources, memo))
+    for key, holder in holders.items():
+        if key in snapshot.attributes:
+            put_attributes(holder, copied_attributes(snapshot.attributes[key], memo))
+    state.resources.clear()
+    state.resources.update(copied_attributes(snapshot.resources, memo))
+
+
+def uncopied(state: State) -> Memo:
+    """Attributes may refer to these, and they must not be copied with them."""
+    things = [state.sim, state.scene, state.stage, state.stage.floor, state.store, state.resources]
+    things += [state.ties, state.strangers, state.forces, state.systems]
+    things += [*state.store.columns.values(), *state.layers.values(), *state.streams.values()]
+    things += [slot.system for slot in (*state.systems.slots, *state.systems.retired.values())]
+    return {id(thing): thing for thing in things}

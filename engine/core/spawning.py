@@ -1,7 +1,7 @@
 """Turning a scene's agents, ties and crowds into a population."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from shapely.geometry.base import BaseGeometry
@@ -10,6 +10,7 @@ from engine.base.arrays import Ints
 from engine.base.errors import InputError
 from engine.core.placement import find_spots, onto_floor
 from engine.core.population import Recipe
+from engine.core.state import State
 from engine.scene.schema import (
     MOST_AGENTS,
     MOST_WRITTEN_AGENTS,
@@ -24,19 +25,17 @@ from engine.scene.schema import (
 from engine.scene.validation import Problem, valid_keys, written_tables
 from engine.space.floor import as_points
 
-if TYPE_CHECKING:
-    from engine.simulation import Simulation
-
 _LAW = ("A", "B", "d0")
 
 
-def populate(sim: "Simulation") -> Iterator[Problem]:
+def populate(state: State) -> Iterator[Problem]:
     """Spawn the scene's own agents in its order, and yield what stands in the way."""
-    spec = sim.scene.spec
-    yield from _add_named_agents(sim)
+    spec = state.scene.spec
+    yield from _add_named_agents(state)
     for crowd in spec.crowds:
         try:
-            placed = len(add_crowd(sim, crowd, crowd.count))
+            placed = len(add_crowd(state, crowd, crowd.count))
+            state.population.settle()
             if placed < crowd.count:
                 raise InputError(
                     f"its area has room for about {placed} agents, not {crowd.count}; "
@@ -47,19 +46,19 @@ def populate(sim: "Simulation") -> Iterator[Problem]:
     for source in spec.sources:
         try:
             trial = np.random.default_rng(0)
-            find_spots(sim.stage, source.area, np.full(1, 0.1), 1, np.empty((0, 3)), trial)
+            find_spots(state.stage, source.area, np.full(1, 0.1), 1, np.empty((0, 3)), trial)
         except InputError as error:
             yield Problem(("sources", source.at), _about("source", source, error))
 
 
-def key_problems(sim: "Simulation") -> Iterator[Problem]:
+def key_problems(state: State) -> Iterator[Problem]:
     """What is wrong with the agent keys anywhere in the scene. Ask once the mods are set up."""
-    keys = sim._population.keys
-    yield from keys.problems(sim.scene.spec.defaults, ("defaults",))
+    keys = state.agent_keys
+    yield from keys.problems(state.scene.spec.defaults, ("defaults",))
     for array, model in (("agents", AgentSpec), ("crowds", CrowdSpec), ("sources", SourceSpec)):
         own = valid_keys(model)
         # As written, since the spec lacks any table that has some other problem.
-        for at, table in written_tables(sim.scene.data, array)[:MOST_WRITTEN_AGENTS]:
+        for at, table in written_tables(state.scene.data, array)[:MOST_WRITTEN_AGENTS]:
             given = {key: value for key, value in table.items() if key not in own}
             yield from keys.problems(given, (array, at), own)
             if "leader" in own and isinstance(table.get("leader"), dict):
@@ -67,32 +66,31 @@ def key_problems(sim: "Simulation") -> Iterator[Problem]:
 
 
 def add_crowd(
-    sim: "Simulation",
+    state: State,
     crowd: Newcomers,
     count: int,
     area: BaseGeometry | None = None,
     need_way_out: bool = True,
 ) -> Ints:
     """Spawn up to `count` of a crowd, in whole groups, as far as there is room."""
-    population, size = sim._population, crowd.group_size
-    area = area or crowd.area or sim.floor.walkable
+    population, size = state.population, crowd.group_size
+    area = area or crowd.area or state.stage.floor.walkable
     if area is None:
         raise InputError("an open plane has no bounds to fill; add area = [x0, y0, x1, y1]")
-    count = min(count, MOST_AGENTS - sim.count)
+    count = min(count, MOST_AGENTS - state.store.count)
     recipes: list[Recipe] = [
-        (slice(None), _sound(sim, sim.scene.spec.defaults | crowd.keys)),
-        (slice(None, None, size), _sound(sim, crowd.leader)),
+        (slice(None), _sound(state, state.scene.spec.defaults | crowd.keys)),
+        (slice(None, None, size), _sound(state, crowd.leader)),
     ]
     radii = population.radii(count, recipes)
-    random = sim.random("placement")
-    spots = find_spots(sim.stage, area, radii, size, population.bodies(), random, need_way_out)
+    random = state.streams.use("placement")
+    spots = find_spots(state.stage, area, radii, size, population.bodies(), random, need_way_out)
     placed = count if len(spots) == count else len(spots) - len(spots) % size
     if not placed:
         return np.empty(0, np.int32)
-    entities = population.add(spots[:placed], radii[:placed], recipes, sim.time)
+    entities = population.add(spots[:placed], radii[:placed], recipes, state.time)
     if size > 1:
-        population.waiting.append(lambda: _tie_groups(sim, entities, crowd))
-    sim._runner.settle_soon()
+        population.waiting.append(lambda: _tie_groups(state, entities, crowd))
     return entities
 
 
@@ -105,19 +103,19 @@ def _about(kind: str, newcomers: Newcomers, error: InputError) -> str:
     return f"{kind} '{newcomers.name}': {error}" if newcomers.name else str(error)
 
 
-def _sound(sim: "Simulation", table: dict[str, Any]) -> dict[str, Any]:
+def _sound(state: State, table: dict[str, Any]) -> dict[str, Any]:
     """Less the bad values, which `key_problems` reports, so that loading can go on to find more."""
-    keys = sim._population.keys
+    keys = state.agent_keys
     bad = {problem.path[0] for problem in keys.problems(table)} & keys.targets.keys()
     return {key: value for key, value in table.items() if key not in bad}
 
 
-def _tie_groups(sim: "Simulation", entities: Ints, crowd: Newcomers) -> None:
+def _tie_groups(state: State, entities: Ints, crowd: Newcomers) -> None:
     size = crowd.group_size
     member = np.arange(len(entities))
     rank = member % size
     followers = member[rank > 0]
-    sim.ties.add(
+    state.ties.add(
         entities[followers], entities[followers - rank[followers]], **tie_values(crowd.tie)
     )
     if crowd.peer_weight:
@@ -125,33 +123,33 @@ def _tie_groups(sim: "Simulation", entities: Ints, crowd: Newcomers) -> None:
         other = own - rank[own] + np.tile(np.arange(1, size), len(member))
         there = other < len(member)
         values = tie_values(crowd.tie) | {"weight": crowd.peer_weight}
-        sim.ties.add(entities[own[there]], entities[other[there]], **values)
+        state.ties.add(entities[own[there]], entities[other[there]], **values)
 
 
-def _add_named_agents(sim: "Simulation") -> Iterator[Problem]:
-    spec, population = sim.scene.spec, sim._population
+def _add_named_agents(state: State) -> Iterator[Problem]:
+    spec, population, floor = state.scene.spec, state.population, state.stage.floor
     written = as_points([agent.position for agent in spec.agents])
-    on_floor = sim.floor.contains(written) | (sim.floor.wall_distance(written) < 0.01)
+    on_floor = floor.contains(written) | (floor.wall_distance(written) < 0.01)
     spots = written.copy()
-    spots[on_floor] = onto_floor(sim.floor, written[on_floor])
-    for k in np.flatnonzero(~(on_floor & sim.stage.has_way_out(spots))):
+    spots[on_floor] = onto_floor(floor, written[on_floor])
+    for k in np.flatnonzero(~(on_floor & state.stage.has_way_out(spots))).tolist():
         agent = spec.agents[k]
         who = f"agent '{agent.name}'" if agent.name else "the agent"
         text = (
             "can reach no exit; open a door or" if on_floor[k] else "is in a wall or off the floor;"
         )
         yield Problem(("agents", agent.at, "position"), f"{who} {text} move it")
-    recipes: list[Recipe] = [(slice(None), _sound(sim, spec.defaults))]
+    recipes: list[Recipe] = [(slice(None), _sound(state, spec.defaults))]
     matrices = {name: matrix for name, matrix in spec.matrices if matrix}
-    recipes += [(slice(k, k + 1), _sound(sim, _diagonals(matrices, k) | agent.keys))
-                for k, agent in enumerate(spec.agents)]  # fmt: skip
+    for k, agent in enumerate(spec.agents):
+        recipes.append((slice(k, k + 1), _sound(state, _diagonals(matrices, k) | agent.keys)))
     entities = population.add(spots, population.radii(len(spots), recipes), recipes, 0.0)
     population.settle()
     named = {
         a.name: entity for a, entity in zip(spec.agents, entities.tolist(), strict=True) if a.name
     }
     population.names |= {entity: name for name, entity in named.items()}
-    _tie_by_matrices(sim, entities, spec.matrices)
+    _tie_by_matrices(state, entities, spec.matrices)
     ties = {
         (named[own], named[other]): tie_values(tie)
         for tie in spec.ties
@@ -160,7 +158,7 @@ def _add_named_agents(sim: "Simulation") -> Iterator[Problem]:
     }
     if ties:
         own, other = np.array(list(ties), np.int32).T
-        sim.ties.add(own, other, **{n: [t[n] for t in ties.values()] for n in ("weight", *_LAW)})
+        state.ties.add(own, other, **{n: [t[n] for t in ties.values()] for n in ("weight", *_LAW)})
 
 
 def _diagonals(matrices: dict[str, list[list[float]]], k: int) -> dict[str, float]:
@@ -171,7 +169,7 @@ def _diagonals(matrices: dict[str, list[list[float]]], k: int) -> dict[str, floa
     return {key: value for key, value in given.items() if value or key in ("A_ii", "d0_ii")}
 
 
-def _tie_by_matrices(sim: "Simulation", entities: Ints, matrices: Matrices) -> None:
+def _tie_by_matrices(state: State, entities: Ints, matrices: Matrices) -> None:
     count = len(entities)
     given = {
         name: np.array(matrix)
@@ -185,7 +183,7 @@ def _tie_by_matrices(sim: "Simulation", entities: Ints, matrices: Matrices) -> N
     values = {name: matrix[own, other] for name, matrix in given.items()}
     unset = np.full(len(own), np.nan)
     ranges = values.get("B", unset)
-    sim.ties.add(
+    state.ties.add(
         entities[own],
         entities[other],
         weight=values.get("S", TIE_WEIGHT),

@@ -9,8 +9,8 @@ import numpy as np
 import shapely
 
 from engine.base.errors import suggest
-from engine.base.mod_errors import blamed_on
 from engine.base.parameters import Metric, declared
+from engine.core.state import State
 from engine.ecs.components import Body, Position
 from engine.scene.reading import BUNDLED_FOLDER
 from engine.scene.schema import COLOURINGS, OPINIONS
@@ -26,10 +26,10 @@ ADDING = {
 }
 
 
-def doubts(sim: "Simulation") -> list[Problem]:
+def scene_warnings(state: State) -> list[Problem]:
     """A dt too large to be stable, exits out of reach, and names under [view] of nothing."""
-    names = view_problems(sim)
-    return [*_unstable_dt(sim), *_exits_out_of_reach(sim), *_exits_too_shallow(sim), *names]
+    names = view_problems(state.sim)
+    return [*_unstable_dt(state), *_exits_out_of_reach(state), *_exits_too_shallow(state), *names]
 
 
 def view_problems(sim: "Simulation") -> list[Problem]:
@@ -52,72 +52,73 @@ def view_problems(sim: "Simulation") -> list[Problem]:
     ]
 
 
-def warn_of_doubts(sim: "Simulation") -> None:
+def print_warnings(state: State) -> None:
     """Say on stderr what will most likely spoil the run, such as a dt that is too large."""
-    lines = sim.scene.describe(doubts(sim))
-    bundled = sim.scene.path and sim.scene.path.parent == BUNDLED_FOLDER
-    if not sim.choices and sim.floor.walkable and not bundled:
+    lines = state.scene.describe(scene_warnings(state))
+    bundled = state.scene.path and state.scene.path.parent == BUNDLED_FOLDER
+    if not state.stage.choices and state.stage.floor.walkable and not bundled:
         lines.append(f"there are no exits, so nobody will leave; add {ADDING['exits']}")
     for line in lines:
         print(f"groupforce: warning: {line}", file=sys.stderr)
 
 
-def missing_parts(sim: "Simulation") -> dict[str, str]:
+def missing_parts(state: State) -> dict[str, str]:
     """Which of exits and agents a scene lacks, each with the TOML that adds it.
 
     A scene that somebody wrote may mean its agents to stay, so it needs no exit.
     """
-    coming = (system for system in sim.systems.values() if hasattr(system, "expects_agents"))
-    peopled = sim.count or sim.scene.spec.sources or any(s.expects_agents(sim) for s in coming)
+    peopled = state.store.count or state.scene.spec.sources or state.expects_agents()
     lacks = {
-        "exits": not sim.choices and (sim.scene.counts is not None or not peopled),
+        "exits": not state.stage.choices and (state.scene.counts is not None or not peopled),
         "agents": not peopled,
     }
     return {part: how for part, how in ADDING.items() if lacks[part]}
 
 
-def _unstable_dt(sim: "Simulation") -> Iterator[Problem]:
-    limits = []
-    for slot in sim.systems.slots:
-        if slot.system.enabled and hasattr(slot.system, "longest_dt"):
-            with blamed_on(*((slot.mod.name, slot.mod.file) if slot.mod else (slot.name, ""))):
-                limits.append((float(slot.system.longest_dt(sim)), slot.name))
+def _unstable_dt(state: State) -> Iterator[Problem]:
+    limits = [
+        (float(slot.ask(slot.system.longest_dt, state.sim)), slot.name)
+        for slot in state.systems.slots
+        if slot.system.enabled and hasattr(slot.system, "longest_dt")
+    ]
     longest, name = min(limits, default=(math.inf, ""))
-    if 0 < longest < sim.dt:
+    if 0 < longest < state.dt:
         digit = 10.0 ** (math.floor(math.log10(longest)) - 1)
         safe = math.floor(longest / digit + 1e-9) * digit
-        text = f"{sim.dt:g} s is too large for {name} to be stable; use {safe:.2g} or less"
+        text = f"{state.dt:g} s is too large for {name} to be stable; use {safe:.2g} or less"
         yield Problem(("dt",), text)
 
 
-def _exits_out_of_reach(sim: "Simulation") -> Iterator[Problem]:
-    areas = [source.area for source in sim.scene.spec.sources]
-    if sim.floor.walkable is not None:
-        areas = [part for area in areas for part in shapely.get_parts(area & sim.floor.walkable)]
-    starts = np.vstack([sim[Position], shapely.get_coordinates(shapely.point_on_surface(areas))])
-    unreached = np.full(len(sim.choices), len(starts) > 0)
+def _exits_out_of_reach(state: State) -> Iterator[Problem]:
+    areas, floor = [source.area for source in state.scene.spec.sources], state.stage.floor
+    if floor.walkable is not None:
+        areas = [part for area in areas for part in shapely.get_parts(area & floor.walkable)]
+    inside = shapely.get_coordinates(shapely.point_on_surface(areas))
+    starts = np.vstack([state.store[Position], inside])
+    unreached = np.full(len(state.stage.choices), len(starts) > 0)
     for first in range(0, len(starts), BATCH):
         if unreached.any():
-            unreached &= np.isinf(sim.stage.distances(starts[first : first + BATCH])).all(axis=0)
+            unreached &= np.isinf(state.stage.distances(starts[first : first + BATCH])).all(axis=0)
     for place in np.flatnonzero(unreached):
-        choice = sim.stage.choices[place]
+        choice = state.stage.choices[place]
         text = f"exit '{choice.name}' is unreachable for everyone; open a door to it or move it"
         yield Problem(("choices", choice.at, "exit"), text)
 
 
-def _exits_too_shallow(sim: "Simulation") -> Iterator[Problem]:
+def _exits_too_shallow(state: State) -> Iterator[Problem]:
     """An agent leaves when its centre is in the exit, and walls hold the centre off."""
-    if not sim.count or sim.floor.walkable is None:
+    floor = state.stage.floor
+    if not state.store.count or floor.walkable is None:
         return
-    radius = float(sim[Body.radius].min())
-    edges = shapely.STRtree(shapely.linestrings(sim.floor.segments.reshape(-1, 2, 2)))
-    for choice in sim.stage.choices:
+    radius = float(state.store[Body.radius].min())
+    edges = shapely.STRtree(shapely.linestrings(floor.segments.reshape(-1, 2, 2)))
+    for choice in state.stage.choices:
         if choice.exit is None:
             continue
         near = edges.geometries[edges.query(choice.exit, "dwithin", distance=radius)]
         if len(near) < 1000:
             held_off = shapely.union_all(shapely.buffer(near, 0.95 * radius, quad_segs=4))
-            if not ((choice.exit & sim.floor.walkable) - held_off).area:
+            if not ((choice.exit & floor.walkable) - held_off).area:
                 yield Problem(
                     ("choices", choice.at, "exit"),
                     f"exit '{choice.name}' is all within {radius:.2g} m of a wall, where the "

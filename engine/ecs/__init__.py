@@ -1,1 +1,1 @@
-"""Columns, components, ties, the schedule, declared parameters and mod loading."""
+"""Columns and their store, the esper world, components, links, forces and the schedule."""

@@ -47,11 +47,11 @@ class Column(_Descriptor):
     def _read(self, holder: object) -> Any:
         if not isinstance(holder, Component):
             return self
-        value = holder._store.arrays[self.name][holder.row]
+        value = holder._store.array(self.name)[holder.row]
         return value if self.width else value.item()
 
     def _write(self, holder: "Component", value: Any) -> None:
-        holder._store.arrays[self.name][holder.row] = value
+        holder._store.array(self.name)[holder.row] = value
 
     def __deepcopy__(self, memo: object) -> Self:
         return self
@@ -89,6 +89,13 @@ class Component:
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}(entity={self.entity})"
+
+
+def handle(kind: type[Component], store: "Store", entity: int) -> Component:
+    """An agent's component of that kind."""
+    made = object.__new__(kind)
+    made._store, made.entity = store, entity
+    return made
 
 
 class Vector(Component):

@@ -9,38 +9,40 @@ from engine.base.arrays import Floats
 from engine.ecs.columns import Column
 from engine.ecs.store import Store
 
+PREFIX = "force "  # of the name of a force's column
+
 
 class Forces(Mapping[str, Floats]):
     """Each force's (n, 2) share of the last tick. A system that added none has zeros."""
 
     def __init__(self, store: Store, systems: Container[str]) -> None:
         self._store, self._systems = store, systems
-        self._columns: dict[str, Column] = {}
+        self.columns: dict[str, Column] = {}
         self._total: Floats = np.empty((0, 2))
 
     def __getitem__(self, name: str) -> Floats:
-        if name not in self._columns and name in self._systems:
+        if name not in self.columns and name in self._systems:
             return np.zeros((self._store.count, 2))
-        return self._store[self._columns[name]]
+        return self._store[self.columns[name]]
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._columns)
+        return iter(self.columns)
 
     def __len__(self) -> int:
-        return len(self._columns)
+        return len(self.columns)
 
     def open(self, name: str) -> Floats:
         """The array to add that force to."""
         try:
             return self._store.views[name]
         except KeyError:
-            if name not in self._columns:
+            if name not in self.columns:
                 self._add(name)
             return self._store.views.setdefault(name, self[name])
 
     def drop(self, name: str) -> None:
         """Forget a force, if there is one of that name."""
-        if column := self._columns.pop(name, None):
+        if column := self.columns.pop(name, None):
             self._store.drop(column)
 
     def clear(self) -> None:
@@ -60,11 +62,11 @@ class Forces(Mapping[str, Floats]):
 
     def _add(self, name: str) -> None:
         column = Column(width=2)
-        column.name = f"force {name}"
+        column.name = PREFIX + name
         self._store.add(column)
         self._store.views.clear()
         # Sorted, so that rounding in the sum does not depend on which came first.
-        self._columns = dict(sorted({**self._columns, name: column}.items()))
+        self.columns = dict(sorted({**self.columns, name: column}.items()))
 
     def _arrays(self) -> list[Floats]:
         if (arrays := self._store.views.get(Forces)) is None:

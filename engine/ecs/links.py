@@ -11,6 +11,8 @@ from engine.ecs.columns import Column
 from engine.ecs.components import Group
 from engine.ecs.store import Store
 
+TIES = "ties."  # what a watch puts before the name of one of their arrays
+
 
 class Links:
     """Directed links. Those of row i are the entries `spans[i, 0]` to `spans[i, 1]`.
@@ -56,18 +58,18 @@ class Links:
         """Replace all entries. Entry k of each array in `values` belongs to `own_rows[k]`."""
         order = np.argsort(own_rows, kind="stable")
         for name in self.entries:
-            setattr(self, name, values[name][order].astype(getattr(self, name).dtype))
+            vars(self)[name] = values[name][order].astype(vars(self)[name].dtype)
         counts = np.bincount(own_rows, minlength=self.store.count)
         self.spans[:, 1] = np.cumsum(counts)
         self.spans[:, 0] = self.spans[:, 1] - counts
         self.relinked()
 
     def save(self) -> dict[str, Array]:
-        return {name: getattr(self, name).copy() for name in self.entries}
+        return {name: vars(self)[name].copy() for name in self.entries}
 
     def restore(self, saved: dict[str, Array]) -> None:
         for name, values in saved.items():
-            setattr(self, name, values.copy())
+            vars(self)[name] = values.copy()
         self.relinked()
 
 
@@ -82,6 +84,20 @@ class Strangers(Links):
         self.share: Floats = np.empty(0)
 
 
+def _watched(name: str) -> Any:
+    """An array of the ties that anybody may write to."""
+
+    def read(ties: "Ties") -> Array:
+        if ties.store.watch:
+            ties.store.watch.note(TIES + name, ties.__dict__[name])
+        return ties.__dict__[name]
+
+    def write(ties: "Ties", values: ArrayLike) -> None:
+        ties.__dict__[name] = values
+
+    return property(read, write)
+
+
 class Ties(Links):
     """The social network, with one array for each value of a tie.
 
@@ -91,13 +107,13 @@ class Ties(Links):
 
     span = Column(0, width=2, dtype="i4")
     entries = ("heeds", "weight", "A", "B", "d0", "attended", "share", "integral")
+    integral: Floats
+    weight, A, B, d0, attended, share = map(_watched, entries[1:-1])
 
     def __init__(self, store: Store) -> None:
         super().__init__(store)
-        self.attended = np.empty(0, bool)
-        self.weight, self.A, self.B, self.d0, self.share, self.integral = (
-            np.empty(0) for _ in range(6)
-        )
+        vars(self).update({name: np.empty(0) for name in self.entries[1:]})
+        vars(self)["attended"] = np.empty(0, bool)
 
     def add(self, agents: Ints, heeded: Ints, **values: ArrayLike) -> None:
         """Tie each agent to the entity beside it, in place of any tie that it had to that one."""
@@ -120,7 +136,7 @@ class Ties(Links):
 
     def remove(self, agent: int, heeded: int) -> None:
         entry, own, _ = self.live()
-        kept = (own != self.store.row(agent)) | (self.heeds[entry] != heeded)
+        kept = (own != self.store.rows(np.array(agent))) | (self.heeds[entry] != heeded)
         self._keep(entry[kept], own[kept])
 
     def tidy(self) -> None:
@@ -135,8 +151,8 @@ class Ties(Links):
         for end, side in enumerate(("left", "right")):
             self.spans[own, end] = len(self.heeds) + np.searchsorted(own, own, side)  # type: ignore[call-overload]
         for name, values in new.items():
-            old = getattr(self, name)
-            setattr(self, name, np.concatenate([old, values.astype(old.dtype)]))
+            old = vars(self)[name]
+            vars(self)[name] = np.concatenate([old, values.astype(old.dtype)])
         self.relinked()
 
     def _pair(self, own: Ints, other: Ints) -> Ints:

@@ -1,38 +1,39 @@
 """Which systems there are, and in which order they run."""
 
-import inspect
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from typing import Any
 
 from engine.base.errors import InputError, suggest
-from engine.mods.finding import BUILTIN, Mod
 
 PHASES = ("perceive", "think", "decide", "force", "move", "observe", "render")
 
 
-@dataclass(eq=False)
 class Slot:
-    """A system's place in the tick."""
+    """A system's place in the tick. This kind calls it as it is; the guard has one for mods."""
 
-    name: str
-    system: Any
-    phase: str
-    mod: Mod | None  # None for a system added from Python, whose errors pass through untouched
-    seconds: float = 0.0  # spent in it so far
-    forces: set[str] = field(default_factory=set)  # those that a mod's system has added to
-    heir: str | None = None  # the system that has taken its place
-    stopped: bool = False  # it has been told that it is switched off
+    trusted = True
+    mod: Any = None  # which added it
 
-    def __post_init__(self) -> None:
-        self.trusted = self.mod is not None and self.mod.name == BUILTIN  # so it runs unguarded
-        self.identity = ("system", self.mod and self.mod.name, self.name)  # it outlives a reload
-        self.author = self.mod.name if self.mod else self.name  # whom an error names
-        self._takes_sim = self.trusted or bool(inspect.signature(self.system.process).parameters)
+    def __init__(self, name: str, system: Any, phase: str) -> None:
+        self.name, self.system, self.phase = name, system, phase
+        self.identity: Hashable = ("system", "", name)  # it outlives a reload
+        self.author = name  # whom an error names
+        self.run = system  # whose `process(sim)` is its turn in a tick
+        self.seconds = 0.0  # spent in it so far
+        self.forces: set[str] = set()  # those that the guard has seen it use
+        self.heir: str | None = None  # the system that has taken its place
+        self.stopped = False  # it has been told that it is switched off
 
-    def arguments(self, sim: object) -> tuple[object, ...]:
-        """What `process` gets: a processor written for plain esper may take nothing."""
-        return (sim,) if self._takes_sim else ()
+    def call(self, method: Callable[..., Any], *arguments: Any) -> None:
+        """Call a method that may change the state."""
+        method(*arguments)
+
+    def ask(self, method: Callable[..., Any], *arguments: Any) -> Any:
+        """Call a method that only looks."""
+        return method(*arguments)
+
+    def draw(self, sim: object) -> None:
+        self.system.process(sim)
 
 
 class Schedule(Mapping[str, Any]):

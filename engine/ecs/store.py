@@ -8,6 +8,7 @@ import numpy as np
 from engine.base.arrays import Array, Ints
 from engine.base.parameters import declared
 from engine.ecs.columns import Column, Component
+from engine.ecs.watch import NoViews, Watch
 
 
 class Store:
@@ -23,6 +24,8 @@ class Store:
         self.columns: dict[str, Column] = {}
         self.arrays: dict[str, Array] = {}  # with spare rows at the end
         self.views: dict[object, Any] = {}  # of the rows in use; emptied when those change
+        self.watch: Watch | None = None
+        self._cache, self._no_cache = self.views, NoViews(self.views)
         self._capacity = 64
         self.add(Store.entity)
 
@@ -31,8 +34,21 @@ class Store:
             column = key if isinstance(key, Column) else next(iter(declared(key, Column).values()))
             if column.name not in self.arrays:
                 raise KeyError(f"{column.name} is not stored; call sim.add_component in setup")
-            view = self.views[key] = self.arrays[column.name][: self.count]
+            view = self.views[key] = self.array(column.name)
         return view
+
+    def array(self, name: str) -> Array:
+        """The rows in use of the column with that name."""
+        array = self.arrays[name][: self.count]
+        if self.watch:
+            self.watch.note(name, array)
+        return array
+
+    def watch_with(self, watch: Watch | None) -> Watch | None:
+        """Tell it, or nobody, of every array that is handed out. Returns the previous watch."""
+        previous, self.watch = self.watch, watch
+        self.views = self._no_cache if watch else self._cache
+        return previous
 
     def add(self, column: Column) -> None:
         """Store a column. One of the same name and shape is kept."""
@@ -45,6 +61,12 @@ class Store:
 
     def drop(self, column: Column) -> None:
         del self.columns[column.name], self.arrays[column.name]
+        self.views.clear()
+
+    def keep_only(self, columns: dict[str, Column]) -> None:
+        """Declare exactly these. A `restore` must follow, to fill them."""
+        self.columns = columns
+        self.arrays = {name: self.arrays[name] for name in columns if name in self.arrays}
         self.views.clear()
 
     def row(self, entity: int) -> int:

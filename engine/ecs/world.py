@@ -11,8 +11,8 @@ import esper
 import numpy as np
 
 from engine.base.arrays import Ints
-from engine.ecs.columns import Component
-from engine.ecs.copying import Memo, copied
+from engine.base.copying import Memo, copied
+from engine.ecs.columns import Component, handle
 from engine.ecs.store import Store
 
 _numbers = itertools.count(1)
@@ -83,12 +83,12 @@ class World:
         return esper.event_registry
 
     def reserve(self, count: int) -> Ints:
-        """New entities, which become agents through `embody`."""
+        """New entities, which become agents through `add_agents`."""
         self.activate()
         with _no_collection():
             return np.array([esper.create_entity() for _ in range(count)], np.int32)
 
-    def embody(self, entities: Ints) -> None:
+    def add_agents(self, entities: Ints) -> None:
         for entity in entities.tolist():
             if entity not in esper._entities:  # deleted before it arrived
                 esper._entities[entity] = {}
@@ -97,10 +97,10 @@ class World:
         self._attach(entities.tolist(), self.kinds.values())
 
     def changed(self) -> bool:
-        """Whether entities were made or deleted since `bury`. Cheap enough to ask at any time."""
+        """Whether entities were made or deleted since `remove_deleted`. It is cheap."""
         return bool(esper._dead_entities) or self._seen != _census()
 
-    def bury(self) -> None:
+    def remove_deleted(self) -> None:
         """Finish deletions made through esper, deferred or immediate."""
         dead = [entity for entity in esper._dead_entities if entity in esper._entities]
         count, newest = self._seen
@@ -165,9 +165,7 @@ class World:
         with _no_collection():
             for kind in kinds if entities else ():
                 for entity in entities:
-                    handle = object.__new__(kind)
-                    handle._store, handle.entity = self.store, entity
-                    esper._entities[entity][kind] = handle
+                    esper._entities[entity][kind] = handle(kind, self.store, entity)
                 esper._components.setdefault(kind, _Members()).update(entities)
         esper.clear_cache()
 

@@ -16,7 +16,7 @@ from typing import Any
 
 import assets
 from engine.base.errors import InputError, ModError, suggest
-from engine.base.mod_errors import blamed_on
+from engine.base.mod_errors import as_mod_errors
 from engine.mods.importing import FreshImport
 
 BUILTIN = "builtin"  # the entry point of the systems that every scene gets
@@ -41,9 +41,9 @@ class Mod:
         """Whether it was named by its file, so that no other simulation shares its modules."""
         return self.source in self.texts
 
-    def blamed(self) -> contextlib.AbstractContextManager[None]:
+    def as_errors(self) -> contextlib.AbstractContextManager[None]:
         """Whatever is raised within becomes a ModError that names this mod."""
-        return blamed_on(self.name, self.file, self.texts)
+        return as_mod_errors(self.name, self.file, self.texts)
 
 
 @functools.cache
@@ -96,7 +96,7 @@ def _load_named(
     point = installed_mods().get(name)
     home = point.module if point else f"assets.mods.{name}"
     package = home.partition(".")[0] if point else home
-    with old.blamed() if old else blamed_on(name, home, _files_of(package)):
+    with old.as_errors() if old else as_mod_errors(name, home, _files_of(package)):
         loaded: Any = importer(home)
         for attribute in point.attr.split(".") if point and point.attr else ():
             loaded = getattr(loaded, attribute)
@@ -130,7 +130,7 @@ def _load_file(path: Path, texts: dict[str, bytes], name: str = "") -> Mod:
         raise InputError(f"{path}: that name stands for the built-in systems; rename the file")
     name, path = name or path.stem, path.resolve()
     fresh = FreshImport(path.parent, texts)
-    with blamed_on(name, str(path), texts):
+    with as_mod_errors(name, str(path), texts):
         module = fresh.run_file(f"groupforce_mod_{zlib.crc32(bytes(path)):x}", path)
     return _as_mod(name, module, str(path), tuple(fresh.modules), texts)
 

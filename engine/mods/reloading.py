@@ -1,16 +1,9 @@
-"""Hot reload: swapping a mod's code in a running scene.
-
-The scene goes back to just before its mods were set up, sets them up again, and returns to the
-present. So whatever the old code added or removed is undone, and the mods keep their order.
-"""
+"""Hot reload: noticing that a mod has been saved, and swapping its code in a running scene."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from engine.core.snapshot import restore_snapshot
-from engine.core.spawning import key_problems
 from engine.mods.finding import Mod, load_again
-from engine.mods.installed import Fittings
 
 if TYPE_CHECKING:
     from engine.simulation import Simulation
@@ -22,25 +15,25 @@ class ModWatcher:
     """Reloads a simulation's mods when their files are saved."""
 
     def __init__(self, sim: "Simulation") -> None:
-        self.sim = sim
-        self._watches = [_Watch(mod) for mod in sim.mods]
+        self._registry = sim.registry
+        self._files = [_Files(mod) for mod in sim.mods]
 
     def poll(self) -> list[str]:
         """Reload what has been saved, and return those mods' names. Call it between ticks.
 
         A bad save raises ModError, once, and leaves the old version running.
         """
-        for place, watch in enumerate(self._watches):
-            if watch.saved():  # any other waits for the next poll, so that each gets its answer
-                old = self.sim.mods[place]
-                new = load_again(old, watch.start_reading())
-                swap(self.sim, old, new)
-                self._watches[place] = _Watch(new)
+        for place, files in enumerate(self._files):
+            if files.saved():  # any other waits for the next poll, so that each gets its answer
+                old = self._registry.mods[place]
+                new = load_again(old, files.start_reading())
+                self._registry.swap(old, new)
+                self._files[place] = _Files(new)
                 return [new.name]
         return []
 
 
-class _Watch:
+class _Files:
     """One mod's files, as they were when they were last tried."""
 
     def __init__(self, mod: Mod) -> None:
@@ -74,34 +67,3 @@ class _Watch:
 def _stamp(file: str) -> tuple[int, ...]:
     status = Path(file).stat()
     return status.st_mtime_ns, status.st_size, status.st_ino
-
-
-def swap(sim: "Simulation", old: Mod, new: Mod) -> None:
-    """Put a new version of a mod in the old one's place, or raise ModError and change nothing."""
-    sim.activate()
-    mods = [new if mod is old else mod for mod in sim.mods]
-    present, fittings = sim.snapshot(), Fittings.of(sim)
-    try:
-        with new.blamed():
-            _set_up_again(sim, mods)
-            fittings.pass_on(sim)
-            sim.restore(present)
-    except BaseException:
-        fittings.put_into(sim)
-        restore_snapshot(sim, present)
-        raise
-    if present._done is None:  # those that are still added come back with the next tick
-        for name in {name for slot in fittings.slots if slot.mod is old for name in slot.forces}:
-            sim.forces.drop(name)
-
-
-def _set_up_again(sim: "Simulation", mods: list[Mod]) -> None:
-    registry, runner = sim._registry, sim._runner
-    runner.loading = True
-    try:
-        registry.return_to_origin()
-        for mod in mods:
-            registry.set_up(mod)
-        sim.scene.refuse([*key_problems(sim), *registry.problems()])
-    finally:
-        runner.loading = False

@@ -6,26 +6,28 @@ they differ, the author has made an edit, which takes effect. All else is state,
 
 import contextlib
 import dataclasses
-from collections.abc import Collection, Hashable, Iterator
-from typing import TYPE_CHECKING, Any, NamedTuple
+import enum
+import types
+from collections.abc import Collection, Hashable, Iterable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from engine.base.arrays import Array
+from engine.base.copying import Attributes, Memo, copied, copied_attributes, fields_of, same
 from engine.base.errors import InputError
 from engine.base.parameters import Parameter, parameters_of
-from engine.core.snapshot import Snapshot, restore_snapshot
+from engine.core.runner import Runner
+from engine.core.snapshot import Snapshot, uncopied
+from engine.core.state import State
 from engine.ecs.columns import Column
 from engine.ecs.components import Group
-from engine.ecs.copying import Memo, State, copied, copied_state, fields_of, same, uncopied
 from engine.ecs.links import Strangers, Ties
 from engine.ecs.schedule import Slot
 from engine.ecs.store import Store
 from engine.ecs.system import handler_of
 from engine.ecs.world import Plain
-
-if TYPE_CHECKING:
-    from engine.simulation import Simulation
+from engine.mods.finding import Mod
 
 _ABSENT = object()
 
@@ -34,68 +36,82 @@ class Version(NamedTuple):
     """The mods' code, and the state that its `setup` functions left."""
 
     start: Snapshot
-    landmarks: dict[Hashable, Any]
+    objects: dict[Hashable, Any]  # its systems, modules and `definitions`
     columns: dict[str, Column]
 
 
-def restore_any(sim: "Simulation", snapshot: Snapshot) -> None:
-    """Go back to a snapshot, which may be from before a reload."""
-    old, new = snapshot._version, sim._registry.version
-    if old is new or old is None or new is None:
-        restore_snapshot(sim, snapshot)
-        return
-    restore_snapshot(sim, _Merge(sim, old, new).of(snapshot))
-    _hand_over(sim, snapshot._slots)
+def definitions(state: State, mods: Iterable[Mod]) -> dict[Hashable, Any]:
+    """The layers, classes and functions that a reload replaces, by keys that outlive it."""
+    found: dict[Hashable, Any] = {("layer", name): it for name, it in state.layers.items()}
+    things = [*state.agent_keys.targets.values(), *state.world.component_kinds()]
+    for module in (module for mod in mods for module in mod.modules):
+        home = module.__name__
+        things += [it for it in vars(module).values() if getattr(it, "__module__", None) == home]
+    for thing in things:
+        if isinstance(thing, type | types.FunctionType) and thing.__name__ != "<lambda>":
+            key = ("definition", thing.__module__, thing.__qualname__)
+            found[key] = thing
+            if isinstance(thing, enum.EnumMeta):
+                found |= {(*key, name): getattr(thing, name) for name in thing.__members__}
+    return found
 
 
-def _hand_over(sim: "Simulation", earlier: list[Slot]) -> None:
+def merged(state: State, kept: Snapshot, old: Version, new: Version) -> Snapshot:
+    """A snapshot of the old version, as the new one would have it."""
+    return _Merge(state, old, new).of(kept)
+
+
+def hand_over(runner: Runner, earlier: list[Slot]) -> None:
     """Systems that have gone take their effects back, and new ones meet the agents."""
-    present = {slot.identity for slot in sim.systems.slots}
+    state, events = runner.state, runner.events
+    present = {slot.identity for slot in state.systems.slots}
     for slot in earlier:
         if slot.identity not in present:
             with contextlib.suppress(InputError):  # nobody can mend code that has been replaced
-                sim._runner.stop(slot)
+                events.disable(slot)
     listening = {slot.identity for slot in earlier if handler_of(slot.system, "spawn")}
-    newcomers = [slot for slot in sim.systems.slots if slot.identity not in listening]
-    with sim._runner.whole():
-        sim._runner.announce(np.sort(sim.entities), newcomers)
-        sim._runner.settle()
+    newcomers = [slot for slot in state.systems.slots if slot.identity not in listening]
+    with events.deferring_failures():
+        events.announce(np.sort(state.store[Store.entity]), newcomers)
+        runner.settle()
 
 
 class _Merge:
-    def __init__(self, sim: "Simulation", old: Version, new: Version) -> None:
-        self.sim, self.old, self.new = sim, old, new
+    def __init__(self, state: State, old: Version, new: Version) -> None:
+        self.old, self.new = old, new
         # From here on, a number may stand for different entities in the two versions.
-        self.strange = min(version.start._world.next_entity for version in (old, new))
+        self.diverged = min(version.start.world.next_entity for version in (old, new))
         # Copying with this memo turns instances of the old classes into instances of the new.
-        self.memo: Memo = uncopied(sim) | {
-            id(thing): new.landmarks[key]
-            for key, thing in old.landmarks.items()
-            if key in new.landmarks
+        self.memo: Memo = uncopied(state) | {
+            id(thing): new.objects[key] for key, thing in old.objects.items() if key in new.objects
         }
 
     def of(self, kept: Snapshot) -> Snapshot:
         before, after = self.old.start, self.new.start
-        states = kept._states | after._states
-        for key in kept._states.keys() & before._states.keys() & after._states.keys():
-            parameters = parameters_of(self.new.landmarks[key]) if key[0] == "system" else {}  # type: ignore[index]
-            states[key] = self._state(
-                before._states[key], after._states[key], kept._states[key], parameters
+        states = kept.attributes | after.attributes
+        for key in kept.attributes.keys() & before.attributes.keys() & after.attributes.keys():
+            parameters = parameters_of(self.new.objects[key]) if key[0] == "system" else {}  # type: ignore[index]
+            states[key] = self._attributes(
+                before.attributes[key], after.attributes[key], kept.attributes[key], parameters
             )
-        agents = set(kept._columns[Store.entity.name].tolist())
-        plain = list(self._plain(kept._world.plain, agents | kept._world.others))
+        agents = set(kept.columns[Store.entity.name].tolist())
+        plain = list(self._plain(kept.world.plain, agents | kept.world.others))
         return dataclasses.replace(
             kept,
-            _states=states,
-            _resources=self._state(before._resources, after._resources, kept._resources, {}),
-            _columns=kept._columns | dict(self._columns(kept)),
-            _world=kept._world._replace(plain=plain),
+            attributes=states,
+            resources=self._attributes(before.resources, after.resources, kept.resources, {}),
+            columns=kept.columns | dict(self._columns(kept)),
+            world=kept.world._replace(plain=plain),
         )
 
-    def _state(
-        self, before: State, after: State, kept: State, parameters: dict[str, Parameter[Any]]
-    ) -> State:
-        before, kept = copied_state(before, self.memo), copied_state(kept, self.memo)
+    def _attributes(
+        self,
+        before: Attributes,
+        after: Attributes,
+        kept: Attributes,
+        parameters: dict[str, Parameter[Any]],
+    ) -> Attributes:
+        before, kept = copied_attributes(before, self.memo), copied_attributes(kept, self.memo)
         merged = {}
         for name in kept | after:
             old, new, now = (state.get(name, _ABSENT) for state in (before, after, kept))
@@ -114,7 +130,7 @@ class _Merge:
         for name, column in self.new.columns.items():
             if column in linking or (after := self._started(self.new, name, kept)) is None:
                 continue
-            now = kept._columns.get(name)
+            now = kept.columns.get(name)
             if now is None or now.shape != after.shape:
                 yield name, after
             elif (before := self._started(self.old, name, kept)) is not None:
@@ -129,14 +145,14 @@ class _Merge:
         """What a version's setup gave the agents of `kept`. Later arrivals have the default."""
         if (column := version.columns.get(name)) is None:
             return None
-        choices_edited = kept._own["stage"].names != version.start._own["stage"].names
+        choices_edited = kept.own["stage"].names != version.start.own["stage"].names
         if column.width == "choices" and choices_edited:
             return None
-        values, then = (version.start._columns[key] for key in (name, Store.entity.name))
-        now = kept._columns[Store.entity.name]
+        values, then = (version.start.columns[key] for key in (name, Store.entity.name))
+        now = kept.columns[Store.entity.name]
         _, rows_now, rows_then = np.intersect1d(now, then, True, return_indices=True)
         started = np.full((len(now), *values.shape[1:]), column.default, values.dtype)
-        shared = now[rows_now] < self.strange
+        shared = now[rows_now] < self.diverged
         started[rows_now[shared]] = values[rows_then[shared]]
         return started
 
@@ -144,7 +160,7 @@ class _Merge:
         def by_key(plain: list[Plain], below: float) -> dict[tuple[int, type], Any]:
             return {(e, self.memo.get(id(kind), kind)): it for e, kind, it in plain if e < below}
 
-        before, after = (by_key(v.start._world.plain, self.strange) for v in (self.old, self.new))
+        before, after = (by_key(v.start.world.plain, self.diverged) for v in (self.old, self.new))
         now = by_key(kept, np.inf)
         for key in now | after:
             entity, kind = key
@@ -154,11 +170,11 @@ class _Merge:
                 yield entity, kind, after[key]
             elif dataclasses.is_dataclass(type(now[key])):
                 states = (fields_of(known.get(key)) for known in (before, after, now))
-                yield entity, kind, self._record(type(now[key]), self._state(*states, {}))  # type: ignore[call-arg]
+                yield entity, kind, self._record(type(now[key]), self._attributes(*states, {}))  # type: ignore[call-arg]
             else:
                 yield entity, kind, copied(now[key], self.memo)
 
-    def _record(self, old_kind: type, values: State) -> Any:
+    def _record(self, old_kind: type, values: Attributes) -> Any:
         """An instance of a dataclass's new version, whose new fields get their defaults."""
         kind = self.memo.get(id(old_kind), old_kind)
         record = object.__new__(kind)

@@ -133,7 +133,7 @@ class Playback(Simulation):
         if frame.plan is not self._plan:
             self._set_plan(frame.plan)
         gone = bisect.bisect(self._all_departures, self.time + 1e-9, key=lambda one: one.time)
-        self._population.departures = self._all_departures[:gone]
+        self.departures = self._all_departures[:gone]
         self.open = np.ones(0, bool) if frame.open is None else frame.open
         present = np.ones(len(frame.ids), bool)
         if self.tick > number:  # past the end, where a run's last people stand still
@@ -141,7 +141,7 @@ class Playback(Simulation):
             present, before = ~np.isin(frame.ids, left) & bool(self.recorded), frame
         columns = self._columns(frame, before)
         saved = {column.name: values[present] for column, values in columns.items()}
-        self._store.restore(saved, len(frame.plan.choices))
+        self.state.store.restore(saved, len(frame.plan.choices))
 
     def close(self) -> None:
         """Let go of the files."""

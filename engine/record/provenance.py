@@ -35,14 +35,14 @@ def _unset_agent_keys(sim: Simulation) -> dict[str, Any]:
     """The plain numbers that an agent gets when no table gives it one."""
     return {
         key: column.default
-        for key, column in sim._population.keys.targets.items()
+        for key, column in sim.state.agent_keys.targets.items()
         if isinstance(column, Column)
         and key not in sim.first_scene.spec.defaults
         and type(column.default) is float
         and not column.width
         and column is not Drive.delay  # a given delay counts from the agent's arrival
         and np.isfinite(column.default)
-        and not any(sim._population.keys.problems({key: column.default}))
+        and not any(sim.state.agent_keys.problems({key: column.default}))
     }
 
 

@@ -261,4 +261,4 @@ def _summary_after_failure(sim: Simulation) -> dict[str, Any]:
     try:
         return sim.summary()
     except ModError:  # it is a metric that fails
-        return summarise(sim, {})
+        return summarise(sim.state, {})

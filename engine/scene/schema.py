@@ -52,7 +52,7 @@ class Item(Table):
     at: int = Field(default=0, alias=" at")
 
 
-class AgentKeys(Item):
+class ItemWithAgentKeys(Item):
     """A table that also takes any agent key."""
 
     model_config = ConfigDict(extra="allow")
@@ -108,7 +108,7 @@ class ChoiceSpec(Item):
         return self
 
 
-class AgentSpec(AgentKeys):
+class AgentSpec(ItemWithAgentKeys):
     name: Name | None = None
     position: Point
 
@@ -133,7 +133,7 @@ class Matrices(Table):
     D0: Matrix | None = None
 
 
-class Newcomers(AgentKeys):
+class Newcomers(ItemWithAgentKeys):
     """What crowds and sources share."""
 
     name: Name | None = None

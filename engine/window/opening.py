@@ -93,7 +93,7 @@ def load(
 ) -> "Simulation":
     progress.doing, progress.share = "Loading the engine", 0.15
     import engine.window.playing  # noqa: F401  (here, while the window still answers)
-    from engine.core.warnings import warn_of_doubts
+    from engine.core.warnings import print_warnings
     from engine.session.view import View
     from engine.simulation import Simulation
 
@@ -101,7 +101,7 @@ def load(
         progress.doing, progress.share = "Solving the guiding fields and placing the crowd", 0.3
         sim = Simulation(scene, seed, mods)
         View.of(sim)
-        warn_of_doubts(sim)
+        print_warnings(sim.state)
         progress.doing, progress.share = "Taking a trial step", 0.6
         _rehearse(sim, progress)
     return sim

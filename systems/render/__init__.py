@@ -1,7 +1,7 @@
 """Render and the built-in layers. They draw through the canvas, and never import pygame."""
 
 from engine import Layer, ModError, Simulation, System
-from engine.base.mod_errors import blamed_on
+from engine.base.mod_errors import as_mod_errors
 from engine.core.layer import title_of
 from systems.render.agents import Agents, Names
 from systems.render.density import Density
@@ -42,7 +42,7 @@ def _draw(sim: Simulation, name: str, layer: Layer) -> None:
         _draw_with_legend(sim, name, layer)
         return
     file = layer.draw.__code__.co_filename
-    with blamed_on(next((mod.name for mod in sim.mods if mod.file == file), name), file):
+    with as_mod_errors(next((mod.name for mod in sim.mods if mod.file == file), name), file):
         _draw_with_legend(sim, name, layer)
 
 

@@ -51,7 +51,7 @@ def page():
 
 
 def keys_of(sim):
-    return sim._population.keys.targets
+    return sim.state.agent_keys.targets
 
 
 def system_section(slot, about=None):

@@ -22,7 +22,7 @@ NAMES = {entry.partition("(")[0].replace("Simulation.", "sim.") for entry in ENT
 # Without an underscore because the engine's own parts share them, but not public.
 INTERNAL = {
     "sim": "actions canvas close_list declared_metrics first_scene first_settings grid keys layers "
-    "mods render spawn_from steering strangers",
+    "mods registry render spawn_from state steering strangers",
     "System": "priority",
 }
 

@@ -10,6 +10,7 @@ from importlib.metadata import version
 from typing import Any
 
 from engine.base.errors import InputError
+from engine.core.settings import setting
 from engine.record.provenance import helpers_of, keep_mod, resolved_scene
 from engine.scene.scene import Scene
 from engine.simulation import Simulation
@@ -72,8 +73,8 @@ class Design:
         """Of a system's parameter or an agent key. Other keys have none declared."""
         if key.startswith("systems."):
             with contextlib.suppress(InputError):
-                return self.sample._registry.setting(key)[2].unit
-        column = self.sample._population.keys.targets.get(key.rpartition(".")[2])
+                return setting(self.sample.state, key)[2].unit
+        column = self.sample.state.agent_keys.targets.get(key.rpartition(".")[2])
         return "s" if key in ("dt", "duration") else getattr(column, "unit", "")
 
     def _first_that_loads(self, seed: int | None, mods: Sequence[str]) -> Simulation:

@@ -18,7 +18,7 @@ DIGITS = 4
 
 def keyed_columns(sim: Simulation) -> dict[str, Column]:
     """The column behind each agent key."""
-    targets = sim._population.keys.targets.items()
+    targets = sim.state.agent_keys.targets.items()
     return {key: c for key, c in targets if isinstance(c, Column) and key != PAST_CHOICES}
 
 
@@ -38,7 +38,7 @@ class Cast:
         sim.activate()
         self._extras = {
             key: _fields_of(kind)
-            for key, kind in sim._population.keys.targets.items()
+            for key, kind in sim.state.agent_keys.targets.items()
             if isinstance(kind, type)
         }
         taken = set(sim.names.values())

@@ -12,7 +12,7 @@ import pytest
 
 from engine import Position, Simulation
 from engine.base.errors import InputError, ModError
-from engine.core.warnings import doubts
+from engine.core.warnings import scene_warnings
 from engine.scene.scene import Scene
 from tests.engine.formats.sample_files import drawing, outline, sample, saved
 
@@ -122,7 +122,7 @@ def runs(load):
         if walkable is not None and LARGEST_RUN < walkable.envelope.area < 1e8:
             return False
         sim = Simulation(scene)
-        scene.describe(doubts(sim))
+        scene.describe(scene_warnings(sim.state))
         sim.step(3)
     except InputError as error:
         assert not isinstance(error, ModError), "a built-in system crashed"

@@ -1,18 +1,16 @@
 """The order in which a scene comes to life. It goes on past a problem, to report them all."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 from engine.base.errors import InputError, ModError
-from engine.core.spawning import key_problems, populate
+from engine.core.spawning import populate
 from engine.core.stage import Stage, nearest_stage
-from engine.core.warnings import doubts
+from engine.core.warnings import scene_warnings
+from engine.ecs.components import CORE_COMPONENTS
 from engine.mods.finding import BUILTIN, Mod, ModSource, load_mod, load_named_mod
+from engine.mods.registry import Registry
 from engine.scene.scene import Scene
 from engine.scene.validation import Problem, size_problems, written_tables
-
-if TYPE_CHECKING:
-    from engine.simulation import Simulation
 
 
 def stage_for(scene: Scene) -> tuple[Stage, list[Problem]]:
@@ -26,28 +24,30 @@ def stage_for(scene: Scene) -> tuple[Stage, list[Problem]]:
     return stage, broken + problems
 
 
-def load_into(sim: "Simulation", sources: Iterable[ModSource], unstaged: list[Problem]) -> None:
+def load(registry: Registry, sources: Iterable[ModSource], unstaged: list[Problem]) -> None:
     """Set up the built-in systems, then the agents, then the mods, whose setup may use both."""
-    scene = sim.scene
+    state, scene = registry.state, registry.state.scene
     problems = scene.problems + unstaged
     mods = _mods_for(scene, sources, problems)
-    sim._registry.set_up(load_named_mod(BUILTIN))
+    for kind in CORE_COMPONENTS:
+        registry.add_component(kind, None)
+    registry.set_up(load_named_mod(BUILTIN))
     if not any(size_problems(scene.spec)):
-        found = list(populate(sim))
-        lost_floor = sim.floor.walkable is None and any(p.path[0] == "floor" for p in unstaged)
+        found, walkable = list(populate(state)), state.stage.floor.walkable
+        lost_floor = walkable is None and any(p.path[0] == "floor" for p in unstaged)
         problems += [] if lost_floor else found
     try:
         for mod in mods:
-            sim._registry.set_up(mod)
+            registry.set_up(mod)
     except ModError:
         scene.refuse(problems)  # the mod may only have tripped over a broken scene
         raise
-    problems += [*key_problems(sim), *sim._registry.problems()]
+    problems += registry.problems()
     if problems:
-        sim._population.settle()
-        scene.refuse(problems + doubts(sim))
-    sim._population.unclaimed, sim._runner.loading = None, False
-    sim._runner.settle()
+        state.population.settle()
+        scene.refuse(problems + scene_warnings(state))
+    state.population.unclaimed, state.loading = None, False
+    registry.runner.settle()
 
 
 def _mods_for(scene: Scene, sources: Iterable[ModSource], problems: list[Problem]) -> list[Mod]:
