@@ -8,10 +8,11 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from engine.base.errors import InputError
+from engine.base.errors import InputError, suggest
 from engine.base.progress import slow_start_notice
 from engine.commands.options import counted
 from engine.commands.results import quoted
+from engine.formats.plans.options import LAYER_ROLES, METRES, Options
 
 if TYPE_CHECKING:
     from engine.scene.scene import Scene
@@ -24,25 +25,56 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--out", type=Path, metavar="SCENE.toml", help="by default the first file's name, here"
     )
-    parser.add_argument("--force", action="store_true", help="replace that scene if it exists")
+    parser.add_argument("--force", action="store_true", help="replace files that exist")
     parser.add_argument(
+        "--picture", type=Path, metavar="FILE", help="draw what was understood: .png, .svg or .pdf"
+    )
+    guesses = parser.add_argument_group("overruling what is guessed")
+    guesses.add_argument(
         "--units",
-        choices=("m", "cm", "mm", "in", "ft"),
+        choices=list(METRES),
         help="of a WKT or DXF plan; by default metres, or judged from the DXF",
+    )
+    guesses.add_argument(
+        "--layer",
+        action="append",
+        default=[],
+        metavar="NAME=ROLE",
+        help=f"what a DXF layer draws: {', '.join(LAYER_ROLES)}; * in a name fits any letters",
+    )
+    guesses.add_argument(
+        "--inner", choices=("obstacle", "floor"), help="what an outline inside the floor's is"
+    )
+    guesses.add_argument(
+        "--height",
+        type=float,
+        metavar="Z",
+        help="where people walk in an FDS file with no evacuation mesh, in m",
     )
 
 
 def run(args: argparse.Namespace) -> int:
-    out = args.out or Path(f"{args.files[0].stem}.toml")
+    out = args.out or Path(f"{args.files[0].resolve().stem}.toml")
     if out.suffix.lower() != ".toml":
         raise InputError(f"--out {out}: a scene file ends in .toml; use {out.stem or 'scene'}.toml")
-    if out.exists() and not args.force:
-        raise InputError(f"{out}: this file exists; choose another --out, or add --force")
+    if args.picture and args.picture.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"--picture {args.picture}: end its name in .png, .svg or .pdf")
+    for flag, file in (("--out", out), ("--picture", args.picture)):
+        if file and file.exists() and not args.force:
+            raise InputError(f"{file}: this file exists; choose another {flag}, or add --force")
+    options = Options(args.units, tuple(map(_layer_role, args.layer)), args.inner, args.height)
     with slow_start_notice():
         from engine.formats.plans.importer import import_files
         from engine.scene.scene import Scene
 
-        scene = Scene.imported(import_files(args.files, args.units))
+        found = import_files(args.files, options)
+        scene = Scene.imported(found)
+    if args.picture:  # even of a scene that is refused, since it shows why
+        from engine.base.whole_files import write_whole
+        from engine.study.plan_picture import plan_picture
+
+        kind = args.picture.suffix.lower()[1:]
+        write_whole(args.picture, plan_picture(scene.spec, found.layers, kind))
     names = ", ".join(file.name for file in args.files)
     scene.refuse(scene.problems)
     # A crowd that does not fit, say, is easier to mend in the scene, so that is still written.
@@ -52,9 +84,20 @@ def run(args: argparse.Namespace) -> int:
     _write(scene, out, "\n".join(report))
     print("\n  ".join(report))
     print(f"Wrote {out}; open it with: groupforce play {quoted(out)}")
+    if args.picture:
+        print(f"Drew {args.picture}")
     if trouble:
         print(f"groupforce: mend this before it can run:\n{trouble}", file=sys.stderr)
     return 0
+
+
+def _layer_role(words: str) -> tuple[str, str]:
+    name, equals, role = (word.strip() for word in words.rpartition("="))
+    if not equals or not name:
+        raise InputError(f"--layer {words}: write NAME=ROLE, such as A-GLAZ=walls")
+    if role.lower() not in LAYER_ROLES:
+        raise InputError(f"--layer {words}: '{role}' is no role; {suggest(role, LAYER_ROLES)}")
+    return name, role.lower()
 
 
 def _trouble(scene: "Scene") -> str:

@@ -13,6 +13,7 @@ class Import(NamedTuple):
     notes: list[str]  # what was assumed and left out
     origins: dict[tuple[str | int, ...], str]  # the file and line that each key came from
     counts: dict[str, int]  # of things as the files list them
+    layers: dict[tuple[str, str], list[Any]]  # a drawing's lines in m, by layer and role
 
 
 reader: Callable[[Sequence[Path]], Import]  # the package `engine` plugs it in

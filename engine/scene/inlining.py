@@ -48,7 +48,8 @@ def inline_areas(data: dict[str, Any], folder: Path, notes: list[str]) -> Iterat
         name = holder[path[-1]]
         if isinstance(name, str) and name[-4:].lower() == ".wkt":
             try:
-                holder[path[-1]] = area_value(read_area(_beside(folder, name), notes))
+                area = read_area(_beside(folder, name), notes, is_floor=path[-1] == "walkable")
+                holder[path[-1]] = area_value(area)
             except InputError as error:
                 yield Problem(path, str(error))
 

@@ -9,6 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from engine.base.errors import InputError
 from engine.base.text import MOST_SCENE_BYTES, read_text
+from engine.scene.outlines import nested_floor
 from engine.scene.shapes import MOST_CORNERS, parse_area, parse_wkt, require_near, simple_parts
 
 _START = re.compile(
@@ -21,12 +22,15 @@ _BRACKET = re.compile(r"[()]")
 _LOST = re.compile(r"\(\s*[-+.\d]+\s+[-+.\d]+|\d\s++[-+.\d]++\s*\)")
 
 
-def read_area(path: Path, notes: list[str]) -> BaseGeometry:
-    """The one area that a file's polygons make up."""
+def read_area(path: Path, notes: list[str], is_floor: bool) -> BaseGeometry:
+    """The one area that a file's polygons make up. In a floor, one inside another is a hole."""
     parts = read_shapes(path, notes)
     if (shapely.get_dimensions(parts) != 2).any():
         raise InputError(f"{path}: an area is made of polygons only; remove the lines and points")
-    return parts[0] if len(parts) == 1 else shapely.union_all(parts)
+    area, holes = nested_floor(list(parts), None if is_floor else "floor")
+    if holes:
+        notes.append(f"{path}: assumed that a polygon inside another is an obstacle")
+    return area
 
 
 def read_shapes(path: Path, notes: list[str]) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""What the importers fill in, and how it becomes a scene's data."""
+"""What the readers fill in, and how it becomes a scene's data."""
 
 import math
 from collections import Counter
@@ -9,17 +9,18 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from engine.base.errors import InputError
+from engine.base.errors import InputError, plural
 from engine.base.text import require_legible
+from engine.formats.plans.floor_plan import FloorPlan
 from engine.scene.importing import Import
-from engine.scene.schema import FORMAT, MOST_CHOICES, MOST_WALLS
+from engine.scene.schema import FORMAT, MOST_CHOICES, MOST_TABLES
 from engine.scene.shapes import area_value
 from engine.scene.validation import KeyPath
 
 MARGIN = 2.0  # m of floor round a plan that draws only its walls
 EXIT_DEPTH = 0.3  # m to each side of an exit that is drawn as a line
 NEAREST_EXIT = 1e6  # m; as a commit distance, it sends everyone to the nearest exit
-UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
+_MOST = {"choices": MOST_CHOICES, "crowds": MOST_TABLES, "sources": MOST_TABLES}
 
 
 @dataclass
@@ -28,30 +29,32 @@ class SceneBuilder:
 
     notes: list[str] = field(default_factory=list)
     counts: Counter[str] = field(default_factory=Counter)  # of things as the files list them
-    walkable: BaseGeometry | None = None
-    walls: list[BaseGeometry] = field(default_factory=list)  # solid polygons and thin lines
-    doors: list[BaseGeometry] = field(default_factory=list)  # cut out of the walls
-    fixtures: list[BaseGeometry] = field(default_factory=list)  # walls that no door cuts
+    lost: Counter[str] = field(default_factory=Counter)  # the "people" and "exits" left out
+    ground: FloorPlan = field(default_factory=FloorPlan)
     exit_columns: list[str | None] = field(default_factory=list)  # all exits; None if unused
     data: dict[str, Any] = field(default_factory=dict)  # the other keys of the scene
     origins: dict[KeyPath, str] = field(default_factory=dict)  # where each came from
+    layers: dict[tuple[str, str], list[Any]] = field(default_factory=dict)  # as in Import
     _names: dict[str, Counter[str]] = field(default_factory=dict)
 
     def add(self, array: str, item: dict[str, Any], origin: str) -> dict[str, Any]:
         """Add one of the scene's [[tables]]."""
         items = self.data.setdefault(array, [])
-        if array == "choices" and len(items) == MOST_CHOICES:
-            raise InputError(f"{origin}: there are more than {MOST_CHOICES} exits; use fewer")
+        if len(items) == _MOST.get(array):
+            what = "exits" if array == "choices" else array
+            raise InputError(f"{origin}: there are more than {len(items):,} {what}; use fewer")
         require_legible([value for value in item.values() if isinstance(value, str)], origin)
         self.origins[array, len(items)] = origin
         items.append(item)
         return item
 
-    def add_exit(self, name: str, area: BaseGeometry, origin: str, **keys: Any) -> None:
+    def add_exit(self, name: str, area: BaseGeometry, origin: str, **keys: Any) -> str:
+        """Returns the name that it got."""
         name = self.unique_name("choices", name or f"exit {len(self.exit_columns) + 1}")
         self.add("choices", {"name": name, "exit": area} | keys, origin)
         self.exit_columns.append(name)
         self.counts["exits"] += 1
+        return name
 
     def unique_name(self, array: str, name: str) -> str:
         taken = self._names.setdefault(array, Counter())
@@ -65,75 +68,61 @@ class SceneBuilder:
     def set(self, system: str, **settings: Any) -> None:
         self.data.setdefault("systems", {}).setdefault(system, {}).update(settings)
 
+    def take_nearest_exits(self, source: object) -> None:
+        """For people whose file gives them no preference."""
+        if self.counts["exits"] > 1:
+            self.set("decision", commit_distance=NEAREST_EXIT)
+            self.notes.append(
+                f"{source}: assumed that everyone takes the nearest exit; "
+                "remove systems.decision.commit_distance to let opinions decide"
+            )
+
     def leave_out(self, source: object, things: Counter[str]) -> None:
         if listed := [f"{count} {what}" for what, count in things.items() if count]:
             self.notes.append(f"{source}: left out {'; '.join(listed)}")
 
     def finish(self, name: str) -> Import:
-        floor = self._floor() if self.walkable or self.walls or self.fixtures else {}
-        head = {"format": FORMAT, "title": name} | ({"floor": floor} if floor else {})
-        return Import(name, _plain(head | self.data), self.notes, self.origins, dict(+self.counts))
+        head: dict[str, Any] = {"format": FORMAT, "title": name}
+        if self.ground:
+            self._step_out_of_walls()
+            self.ground.walkable = self.ground.walkable or self._surroundings()
+            self._allow_time(*self.ground.walkable.bounds)
+            head["floor"] = self.ground.keys()
+        if +self.lost:
+            people = "1 person" if self.lost["people"] == 1 else f"{self.lost['people']:,} people"
+            self.notes.insert(0, f"left out in all: {people}, {plural(self.lost['exits'], 'exit')}")
+        data = _plain(head | self.data)
+        return Import(name, data, self.notes, self.origins, dict(+self.counts), self.layers)
 
-    def _floor(self) -> dict[str, Any]:
-        if shapely.get_num_coordinates([self.walkable, *self.walls]).sum() > MOST_WALLS:
-            raise InputError(f"the plan has more than {MOST_WALLS:,} walls; simplify it")
-        pieces = shapely.get_parts([*_cut(self.walls, self.doors), *self.fixtures])
-        pieces = pieces[shapely.length(pieces) > 1e-6]
-        solid = shapely.get_dimensions(pieces) == 2
-        obstacles = list(pieces[solid & (shapely.area(pieces) > 1e-9)])
-        walkable = self.walkable or self._surroundings()
-        if self.data.get("agents"):
-            self._step_out_of(obstacles)
-        if "duration" not in self.data:
-            x0, y0, x1, y1 = walkable.bounds
-            if (duration := 100 * math.ceil(math.hypot(x1 - x0, y1 - y0) / 25)) > 300:
-                self.data["duration"] = duration
-                self.notes.append(f"assumed a duration of {duration} s, to suit the plan's size")
-        corners, line = shapely.get_coordinates(pieces[~solid], return_index=True)
-        walls = np.hstack([corners[:-1], corners[1:]])[line[:-1] == line[1:]]
-        floor = {"walkable": walkable, "obstacles": obstacles, "walls": walls.round(6).tolist()}
-        return {key: value for key, value in floor.items() if value}
+    def _allow_time(self, x0: float, y0: float, x1: float, y1: float) -> None:
+        duration = 100 * math.ceil(math.hypot(x1 - x0, y1 - y0) / 25)
+        if "duration" not in self.data and duration > 300:
+            self.data["duration"] = duration
+            self.notes.append(f"assumed a duration of {duration} s, to suit the plan's size")
 
     def _surroundings(self) -> BaseGeometry:
         items = [item for items in self.data.values() if isinstance(items, list) for item in items]
         areas = [v for item in items for v in item.values() if isinstance(v, BaseGeometry)]
         spots = [shapely.Point(item["position"]) for item in items if "position" in item]
-        x0, y0, x1, y1 = shapely.total_bounds([*self.walls, *self.fixtures, *areas, *spots])
+        drawn = [*self.ground.walls, *self.ground.fixtures, *areas, *spots]
+        x0, y0, x1, y1 = shapely.total_bounds(drawn)
         self.notes.append(f"assumed a floor that reaches {MARGIN:g} m beyond everything drawn")
         return shapely.box(x0 - MARGIN, y0 - MARGIN, x1 + MARGIN, y1 + MARGIN)
 
-    def _step_out_of(self, obstacles: list[BaseGeometry]) -> None:
+    def _step_out_of_walls(self) -> None:
         """Other programs let an agent start just inside a wall."""
-        agents, tree = self.data["agents"], shapely.STRtree(obstacles)
+        if not (agents := self.data.get("agents")):
+            return
+        tree, walkable = shapely.STRtree(self.ground.pieces()[0]), self.ground.walkable
         spots = shapely.points([agent["position"] for agent in agents])
         for k in np.unique(tree.query(spots, "within")[0]).tolist():
             reach = spots[k].buffer(0.5)
             free = reach.difference(shapely.union_all(tree.geometries[tree.query(reach)]))
-            if room := (free & self.walkable if self.walkable else free).buffer(-0.05):
+            if room := (free & walkable if walkable else free).buffer(-0.05):
                 x, y = (round(v, 3) for v in shapely.shortest_line(room, spots[k]).coords[0])
                 agents[k]["position"] = [x, y]
                 origin = self.origins["agents", k]
                 self.notes.append(f"{origin}: moved the agent out of a wall, to ({x:g}, {y:g})")
-
-
-def rectangle(x0: float, y0: float, x1: float, y1: float, least: float = 0.0) -> BaseGeometry:
-    """A box from opposite corners. A flat one grows by `least` to each side, or is a line."""
-    (x0, x1), (y0, y1) = sorted((x0, x1)), sorted((y0, y1))
-    if not least and (x0 == x1 or y0 == y1):
-        return shapely.LineString([(x0, y0), (x1, y1)])
-    dx, dy = least * (x0 == x1), least * (y0 == y1)
-    return shapely.box(x0 - dx, y0 - dy, x1 + dx, y1 + dy)
-
-
-def _cut(walls: list[BaseGeometry], doors: list[BaseGeometry]) -> list[BaseGeometry]:
-    if not doors:
-        return walls
-    tree = shapely.STRtree(doors)
-    near = (tree.geometries[tree.query(wall)] for wall in walls)
-    return [
-        wall.difference(shapely.union_all(holes)) if len(holes) else wall
-        for wall, holes in zip(walls, near, strict=True)
-    ]
 
 
 def _plain(value: Any) -> Any:

@@ -10,12 +10,21 @@ from engine.formats.plans.crowdegress.blocks import TAGS, is_tag_row
 from engine.formats.plans.crowdegress.reader import read_crowdegress
 from engine.formats.plans.dxf.reader import read_dxf
 from engine.formats.plans.fds.reader import read_fds
+from engine.formats.plans.options import Options
 from engine.formats.plans.wkt import read_wkt
 from engine.scene.importing import SUFFIXES, Import
 from engine.scene.tables import kind_of, read_table
 
+NO_OPTIONS = Options()
+_OPTION_FILES = {
+    "units": ("wkt", "dxf"),
+    "layers": ("dxf",),
+    "inner": ("wkt", "dxf"),
+    "height": ("fds",),
+}
 
-def import_files(paths: Sequence[Path], units: str | None = None) -> Import:
+
+def import_files(paths: Sequence[Path], options: Options = NO_OPTIONS) -> Import:
     """Plans are read first, whatever the order given, since people refer to their exits."""
     if not paths:
         raise InputError("no file is named; give a scene, or files to import")
@@ -45,16 +54,24 @@ def import_files(paths: Sequence[Path], units: str | None = None) -> Import:
             raise InputError(
                 f"{found[1]}: a scene takes one {kind} file; leave it or {found[0]} out"
             )
-    if units and not files["wkt"] + files["dxf"]:
-        raise InputError("--units is for WKT and DXF plans, and there is none; leave it out")
+    for option, kinds in _OPTION_FILES.items():
+        if getattr(options, option) not in (None, ()) and not any(files[kind] for kind in kinds):
+            flag, what = option.replace("layers", "layer"), " and ".join(kinds).upper()
+            raise InputError(f"--{flag} is for {what} plans, and there is none; leave it out")
     tags = (row.cell(0).lower() for sheet in sheets["scenario"] for row in sheet.rows)
     has_agents = bool(sheets["agents"]) or any(tag in TAGS["agents"] for tag in tags)
     for path in files["wkt"]:
-        read_wkt(path, builder, units)
+        read_wkt(path, builder, options)
     for path in files["dxf"]:
-        read_dxf(path, builder, units)
+        read_dxf(path, builder, options)
     for path in files["fds"]:
-        read_fds(path, builder, with_people=not has_agents, timed=not sheets["scenario"])
+        read_fds(
+            path,
+            builder,
+            with_people=not has_agents,
+            timed=not sheets["scenario"],
+            height=options.height,
+        )
     for sheet in sheets["scenario"]:
         read_crowdegress(sheet, builder, *files["fds"])
     for kind in ("agents", "ties"):

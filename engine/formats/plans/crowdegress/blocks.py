@@ -27,6 +27,7 @@ class Block:
     heading: Row
     rows: list[Row] = field(default_factory=list)
     unbroken: int | None = None  # how many rows come before the first gap
+    parked: int = 0  # how many rows below it were left out
 
     @property
     def tag(self) -> str:
@@ -95,6 +96,7 @@ def _bridge_gap(sheet: Sheet, block: Block, tables: list[Block], notes: list[str
     place, more = sheet.place(block.rows[block.unbroken]), len(block.rows) - block.unbroken
     if tables and all(len(table.rows) == block.unbroken for table in tables):
         del block.rows[block.unbroken :]
+        block.parked = more
         notes.append(f"{place}: left out {more} rows below the blank row that ends {block.tag}")
     else:
         notes.append(

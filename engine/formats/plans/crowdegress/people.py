@@ -47,6 +47,7 @@ def add_people(
         if is_active(sheet, row, IN_COMP)
     }
     left_out["agents with inComp 0"] = len(rows) - len(people)
+    builder.lost["people"] += len(rows) - len(people) + blocks["agents"].parked
     builder.counts["agents"] += len(people)
     builder.data["defaults"] = dict(DEFAULTS)
     builder.set("perception", stranger_weight=0)

@@ -10,9 +10,10 @@ from shapely.geometry.base import BaseGeometry
 from engine.base.delimited import Row, Sheet
 from engine.base.errors import InputError, suggest
 from engine.base.text import MOST_SCENE_BYTES, read_text
-from engine.formats.plans.builder import EXIT_DEPTH, NEAREST_EXIT, SceneBuilder, rectangle
-from engine.formats.plans.crowdegress.blocks import Block, read_blocks
+from engine.formats.plans.builder import EXIT_DEPTH, NEAREST_EXIT, SceneBuilder
+from engine.formats.plans.crowdegress.blocks import TAGS, Block, read_blocks
 from engine.formats.plans.crowdegress.people import add_people, is_active
+from engine.formats.plans.floor_plan import rectangle
 from engine.scene.shapes import require_near
 
 DOOR_REACH = 0.3  # m by which a door grows across a wall that it barely gets through
@@ -26,21 +27,27 @@ def read_crowdegress(sheet: Sheet, builder: SceneBuilder, plan: Path | None = No
     if not any(kind in blocks for kind in ("agents", *_GEOMETRY)):
         raise InputError(f"{sheet.path}: there is no &Ped, &Wall or &Exit block; add one")
     left_out = Counter(f"{block.tag} block" for block in others)
+    for block in others:  # a block that a later one replaces
+        for kind, what in (("agents", "people"), ("exits", "exits")):
+            builder.lost[what] += len(block.rows) * (block.tag.lower() in TAGS[kind])
     if plan is None:
         _add_geometry(sheet, blocks, builder, left_out)
     for kind in _GEOMETRY if plan else ():
         if kind in blocks:
             left_out[f"{kind}, since {plan} has the plan"] = len(blocks[kind].rows)
+            builder.lost["exits"] += len(blocks[kind].rows) * (kind == "exits")
+    solver = _read_config(sheet.path.with_name("config.txt"), builder)
+    if solver == 1 and "preferences" in blocks:
+        left_out[f"{blocks.pop('preferences').tag} block, which solver 1 does not use"] = 1
     if "agents" in blocks:
         add_people(sheet, blocks, builder, left_out)
-    if plan and builder.walkable:
+    if plan and builder.ground.walkable:
         spots = [shapely.Point(agent["position"]) for agent in builder.data.get("agents", [])]
         exits = [choice["exit"] for choice in builder.data.get("choices", [])]
-        if not shapely.intersects(builder.walkable, spots + exits).all():
-            builder.walkable = None
+        if not shapely.intersects(builder.ground.walkable, spots + exits).all():
+            builder.ground.walkable = None
             builder.notes.append(f"{plan}: left out &MESH, since an agent or exit is outside it")
     builder.leave_out(sheet.path, left_out)
-    _read_config(sheet.path.with_name("config.txt"), builder)
 
 
 def _add_geometry(
@@ -59,15 +66,16 @@ def _add_geometry(
     walls = [_wall(sheet, row, corners) for row, corners in shapes("walls") if corners]
     tree = shapely.STRtree(walls)
     doors = [_door(corners, tree) for _, corners in shapes("doors") if corners]
-    builder.walls += walls
-    builder.doors += doors
+    builder.ground.walls += walls
+    builder.ground.doors += doors
     builder.counts.update(walls=len(walls), doors=len(doors))
     for row, corners in shapes("exits"):
         if corners:
-            builder.doors.append(rectangle(*corners, least=EXIT_DEPTH))
-            builder.add_exit(row.cell(0), builder.doors[-1], sheet.place(row))
+            builder.ground.doors.append(rectangle(*corners, least=EXIT_DEPTH))
+            builder.add_exit(row.cell(0), builder.ground.doors[-1], sheet.place(row))
         else:
             builder.exit_columns.append(None)
+            builder.lost["exits"] += 1
     if walls or doors:
         builder.notes.append(f"{sheet.path}: left out the directions of walls and doors")
 
@@ -96,10 +104,11 @@ def _door(corners: tuple[float, float, float, float], walls: shapely.STRtree) ->
     return rectangle(*grown)
 
 
-def _read_config(path: Path, builder: SceneBuilder) -> None:
+def _read_config(path: Path, builder: SceneBuilder) -> float:
+    """Returns the number of the solver."""
+    solver, unused = 2.0, []
     if not path.is_file():
-        return
-    unused = []
+        return solver
     for number, line in enumerate(read_text(path, builder.notes, MOST_SCENE_BYTES).split("\n"), 1):
         name, equals, text = (part.strip() for part in line.partition("#")[0].partition("="))
         key, place = name.lower(), f"{path}, line {number}"
@@ -119,10 +128,13 @@ def _read_config(path: Path, builder: SceneBuilder) -> None:
         elif key in _SWITCHES and not value:
             builder.set(_SWITCHES[key], enabled=False)
             builder.notes.append(f"{place}: assumed that 0 switches {_SWITCHES[key]} off")
-        elif key == "solver" and value == 1:
-            builder.set("decision", commit_distance=NEAREST_EXIT)
-            builder.notes.append(f"{place}: assumed that each agent takes its nearest known exit")
-        elif key == "solver" and not value:
-            builder.notes.append(f"{place}: left out solver 0; agents here always follow a field")
+        elif key == "solver":
+            solver = value
+    if solver == 1:
+        builder.set("decision", commit_distance=NEAREST_EXIT)
+        builder.notes.append(f"{path}: with solver 1, every agent takes the nearest exit")
+    elif not solver:
+        builder.notes.append(f"{path}: left out solver 0; agents here always follow a field")
     if unused:
         builder.notes.append(f"{path}: left out {', '.join(unused[:30])}")
+    return solver

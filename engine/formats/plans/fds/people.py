@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from engine.base.errors import InputError, suggest
-from engine.formats.plans.builder import NEAREST_EXIT, SceneBuilder, rectangle
+from engine.formats.plans.builder import NEAREST_EXIT, SceneBuilder
 from engine.formats.plans.fds.namelist import Record
+from engine.formats.plans.floor_plan import rectangle
 
 Placed = tuple[Record, tuple[float, float, float, float]]
 

@@ -10,9 +10,10 @@ import shapely
 
 from engine.base.errors import InputError, suggest
 from engine.base.text import MOST_SCENE_BYTES, read_text
-from engine.formats.plans.builder import EXIT_DEPTH, SceneBuilder, rectangle
+from engine.formats.plans.builder import EXIT_DEPTH, SceneBuilder
 from engine.formats.plans.fds.namelist import Record, records
 from engine.formats.plans.fds.people import add_people
+from engine.formats.plans.floor_plan import rectangle
 from engine.scene.shapes import require_near
 
 MOST_BOXES = 100_000
@@ -35,7 +36,9 @@ class Box(NamedTuple):
     top: float
 
 
-def read_fds(path: Path, builder: SceneBuilder, with_people: bool, timed: bool) -> None:
+def read_fds(
+    path: Path, builder: SceneBuilder, with_people: bool, timed: bool, height: float | None
+) -> None:
     """Unless `timed`, the exits are as CrowdEgress takes them: always open, and no &DOOR."""
     text = read_text(path, builder.notes, MOST_SCENE_BYTES)
     if text.count("&") > 2 * MOST_BOXES:
@@ -49,7 +52,7 @@ def read_fds(path: Path, builder: SceneBuilder, with_people: bool, timed: bool) 
         )
     left_out = Counter({what: len(groups[name]) for name, what in _MISSED.items()})
     boxes = _boxes(groups)
-    meshes, low, high = _storey(boxes["MESH"], path, builder)
+    meshes, low, high = _storey(boxes["MESH"], path, builder, height)
     here: dict[str, list[Box]] = {name: [] for name in _PLACED} | {"MESH": meshes}
     for name in _PLACED[1:]:
         for box in boxes[name]:
@@ -129,7 +132,9 @@ def _shifts(record: Record, multipliers: dict[str, Record], room: int) -> list[l
     ]
 
 
-def _storey(meshes: list[Box], path: Path, builder: SceneBuilder) -> tuple[list[Box], float, float]:
+def _storey(
+    meshes: list[Box], path: Path, builder: SceneBuilder, height: float | None
+) -> tuple[list[Box], float, float]:
     """The meshes of the lowest storey, and the heights between which things are in the way."""
     evacuation = [mesh for mesh in meshes if mesh.record.switch("EVACUATION")]
     evacuation = [mesh for mesh in evacuation if mesh.record.switch("EVAC_HUMANS")] or evacuation
@@ -140,7 +145,8 @@ def _storey(meshes: list[Box], path: Path, builder: SceneBuilder) -> tuple[list[
         ground = min((mesh.bottom for mesh in meshes), default=0.0)
         if ground < 0 < max((mesh.top for mesh in meshes), default=0.0) - 1:
             ground = 0.0
-        low, high = (ground + height for height in BODY_HEIGHTS)
+        ground = ground if height is None else height
+        low, high = (ground + above for above in BODY_HEIGHTS)
         builder.notes.append(
             f"{path}: assumed that people walk at z = {ground:g} m, and that whatever reaches "
             f"between z = {low:g} and {high:g} m is in their way"
@@ -168,11 +174,13 @@ def _reason_to_leave(box: Box, meshes: list[Box], low: float, high: float) -> st
 def _add_floor(here: dict[str, list[Box]], builder: SceneBuilder, path: Path) -> None:
     areas = [area for mesh in here["MESH"] if (area := rectangle(*mesh.corners)).area]
     if areas:
-        builder.walkable = shapely.simplify(shapely.union_all([builder.walkable, *areas]), 0)
+        builder.ground.walkable = shapely.simplify(
+            shapely.union_all([builder.ground.walkable, *areas]), 0
+        )
     for box in here["OBST"]:
         firm = box.record.switch("PERMIT_HOLE") is False
-        (builder.fixtures if firm else builder.walls).append(rectangle(*box.corners))
-    builder.doors += [rectangle(*box.corners, least=1e-3) for box in here["HOLE"]]
+        (builder.ground.fixtures if firm else builder.ground.walls).append(rectangle(*box.corners))
+    builder.ground.doors += [rectangle(*box.corners, least=1e-3) for box in here["HOLE"]]
     builder.counts.update(walls=len(here["OBST"]), doors=len(here["HOLE"]))
     parts = here["OBST"] + here["HOLE"]
     if moving := sum("DEVC_ID" in box.record or "CTRL_ID" in box.record for box in parts):
@@ -201,11 +209,11 @@ def _add_exit(box: Box | None, builder: SceneBuilder, timed: bool, begin: float)
     if record.group == "DOOR":
         builder.notes.append(f"{record.place}: assumed that whoever takes this &DOOR has left")
     area = rectangle(*box.corners, least=EXIT_DEPTH)
-    builder.doors.append(area)
-    if builder.walkable and builder.walkable.intersects(
+    builder.ground.doors.append(area)
+    if builder.ground.walkable and builder.ground.walkable.intersects(
         area
     ):  # or a mesh's edge holds wide bodies off
-        builder.walkable = shapely.simplify(builder.walkable.union(area), 0)
+        builder.ground.walkable = shapely.simplify(builder.ground.walkable.union(area), 0)
     builder.add_exit(name, area, record.place, **(times if timed else {}))
 
 

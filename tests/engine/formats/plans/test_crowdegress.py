@@ -137,3 +137,13 @@ def test_config_txt_is_read_from_beside_the_file(tmp_path):
 )
 def test_what_cannot_be_read_is_refused_by_its_place(tmp_path, old, new, words):
     assert words in refusal(tmp_path, "a.csv", HALL.replace(old, new))
+
+
+def test_solver_1_sends_everyone_to_the_nearest_exit(tmp_path):
+    (tmp_path / "config.txt").write_text("solver=1")
+    text = "&Ped\nA,3,1,0,0,1,0\n\n&Exit\nnear,0,0,1,2\nfar,9,0,10,2\n\n&Ped2Exit,near,far\nA,-1,1"
+    assert Simulation(opened(tmp_path, "a.csv", text)).run()["exits"] == {"near": 1, "far": 0}
+
+
+def test_what_is_switched_off_is_counted():
+    assert Scene.read(SAMPLES / "hall.csv").notes[0] == "left out in all: 1 person, 1 exit"

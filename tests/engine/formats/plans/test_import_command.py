@@ -1,6 +1,11 @@
+import re
+
+import pytest
+from PIL import Image
+
 from engine.cli import main
 from engine.scene.scene import Scene
-from tests.engine.formats.sample_files import SAMPLES, sample, saved
+from tests.engine.formats.sample_files import SAMPLES, drawing, outline, sample, saved
 
 
 def imports(out, *words):
@@ -52,3 +57,17 @@ def test_plain_tables_join_a_plan_in_any_order(tmp_path):
     assert imports(tmp_path / "a.toml", *files) == 0
     scene = Scene.read(tmp_path / "a.toml")
     assert (len(scene.spec.agents), len(scene.spec.ties), scene.spec.crowds) == (3, 2, [])
+
+
+def test_layers_are_listed_overruled_and_drawn(tmp_path, capsys):
+    document, out, picture = drawing(), tmp_path / "a.toml", tmp_path / "a.png"
+    outline(document.modelspace(), "$desks$", 4, 1, 8, 5)
+    document.saveas(plan := tmp_path / "a.dxf")
+    assert imports(out, plan, "--layer", "$desks$=obstacle") == 2
+    assert "did you mean 'obstacles'" in capsys.readouterr().err
+    assert imports(out, plan, "--layer", "$desks$=obstacles", "--picture", picture) == 0
+    assert re.search(r"\$desks\$ +obstacles +1 line  as asked", capsys.readouterr().out)
+    colours = {colour[:3]: n for n, colour in Image.open(picture).getcolors(1 << 20)}
+    floor, desks = colours[0xF3, 0xEF, 0xE4], colours[0x9A, 0xA1, 0xAB]
+    assert desks / floor == pytest.approx(16 / 55, rel=0.05)
+    assert imports(tmp_path / "b.toml", plan, "--picture", picture) == 2
