@@ -37,9 +37,11 @@ def draw(
     for _ in range(100):  # draw again, so that the limits do not collect the tails
         outside = (values < low) | (values > high)
         if not outside.any():
-            break
+            return values
         values[outside] = _sample(kind, numbers, int(outside.sum()), random)
-    return values.clip(low, high)
+    if (outside := (values < low) | (values > high)).any():
+        values[outside] = _sample_within(kind, numbers, random.random(outside.sum()), low, high)
+    return values
 
 
 def _numbers(kind: str, given: Any, low: float, high: float) -> list[float]:
@@ -47,11 +49,11 @@ def _numbers(kind: str, given: Any, low: float, high: float) -> list[float]:
     listed = given if isinstance(given, list | tuple) else [given]
     if not listed or (names and len(listed) != len(names)):
         raise InputError(f"write {kind} = [{', '.join(names) or 'a, b, ...'}]")
+    limits, spread = (max(low, -1e9), min(high, 1e9)), (0, 1e9)
     numbers = [
-        parse_number(value, 0, 1e9) if names[k : k + 1] == ("deviation",) else
-        parse_number(value, max(low, -1e9), min(high, 1e9))
+        parse_number(value, *(spread if names[k : k + 1] == ("deviation",) else limits))
         for k, value in enumerate(listed)
-    ]  # fmt: skip
+    ]
     if "low" in names and numbers != sorted(numbers):
         raise InputError(f"the numbers are out of order; write {kind} = [{', '.join(names)}]")
     if kind in ("lognormal", "exponential") and numbers[0] < 1e-9:
@@ -62,7 +64,43 @@ def _numbers(kind: str, given: Any, low: float, high: float) -> list[float]:
 def _sample(kind: str, numbers: list[float], count: int, random: np.random.Generator) -> Floats:
     if kind == "one_of" or ("low" in FORMS[kind] and numbers[0] == numbers[-1]):
         return random.choice(numbers, count)
-    if kind == "lognormal":  # given by the mean and deviation of the values, not their logarithms
-        variance = math.log1p((numbers[1] / numbers[0]) ** 2)
-        numbers = [math.log(numbers[0]) - variance / 2, math.sqrt(variance)]
-    return getattr(random, kind)(*numbers, size=count)
+    return getattr(random, kind)(*_logs(*numbers) if kind == "lognormal" else numbers, size=count)
+
+
+def _logs(mean: float, deviation: float) -> tuple[float, float]:
+    """The mean and deviation of the logarithms of lognormal values."""
+    variance = math.log1p((deviation / mean) ** 2)
+    return math.log(mean) - variance / 2, math.sqrt(variance)
+
+
+def _sample_within(
+    kind: str, numbers: list[float], lots: Floats, low: float, high: float
+) -> Floats:
+    """The quantiles `lots` of the part from low to high, however small a share that is."""
+    fixed = numbers[-1] == (0 if "deviation" in FORMS[kind] else numbers[0])
+    if kind == "one_of" or (fixed and kind != "exponential"):
+        listed = numbers if kind == "one_of" else numbers[:1]
+        if within := [number for number in listed if low <= number <= high]:
+            return np.take(within, (lots * len(within)).astype(int))
+    else:
+        law = _law(kind, numbers)
+        # Each tail is measured from its own end, where a tiny share keeps its digits.
+        share, quantile = (law.sf, law.isf) if low > law.median() else (law.cdf, law.ppf)
+        if share(low) != share(high) or (low == high and law.pdf(low) > 0):
+            return quantile(share(low) + lots * (share(high) - share(low))).clip(low, high)
+    span = f"from {low:g} " + (f"to {high:g}" if high < math.inf else "up")
+    raise InputError(f"this distribution gives no value {span}; change its min or max")
+
+
+def _law(kind: str, numbers: list[float]) -> Any:
+    from scipy import stats  # slow to import, and redrawing nearly always does
+
+    first, last = numbers[0], numbers[-1]
+    if kind == "lognormal":
+        mean, deviation = _logs(first, last)
+        return stats.lognorm(deviation, scale=math.exp(mean))
+    if kind == "triangular":
+        return stats.triang((numbers[1] - first) / (last - first), first, last - first)
+    if kind == "uniform":
+        return stats.uniform(first, last - first)
+    return stats.norm(first, last) if kind == "normal" else stats.expon(scale=first)
