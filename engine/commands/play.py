@@ -40,13 +40,10 @@ def run(args: argparse.Namespace) -> int:
         _run_unseen(Simulation(scene, args.seed, args.mod), args.record)
         return 0
     from engine.window.app import App
-    from engine.window.opening import open_scene
 
     app = App(args.size)
-    ends = is_pretend() and args.duration is not None
-    open_scene(
-        app, scene.name, lambda: scene, args.seed, args.mod, record=args.record, quit_at_end=ends
-    )
+    app.quit_at_end = is_pretend() and args.duration is not None
+    app.open_scene(scene.name, lambda: scene, args.seed, args.mod, args.record)
     app.run()
     return 0
 
@@ -60,10 +57,9 @@ def open_menu() -> int:
             "and 'groupforce play SCENE' runs one with no window"
         )
     from engine.window.app import App
-    from engine.window.menu import MenuScreen
 
     app = App()
-    app.show(MenuScreen(app))
+    app.open_menu()
     app.run()
     return 0
 

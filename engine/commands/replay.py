@@ -31,9 +31,9 @@ def run(args: argparse.Namespace) -> int:
             "makes a film of it"
         )
     from engine.window.app import App
-    from engine.window.opening import open_replay
 
     app, path = App(args.size), args.recording
-    open_replay(app, path.stem, lambda: playback_from(path, args), quit_at_end=is_pretend())
+    app.quit_at_end = is_pretend()
+    app.open_replay(path.stem, lambda: playback_from(path, args))
     app.run()
     return 0

@@ -18,6 +18,7 @@ from engine.commands.results import (
 from engine.record.folders import file_name
 
 if TYPE_CHECKING:
+    from engine.record.playback import Playback
     from engine.session.view import View
     from engine.simulation import Simulation
 
@@ -68,7 +69,7 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _subject(args: argparse.Namespace) -> tuple["Simulation", float]:
+def _subject(args: argparse.Namespace) -> tuple["Simulation | Playback", float]:
     """What to film, and the latest time at which to stop."""
     from engine.formats.trajectories import holds_trajectories
 
@@ -90,7 +91,7 @@ def _subject(args: argparse.Namespace) -> tuple["Simulation", float]:
     return playback, end if args.duration is None else min(end, args.duration)
 
 
-def _view(sim: "Simulation", args: argparse.Namespace) -> "View":
+def _view(sim: "Simulation | Playback", args: argparse.Namespace) -> "View":
     from engine.session.view import View
 
     view = View.of(sim)

@@ -1,11 +1,7 @@
 """What a drawing layer is. This module does not import pygame, so any mod may."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from engine.simulation import Simulation
-    from engine.window.canvas import Canvas
+from typing import Any
 
 
 class Layer:
@@ -21,7 +17,8 @@ class Layer:
     order: float = 40  # low is drawn first: the floor is 0, ties 30, agents 50, forces 60
     legend: Mapping[str, str] = {}  # what each colour means, as {"smoke": "#999999"}
 
-    def draw(self, sim: "Simulation", canvas: "Canvas") -> None:
+    def draw(self, sim: Any, canvas: Any) -> None:
+        """`sim` is a `Simulation` or, for the built-in layers in a replay, another `Drawable`."""
         raise NotImplementedError
 
 

@@ -1,20 +1,22 @@
-"""Trajectories dressed as a simulation, so that the window and the painter can show them."""
+"""Trajectories, a frame at a time, for the window and the painter to show."""
 
 import bisect
 import functools
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from engine.base.arrays import Array, Box, Floats
+from engine.base.arrays import Array, Box, Floats, Ints
 from engine.base.errors import InputError
-from engine.base.parameters import Metric
+from engine.base.parameters import Metric, declared
+from engine.core.drawable import Drawable
 from engine.core.layer import Layer
 from engine.core.population import Departure
 from engine.core.stage import Stage
-from engine.ecs.columns import Column
+from engine.ecs.columns import Column, Component
 from engine.ecs.components import Body, Choice, Drive, Group, Opinion, Position, Velocity
 from engine.ecs.store import Store
 from engine.formats.recorded_run import RecordedRun
@@ -24,9 +26,6 @@ from engine.scene.schema import ChoiceSpec
 from engine.simulation import Simulation
 from engine.space.floor import Floor
 from engine.space.geometry import LEAP
-
-if TYPE_CHECKING:
-    from engine.window.canvas import Canvas
 
 LAYERS = ("floor", "agents", "trails", "density")  # what positions alone can show
 RECORDED_LAYERS = ("groups", *LAYERS, "names")
@@ -80,21 +79,25 @@ class Compared(Layer):
     def __init__(self, comparison: Comparison) -> None:
         self.comparison, self.legend = comparison, {comparison.source.title[:40]: RING}
 
-    def draw(self, sim: Simulation, canvas: "Canvas") -> None:
+    def draw(self, sim: Drawable, canvas: Any) -> None:
         at = self.comparison.positions(sim.time - canvas.view.lag)
         canvas.discs(at, max(Body.radius.default, 3 * canvas.point), RING, alpha=0.9, width=1.3)
 
 
-class Playback(Simulation):
-    """A tick is a frame. No system runs but Render, and no mod is loaded."""
+class Playback:
+    """A `Drawable` whose ticks are frames. Only the built-in layers draw, and no mod is loaded."""
+
+    mods, canvas = (), None
 
     def __init__(self, source: Trajectories, comparison: Comparison | None = None) -> None:
         source.require_frames()
-        super().__init__(Scene({}))
+        empty = Simulation(Scene({}))  # it lends the built-in layers, and what draws them
+        self._renderers = [slot.system for slot in empty.systems.slots if slot.phase == "render"]
+        self.stage, self.names = empty.stage, dict[int, str]()
         self.source, self.comparison, self.dt = source, comparison, 1 / source.fps
         self.recorded = run = source if isinstance(source, RecordedRun) else None
         self.colourings = ("opinion", "choice", "group", "speed") if run else ("speed",)
-        self.layers = {name: self.layers[name] for name in (RECORDED_LAYERS if run else LAYERS)}
+        self.layers = {name: empty.layers[name] for name in (RECORDED_LAYERS if run else LAYERS)}
         self.ids: list[int] = []  # the file's id of entity 1, 2...
         self._entity_of: dict[int, int] = {}
         self._all_departures = [Departure(*row) for row in run.departures()] if run else []
@@ -110,7 +113,7 @@ class Playback(Simulation):
                     f"{comparison.source.path}: its times and those of {source.path} do not "
                     f"overlap; --shift {shift} makes them begin together"
                 )
-            self.add_layer(Compared(comparison))
+            self.layers["compared"] = Compared(comparison)
             self.last = max(self.last, math.ceil(comparison.end * source.fps - 1e-6))
         self.scene = self._scenery()
         self.show(self.first)
@@ -132,6 +135,7 @@ class Playback(Simulation):
         self._frame = frame
         if frame.plan is not self._plan:
             self._set_plan(frame.plan)
+        self.time = self.tick * self.dt
         gone = bisect.bisect(self._all_departures, self.time + 1e-9, key=lambda one: one.time)
         self.departures = self._all_departures[:gone]
         self.open = np.ones(0, bool) if frame.open is None else frame.open
@@ -140,8 +144,25 @@ class Playback(Simulation):
             left = [departure.entity for departure in self.departures]
             present, before = ~np.isin(frame.ids, left) & bool(self.recorded), frame
         columns = self._columns(frame, before)
-        saved = {column.name: values[present] for column, values in columns.items()}
-        self.state.store.restore(saved, len(frame.plan.choices))
+        self._arrays = {column: values[present] for column, values in columns.items()}
+        self.entities, self.count = self._arrays[Store.entity], int(present.sum())
+        self._row_of = np.full(len(self.ids) + 2, -1, np.int32)
+        self._row_of[self.entities] = np.arange(self.count)
+
+    def __getitem__(self, key: Column | type[Component]) -> Array:
+        """What the file does not hold has its default."""
+        column = key if isinstance(key, Column) else next(iter(declared(key, Column).values()))
+        width = len(self.choices) if column.width == "choices" else column.width
+        shape = (self.count,) if width is None else (self.count, width)
+        return np.broadcast_to(self._arrays.get(column, column.default), shape)
+
+    def rows(self, entities: ArrayLike) -> Ints:
+        return self._row_of.take(np.asarray(entities, int), mode="clip")
+
+    def render(self, canvas: Any) -> None:
+        self.canvas = canvas
+        for system in self._renderers:
+            system.process(self)
 
     def close(self) -> None:
         """Let go of the files."""
@@ -198,6 +219,7 @@ class Playback(Simulation):
     def _set_plan(self, plan: Plan) -> None:
         choices = tuple(ChoiceSpec.model_construct(**goal._asdict()) for goal in plan.choices)
         self._plan, self.stage = plan, Stage(_floor_of(plan), choices, self.stage.fields)
+        self.floor, self.choices = self.stage.floor, self.stage.names
 
     def _scenery(self) -> Scene:
         """The title, card, view and marked places. Nothing in it is run."""

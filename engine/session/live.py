@@ -7,24 +7,26 @@ from typing import Any
 from engine.base.errors import InputError, ModError
 from engine.base.kernel import without_waiting
 from engine.base.parameters import parameters_of
+from engine.ecs.components import Drive, Position
 from engine.mods.finding import ModSource
 from engine.mods.reloading import ModWatcher
 from engine.session.history import History
 from engine.session.series import Series
-from engine.session.transport import Transport
+from engine.session.session import Session
 from engine.simulation import Simulation
 
 POLL_EVERY = 0.3  # s between looks at the mods' files
 
 
-class Session(Transport):
+class LiveSession(Session):
+    sim: Simulation
+
     def __init__(self, sim: Simulation, mods: Sequence[ModSource] = ()) -> None:
         super().__init__(sim)
         self.mods = mods  # as the user gave them, for a restart
         self._scene_settings = sim.first_settings  # these outlast restarts
         self._earlier_settings: dict[tuple[str, str], Any] = {}
         self.recorder: Any = None
-        self.news: list[str] = []  # for the screen to pass on
         self.on_branch: Callable[[int], None] = lambda actions_kept: None
         self.begin(sim)
 
@@ -34,7 +36,8 @@ class Session(Transport):
         self.sim, self.history, self.series = sim, History(sim), Series(sim)
         self.goal, self.fault, self.ticks_run = None, None, 0
         self._watcher, self._since_poll = ModWatcher(sim), 0.0
-        self._in_mid_tick = self._resume = False
+        self._in_mid_tick = self._resume = self.following = False
+        self.view.selected = None
         self.history.keep()
         try:
             self.series.sample(sim)
@@ -80,6 +83,28 @@ class Session(Transport):
         self.on_branch(len(self.sim.actions) - 1)
         self._record()
         return result
+
+    def select(self, entity: int | None) -> None:
+        if entity != self.view.selected:
+            self.let_go()
+        super().select(entity)
+
+    def put(self, entity: int, point: tuple[float, float]) -> None:
+        sim = self.sim
+        if (row := sim.rows(entity)) < 0 or not sim.floor.contains(point)[0]:
+            return
+        if max(map(abs, point)) < 1e8 and tuple(sim[Position][row]) != point:
+            self.act("edit", entity=entity, position=point, velocity=[0, 0])
+
+    def steer(self, direction: tuple[int, int]) -> None:
+        """Walk the selected agent that way, even if it was waiting to set off."""
+        if self.sim[Drive.delay][self.view.selected_row(self.sim)] > self.sim.time:
+            self.act("edit", entity=self.view.selected, delay=0)
+        self.act("steer", entity=self.view.selected, direction=direction)
+
+    def let_go(self) -> None:
+        if self.view.selected in self.sim.steering:
+            self.act("steer", entity=self.view.selected, direction=None)
 
     def branch(self) -> None:
         """Give up the future that was rewound."""

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.base.arrays import Floats
+from engine.core.drawable import Drawable
 from engine.ecs.components import Opinion
 from engine.scene.schema import OPINIONS
-from engine.simulation import Simulation
 
 MOST_SAMPLES = 600
 MOST_STRANDS = 32  # agents whose own opinions are plotted
@@ -21,7 +21,7 @@ class Sample(NamedTuple):
 
 
 class Series:
-    def __init__(self, sim: Simulation) -> None:
+    def __init__(self, sim: Drawable) -> None:
         self.samples: list[Sample] = []
         self.ghost: list[Sample] = []  # the future that was given up after a rewind
         self.wanted, self.version = OPINIONS, 0
@@ -30,7 +30,7 @@ class Series:
         stride = max(-(-sim.count // MOST_STRANDS), 1)
         self._watched = np.sort(sim.entities)[::stride]
 
-    def sample(self, sim: Simulation) -> None:
+    def sample(self, sim: Drawable) -> None:
         """Call as time passes."""
         if self.samples and sim.time < self.samples[-1].time + self._every - 1e-9:
             return

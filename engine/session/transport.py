@@ -3,8 +3,8 @@
 from time import perf_counter
 
 from engine.base.errors import InputError
+from engine.core.drawable import Drawable
 from engine.session.series import Series
-from engine.simulation import Simulation
 
 SPEEDS = (0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0)
 LONGEST_FRAME = 0.1  # s; time lost beyond this is not made up
@@ -15,12 +15,13 @@ class Transport:
 
     budget = 0.025  # s of ticking in one frame; when that is not enough, time slows instead
 
-    def __init__(self, sim: Simulation) -> None:
+    def __init__(self, sim: Drawable) -> None:
         self.sim, self.series = sim, Series(sim)
         self.paused, self.speed = False, 1.0
         self.pace = 1.0  # the share of that speed which the machine manages
         self.goal: int | None = None  # the tick that a seek is on its way to
         self.fault: InputError | None = None
+        self.paint_seconds = 0.0  # what a frame costs to draw
         self._owed = 0.0  # simulated seconds
 
     @property
@@ -62,6 +63,9 @@ class Transport:
     def seek(self, tick: int) -> None:
         """Pause, and go to that tick over the next frames."""
         self.paused, self.goal = True, min(max(tick, self.span[0]), self.span[1])
+
+    def seek_by(self, ticks: int) -> None:
+        self.seek((self.sim.tick if self.goal is None else self.goal) + ticks)
 
     def advance(self, seconds: float) -> None:
         """Let that much real time pass."""

@@ -1,15 +1,15 @@
 """What the player has chosen to look at. None of it touches the simulation."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 from engine.base.arrays import Box
+from engine.core.drawable import Drawable
 from engine.core.layer import Layer
+from engine.core.stage import extent_of
 from engine.core.warnings import view_problems
 from engine.scene.schema import COLOURINGS, OPINIONS
-
-if TYPE_CHECKING:
-    from engine.simulation import Simulation
+from engine.simulation import Simulation
 
 INSTEAD = ("mean_speed", "agents")  # what is plotted when there is nothing to choose between
 
@@ -25,9 +25,10 @@ class View:
     lag: float = 0.0  # s by which the picture trails the last tick, so that motion is even
 
     @classmethod
-    def of(cls, sim: "Simulation") -> Self:
+    def of(cls, sim: Drawable) -> Self:
         """The scene's own [view]."""
-        sim.scene.refuse(view_problems(sim))
+        if isinstance(sim, Simulation):
+            sim.scene.refuse(view_problems(sim))
         wanted = sim.scene.spec.view
         overlays = dict.fromkeys(wanted.overlays, True)
         instead = next((name for name in INSTEAD if name in sim.declared_metrics), OPINIONS)
@@ -38,15 +39,13 @@ class View:
     def shows(self, name: str, layer: Layer) -> bool:
         return self.overlays.get(name, layer.shown)
 
-    def selected_row(self, sim: "Simulation") -> int:
+    def selected_row(self, sim: Drawable) -> int:
         """-1 if nobody is selected, or the agent has left."""
         return -1 if self.selected is None else int(sim.rows(self.selected))
 
 
-def home_box(sim: "Simulation") -> Box:
+def home_box(sim: Drawable) -> Box:
     """What the camera shows at first."""
-    from engine.core.stage import extent_of
-
     spec = sim.scene.spec
     if spec.view.area:
         x0, y0, x1, y1 = spec.view.area

@@ -19,9 +19,17 @@ from engine.window.picture import Painter
 
 
 def film(
-    sim: Simulation, view: View, kind: Gif | Mp4, path: Path, size: tuple[int, int], fps: float,
-    *, speed: float = 1.0, start: float = -math.inf, end: float,
-) -> tuple[int, float]:  # fmt: skip
+    sim: Simulation | Playback,
+    view: View,
+    kind: Gif | Mp4,
+    path: Path,
+    size: tuple[int, int],
+    fps: float,
+    *,
+    speed: float = 1.0,
+    start: float = -math.inf,
+    end: float,
+) -> tuple[int, float]:
     """Film from `start` until `end` or the run's own end. Returns the frames and their rate."""
     if end < sim.time:
         raise InputError(f"the recording begins at {sim.time:g} s; give a later --duration")
@@ -56,7 +64,7 @@ def film(
     return count, fps
 
 
-def _step_to(sim: Simulation, time: float) -> None:
+def _step_to(sim: Simulation | Playback, time: float) -> None:
     """To the first tick at or after that time. The picture is then drawn a little way back."""
     if isinstance(sim, Playback) and sim.time < time - 1e-9:
         sim.show(math.ceil(time / sim.dt - 1e-6))

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 import pygame
 
-from engine.window.colours import THEME, Colour, along
+from engine.base.colours import THEME, Colour, along
 from engine.window.text import rendered, width_of, wrapped
 
 Place = tuple[float, float]
-Frame = tuple[float, float, float, float]  # left, top, width, height
+Rectangle = tuple[float, float, float, float]  # left, top, width, height
 LEADING = 1.42
 
 
@@ -27,8 +27,8 @@ class Brush:
     def px(self, points: float) -> int:
         return round(points * self.scale)
 
-    def rect(self, frame: Frame) -> pygame.Rect:
-        x, y, width, height = frame
+    def rect(self, box: Rectangle) -> pygame.Rect:
+        x, y, width, height = box
         return pygame.Rect(self.px(x), self.px(y), max(self.px(width), 1), max(self.px(height), 1))
 
     def measure(self, text: str, size: float = 13, bold: bool = False) -> float:
@@ -38,18 +38,30 @@ class Brush:
         return wrapped(text, self.px(size), self.px(width), bold)
 
     def text(
-        self, place: Place, text: str, colour: str = THEME.text, size: float = 13, *,
-        anchor: str = "midleft", bold: bool = False, width: float | None = None,
-    ) -> float:  # fmt: skip
+        self,
+        place: Place,
+        text: str,
+        colour: str = THEME.text,
+        size: float = 13,
+        *,
+        anchor: str = "midleft",
+        bold: bool = False,
+        width: float | None = None,
+    ) -> float:
         """One line, cut short at `width`. Returns how wide it came out."""
         line = rendered(text, self.px(size), colour, bold, width and self.px(width))
         self.image(place, line, anchor)
         return line.width / self.scale
 
     def paragraph(
-        self, place: Place, text: str, width: float, colour: str = THEME.text, size: float = 13,
+        self,
+        place: Place,
+        text: str,
+        width: float,
+        colour: str = THEME.text,
+        size: float = 13,
         most: int = 200,
-    ) -> float:  # fmt: skip
+    ) -> float:
         """At most that many wrapped lines, down from the place. Returns their height."""
         lines = list(self.wrap(text, width, size))
         if len(lines) > most:
@@ -63,20 +75,20 @@ class Brush:
         at = self.px(place[0]), self.px(place[1])
         self.surface.blit(image, image.get_rect(**{anchor: at}))
 
-    def fill(self, frame: Frame, colour: Colour) -> None:
-        self.surface.fill(colour, self.rect(frame).clip(self.surface.get_rect()))
+    def fill(self, box: Rectangle, colour: Colour) -> None:
+        self.surface.fill(colour, self.rect(box).clip(self.surface.get_rect()))
 
-    def plate(self, frame: Frame, colour: Colour, radius: float = 8, edge: str = "") -> None:
+    def plate(self, box: Rectangle, colour: Colour, radius: float = 8, edge: str = "") -> None:
         """A box with smooth round corners."""
-        rect = self.rect(frame)
+        rect = self.rect(box)
         ink = tuple(pygame.Color(colour if isinstance(colour, str) else [*map(int, colour)]))
         self.surface.blit(_plate(rect.size, ink, self.px(radius), edge, max(self.px(1), 1)), rect)
 
     def dot(self, place: Place, radius: float, colour: Colour) -> None:
         self.plate((place[0] - radius, place[1] - radius, 2 * radius, 2 * radius), colour, radius)
 
-    def ramp(self, frame: Frame, colours: Sequence[str], low: float = 0, high: float = 1) -> None:
-        rect = self.rect(frame)
+    def ramp(self, box: Rectangle, colours: Sequence[str], low: float = 0, high: float = 1) -> None:
+        rect = self.rect(box)
         self.surface.blit(_ramp(rect.size, tuple(colours), low, high), rect)
 
 
@@ -94,9 +106,7 @@ def _plate(
         pygame.draw.rect(large, edge, large.get_rect(), 4 * rim, 4 * radius)
     small = pygame.surfarray.array2d(pygame.transform.smoothscale(large, (side, side)))
     plate = pygame.Surface(size, pygame.SRCALPHA)
-    across, down = (
-        np.minimum(np.minimum(np.arange(n), np.arange(n)[::-1]), side // 2) for n in size
-    )
+    across, down = (np.minimum(np.arange(n), np.arange(n)[::-1]).clip(max=side // 2) for n in size)
     pygame.surfarray.blit_array(plate, small[across][:, down])
     return plate
 

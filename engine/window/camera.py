@@ -29,10 +29,8 @@ class Camera:
         return pixels
 
     def to_floor(self, pixel: tuple[float, float]) -> tuple[float, float]:
-        return (
-            self.x + (pixel[0] - self.size[0] / 2) / self.zoom,
-            self.y - (pixel[1] - self.size[1] / 2) / self.zoom,
-        )
+        across, down = pixel[0] - self.size[0] / 2, pixel[1] - self.size[1] / 2
+        return self.x + across / self.zoom, self.y - down / self.zoom
 
     def sees(self, points: Floats, margin: float = 0.0) -> Floats:
         """Whether each point is in view, or within `margin` metres of it."""
@@ -42,13 +40,11 @@ class Camera:
 
     def fit(self, box: Box, spare: tuple[float, float] = (0, 0)) -> None:
         """Show a box, and leave that many pixels of the width and the height to spare."""
-        width, height = (
-            max(side - less, 0.8 * side) for side, less in zip(self.size, spare, strict=True)
-        )
+        width, height = np.maximum(np.subtract(self.size, spare), np.multiply(self.size, 0.8))
         x0, y0, x1, y1 = box
         self.x, self.y = (x0 + x1) / 2, (y0 + y1) / 2
         across, up = max(abs(x1 - x0), 1.0), max(abs(y1 - y0), 1.0)
-        self._zoom_to(min(width / across, height / up))
+        self._zoom_to(float(min(width / across, height / up)))
 
     def pan(self, dx: float, dy: float) -> None:
         """Drag the floor by that many pixels."""

@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
 from engine.base.arrays import Array, Box, Floats
+from engine.base.colours import HOT, THEME, Colour, along, rgba
 from engine.session.view import View
 from engine.space.geometry import edges_of
 from engine.window import raster
 from engine.window.camera import Camera
-from engine.window.colours import HOT, THEME, Colour, along, rgba
 from engine.window.text import rendered, width_of
 
 _XRGB = (0xFF0000, 0xFF00, 0xFF, 0)
@@ -48,9 +48,14 @@ class Canvas:
         return self.scale / self.camera.zoom
 
     def discs(
-        self, centres: ArrayLike, radius: ArrayLike, colour: Colour, *,
-        alpha: ArrayLike = 1.0, width: float = 0.0,
-    ) -> None:  # fmt: skip
+        self,
+        centres: ArrayLike,
+        radius: ArrayLike,
+        colour: Colour,
+        *,
+        alpha: ArrayLike = 1.0,
+        width: float = 0.0,
+    ) -> None:
         """Discs or, with a `width`, rings."""
         at = self.camera.to_screen(centres)
         if len(at):
@@ -61,9 +66,14 @@ class Canvas:
                 raster.draw_discs(self._pixels(), at, radii, inks, float(width * self.scale))
 
     def lines(
-        self, starts: ArrayLike, ends: ArrayLike, colour: Colour, *,
-        alpha: ArrayLike = 1.0, width: ArrayLike = 1.5,
-    ) -> None:  # fmt: skip
+        self,
+        starts: ArrayLike,
+        ends: ArrayLike,
+        colour: Colour,
+        *,
+        alpha: ArrayLike = 1.0,
+        width: ArrayLike = 1.5,
+    ) -> None:
         """A line from each start to its end."""
         first, last = map(self.camera.to_screen, _paired(starts, ends))
         if len(first):
@@ -71,9 +81,14 @@ class Canvas:
             raster.draw_lines(self._pixels(), first, last, widths, inks)
 
     def arrows(
-        self, starts: ArrayLike, vectors: ArrayLike, colour: Colour, *,
-        alpha: ArrayLike = 1.0, width: ArrayLike = 1.5,
-    ) -> None:  # fmt: skip
+        self,
+        starts: ArrayLike,
+        vectors: ArrayLike,
+        colour: Colour,
+        *,
+        alpha: ArrayLike = 1.0,
+        width: ArrayLike = 1.5,
+    ) -> None:
         """An arrow from each start along its vector."""
         tails, steps = _paired(starts, vectors)
         if not len(tails):
@@ -113,9 +128,15 @@ class Canvas:
             self._fill(starts, ends, np.array([0, len(starts)]), _inks(colour, alpha, 1))
 
     def heat(
-        self, values: ArrayLike, box: Box, ramp: Sequence[str] = HOT, *,
-        low: float = 0.0, high: float = 1.0, alpha: float = 0.8,
-    ) -> None:  # fmt: skip
+        self,
+        values: ArrayLike,
+        box: Box,
+        ramp: Sequence[str] = HOT,
+        *,
+        low: float = 0.0,
+        high: float = 1.0,
+        alpha: float = 0.8,
+    ) -> None:
         """A grid `values[y, x]` stretched over a box, with row 0 at its bottom.
 
         Values from `low` to `high` run along the ramp's colours, and fade out towards `low`.
@@ -128,16 +149,21 @@ class Canvas:
             raster.draw_heat(self._pixels(), grid, self.camera.to_screen(box), table)
 
     def text(
-        self, place: ArrayLike, text: str, colour: Colour = THEME.text, *,
-        size: float = 12, anchor: str = "center", bold: bool = False,
-    ) -> None:  # fmt: skip
+        self,
+        place: ArrayLike,
+        text: str,
+        colour: Colour = THEME.text,
+        *,
+        size: float = 12,
+        anchor: str = "center",
+        bold: bool = False,
+    ) -> None:
         """One line. `anchor` is its point that lies on the place, as a pygame Rect names it."""
         x, y = self.camera.to_screen(place)[0].tolist()
         if abs(x) + abs(y) < 1e6:
             ink = "#" + rgba(colour)[0, :3].clip(0, 255).astype(np.uint8).tobytes().hex()
-            line, halo = (
-                rendered(str(text), round(size * self.scale), c, bold) for c in (ink, THEME.void)
-            )
+            pixels = round(size * self.scale)
+            line, halo = (rendered(str(text), pixels, c, bold) for c in (ink, THEME.void))
             rect, rim = line.get_rect(**{anchor: (x, y)}), max(round(self.scale), 1)
             for shift in ((rim, 0), (-rim, 0), (0, rim), (0, -rim)):
                 self.surface.blit(halo, rect.move(shift))
@@ -192,7 +218,5 @@ def _inks(colour: Colour, alpha: ArrayLike, count: int) -> Array:
 
 def _one_or(count: int, values: Array, what: str) -> Array:
     if len(values) not in (1, count):
-        raise ValueError(
-            f"there are {len(values)} {what} for {count} shapes; give one, or one each"
-        )
+        raise ValueError(f"{len(values)} {what} for {count} shapes; give one, or one each")
     return values

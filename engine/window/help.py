@@ -1,16 +1,11 @@
 """The help screen, made from the commands that a screen has."""
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING
-
-from engine.window.colours import THEME
+from engine.base.colours import THEME
+from engine.window.commands import Commands
 from engine.window.keys import label, settings_file
 from engine.window.ui.dialogs import Close, Dialog, open_box
 from engine.window.ui.form import Form, scrolling
 from engine.window.ui.widgets import Widgets
-
-if TYPE_CHECKING:
-    from engine.window.watching import Command
 
 Rows = list[tuple[list[str], str]]  # keys, and their meaning
 COLUMN, ROW, HEADING = 330, 23, 34
@@ -26,12 +21,12 @@ MOUSE: Rows = [
 class Help(Dialog):
     holds = False
 
-    def __init__(self, commands: Callable[[], dict[str, "Command"]]) -> None:
+    def __init__(self, commands: Commands) -> None:
         self._commands = commands
 
     def sections(self) -> dict[str, Rows]:
         sections: dict[str, Rows] = {}
-        for section, keys, meaning, _ in self._commands().values():
+        for section, keys, meaning, _ in self._commands.values():
             if keys:
                 shown = [label(key) for key in keys[: 1 if len(keys[0]) > 5 else 2]]
                 sections.setdefault(section, []).append((shown, meaning))
@@ -43,15 +38,15 @@ class Help(Dialog):
         for title, rows in self.sections().items():
             min(columns, key=_height)[title] = rows
         tallest = max(map(_height, columns))
-        frame = open_box(ui, "Keys", count * COLUMN + 48, tallest + 104)
-        with scrolling(ui, "help", frame) as form:
+        box = open_box(ui, "Keys", count * COLUMN + 48, tallest + 104)
+        with scrolling(ui, "help", box) as form:
             top = form.y
             for k, column in enumerate(columns):
                 form.y = top
                 self._draw_column(form, form.x + k * COLUMN, column)
             form.y = top + tallest + 4
             form.note(f"To change the keys, write {settings_file()}", size=11)
-        ui.button("answer Close", (frame[0] + frame[2] - 84, frame[1] - 32, 70, 28), close, "Close")
+        ui.button("answer Close", (box[0] + box[2] - 84, box[1] - 32, 70, 28), close, "Close")
 
     def _draw_column(self, form: Form, x: float, column: dict[str, Rows]) -> None:
         brush = form.brush

@@ -1,20 +1,15 @@
-"""What surrounds the floor: the top bar, the timeline, the side panel and the banners."""
-
-from functools import partial
-from typing import TYPE_CHECKING, Any
+"""What surrounds the floor: the top bar, the timeline and the banners."""
 
 import pygame
 
+from engine.base.colours import THEME
 from engine.base.errors import InputError, ModError, plural
-from engine.window.brush import Brush, Frame, scale_for
-from engine.window.colours import THEME
-from engine.window.ui.form import scrolling
+from engine.session.session import Session
+from engine.window.brush import Brush, Rectangle, scale_for
+from engine.window.commands import Commands
 from engine.window.ui.widgets import Widgets
 
-if TYPE_CHECKING:
-    from engine.window.watching import WatchScreen
-
-TOP, BOTTOM, SIDE, TABS, PLOT = 46, 52, 340, 40, 172
+TOP, BOTTOM, SIDE = 46, 52, 340
 
 
 class Layout:
@@ -32,120 +27,65 @@ class Layout:
             self.floor = pygame.Rect(0, brush.px(TOP), right, bottom - brush.px(TOP))
 
 
-def draw(screen: "WatchScreen", ui: Widgets, layout: Layout) -> None:
-    if layout.panel:
-        _draw_side(screen, ui)
-    if layout.bars:
-        _draw_top(screen, ui)
-        _draw_timeline(screen, ui)
+def draw_banner(brush: Brush, layout: Layout, news: InputError | str) -> None:
     x, y, width, height = (side / layout.scale for side in layout.floor)
-    if screen.transport.fault:
-        _draw_fault(ui.brush, (x, y, width, height), screen.transport.fault)
-    elif status := screen.status():
-        wide = min(ui.brush.measure(status) + 32, width - 24)
-        ui.brush.plate((x + 12, y + 12, wide, 32), THEME.chosen + "f0", 16)
-        ui.brush.text((x + 12 + wide / 2, y + 28), status, anchor="center", width=max(wide - 16, 9))
+    if isinstance(news, InputError):
+        _draw_fault(brush, (x, y, width, height), news)
+    elif news:
+        wide = min(brush.measure(news) + 32, width - 24)
+        brush.plate((x + 12, y + 12, wide, 32), THEME.chosen + "f0", 16)
+        brush.text((x + 12 + wide / 2, y + 28), news, anchor="center", width=max(wide - 16, 9))
 
 
-def _command(screen: "WatchScreen", ui: Widgets, name: str, frame: Frame, **looks: Any) -> None:
-    """A button for a command of the key map, if this screen has it."""
-    if command := screen.bound.get(name):
-        key = screen.key_for(name)
-        tip = f"{command.meaning} ({key})" if key else command.meaning
-        looks = {"picture": name, "style": "flat", "tip": tip} | looks
-        ui.button(name, frame, command.action, **looks)
-
-
-def _draw_top(screen: "WatchScreen", ui: Widgets) -> None:
-    brush, sim, y = ui.brush, screen.sim, TOP / 2
+def draw_top(ui: Widgets, session: Session, commands: Commands) -> None:
+    brush, sim, y = ui.brush, session.sim, TOP / 2
     brush.fill((0, 0, brush.width + 1, TOP), THEME.panel)
     brush.fill((0, TOP - 1, brush.width + 1, 1), THEME.edge)
-    _command(screen, ui, "menu", (8, 7, 34, 32))
-    counts = plural(sim.count, "agent") + (
-        f"  ·  {len(sim.departures):,} out" if sim.departures else ""
-    )
+    commands.button(ui, "menu", (8, 7, 34, 32))
+    counts = plural(sim.count, "agent") + f"  ·  {len(sim.departures):,} out" * bool(sim.departures)
     title, right = sim.scene.spec.title or sim.scene.name, brush.width - 8
     room = right - 300 - brush.measure(counts)
     x = 52 + brush.text((52, y), title, size=16, bold=True, width=max(room, 40))
     brush.text((x + 16, y + 1), counts, THEME.muted)
-    _command(screen, ui, "help", (right - 56, 7, 56, 32), picture="", text="Keys")
+    commands.button(ui, "help", (right - 56, 7, 56, 32), picture="", text="Keys")
     for k, name in enumerate(("panel", "full_screen", "screenshot", "fit")):
-        _command(screen, ui, name, (right - 96 - 36 * k, 7, 34, 32))
+        commands.button(ui, name, (right - 96 - 36 * k, 7, 34, 32))
 
 
-def _draw_timeline(screen: "WatchScreen", ui: Widgets) -> None:
-    brush, transport, sim = ui.brush, screen.transport, screen.sim
+def draw_timeline(ui: Widgets, session: Session, commands: Commands, tip: str) -> None:
+    brush, sim = ui.brush, session.sim
     top, y = brush.height - BOTTOM, brush.height - BOTTOM / 2
     brush.fill((0, top, brush.width + 1, BOTTOM + 1), THEME.panel)
     brush.fill((0, top, brush.width + 1, 1), THEME.edge)
-    for name, left in (
-        ("restart", 8),
-        ("step_back", 48),
-        ("step", 134),
-        ("slower", 182),
-        ("faster", 274),
-    ):
-        _command(screen, ui, name, (left, y - 16, 34, 32))
-    picture = "play" if transport.paused else "pause"
-    _command(screen, ui, "pause", (86, y - 17, 44, 34), picture=picture, style="primary")
-    lagging = transport.pace < 0.9 and not transport.paused and not transport.ended
-    brush.text((245, y - 7 * lagging), f"{transport.speed:g}×", anchor="center", bold=True)
+    lefts = {"restart": 8, "step_back": 48, "step": 134, "slower": 182, "faster": 274}
+    for name, left in lefts.items():
+        commands.button(ui, name, (left, y - 16, 34, 32))
+    picture = "play" if session.paused else "pause"
+    commands.button(ui, "pause", (86, y - 17, 44, 34), picture=picture, style="primary")
+    lagging = session.pace < 0.9 and not session.paused and not session.ended
+    brush.text((245, y - 7 * lagging), f"{session.speed:g}×", anchor="center", bold=True)
     if lagging:
-        managed = f"at {transport.pace * transport.speed:.2g}×"
+        managed = f"at {session.pace * session.speed:.2g}×"
         brush.text((245, y + 9), managed, THEME.warning, 10, anchor="center")
-    first, last = transport.span
-    now = sim.tick if transport.goal is None else transport.goal
-    ui.slider(
-        "timeline", (324, y - 13, brush.width - 324 - 176, 26),
-        (now - first) / (last - first) if last > first else 0.0,
-        lambda share: transport.seek(first + round(share * (last - first))),
-        tip=screen.timeline_tip,
-    )  # fmt: skip
+    first, last = session.span
+    now = sim.tick if session.goal is None else session.goal
+    track, ticks = (324, y - 13, brush.width - 324 - 176, 26), last - first
+
+    def seek(share: float) -> None:
+        session.seek(first + round(share * ticks))
+
+    ui.slider("timeline", track, (now - first) / max(ticks, 1), seek, THEME.accent).tip = tip
     x = brush.width - 162
-    x += brush.text((x, y), f"{sim.time:.{2 if transport.paused else 1}f} s", bold=True)
+    x += brush.text((x, y), f"{sim.time:.{2 if session.paused else 1}f} s", bold=True)
     if sim.tick < last:
-        brush.text(
-            (x + 5, y), f"of {last * sim.dt:.1f}", THEME.muted, 12, width=brush.width - x - 50
-        )
-    recording = bool(getattr(transport, "recorder", None))
-    colour, frame = THEME.danger if recording else THEME.muted, (brush.width - 42, y - 16, 34, 32)
-    _command(screen, ui, "record", frame, chosen=recording, colour=colour)
+        room = brush.width - x - 50
+        brush.text((x + 5, y), f"of {last * sim.dt:.1f}", THEME.muted, 12, width=room)
+    recording = bool(getattr(session, "recorder", None))
+    colour, box = THEME.danger if recording else THEME.muted, (brush.width - 42, y - 16, 34, 32)
+    commands.button(ui, "record", box, chosen=recording, colour=colour)
 
 
-def _draw_side(screen: "WatchScreen", ui: Widgets) -> None:
-    brush, panel = ui.brush, screen.panels[screen.tab]
-    left, bottom = brush.width - SIDE, brush.height - BOTTOM
-    brush.fill((left, TOP, SIDE + 1, bottom - TOP + 1), THEME.panel)
-    brush.fill((left, TOP, 1, bottom - TOP), THEME.edge)
-    spare = (SIDE - 16 - sum(brush.measure(name, 12.5) for name in screen.panels)) / len(
-        screen.panels
-    )
-    x = left + 8
-    for name in screen.panels:
-        width, chosen = brush.measure(name, 12.5) + spare, name == screen.tab
-        frame, action = (x, TOP + 6, width - 1, TABS - 11), partial(screen.open_tab, name)
-        colour = "" if chosen else THEME.muted
-        ui.button(
-            f"tab {name}",
-            frame,
-            action,
-            name,
-            style="flat",
-            chosen=chosen,
-            colour=colour,
-            size=12.5,
-        )
-        x += width
-    brush.fill((left, TOP + TABS, SIDE, 1), THEME.edge)
-    if panel.with_plot and bottom - TOP > 2.5 * PLOT:
-        bottom -= PLOT
-        brush.fill((left, bottom, SIDE, 1), THEME.edge)
-        screen.plot.draw(ui, (left + 1, bottom + 1, SIDE - 1, PLOT - 1))
-    with scrolling(ui, screen.tab, (left, TOP + TABS + 1, SIDE, bottom - TOP - TABS - 1)) as form:
-        panel.draw(form)
-
-
-def _draw_fault(brush: Brush, floor: Frame, fault: InputError) -> None:
+def _draw_fault(brush: Brush, floor: Rectangle, fault: InputError) -> None:
     title, place, problem, mend = "Paused", "", str(fault), "Play to go on."
     if isinstance(fault, ModError):
         title, problem = f"The mod '{fault.mod}' has failed", fault.problem

@@ -80,17 +80,8 @@ BINDINGS = (
     )
 )
 OVERLAY = "overlay_"  # before a layer's name, in the settings file
-_LABELS = {
-    ".": "Period",
-    ",": "Comma",
-    "[+]": "Num +",
-    "[-]": "Num -",
-    "escape": "Esc",
-    "return": "Enter",
-    "delete": "Del",
-    "page up": "PgUp",
-    "page down": "PgDn",
-}
+_LABELS = {".": "Period", ",": "Comma", "[+]": "Num +", "[-]": "Num -", "escape": "Esc"}
+_LABELS |= {"return": "Enter", "delete": "Del", "page up": "PgUp", "page down": "PgDn"}
 
 
 class KeyMap:
@@ -150,9 +141,8 @@ def _own_keys(settings: dict[str, Any]) -> dict[str, tuple[str, ...]]:
     for command, given in table.items():
         if command not in BINDINGS and not command.startswith(OVERLAY):
             raise InputError(f"keys.{command}: unknown key; {suggest(command, BINDINGS)}")
-        keys = tuple(
-            _chord(command, key) for key in (given if isinstance(given, list) else [given])
-        )
+        listed = given if isinstance(given, list) else [given]
+        keys = tuple(_chord(command, key) for key in listed)
         for other, taken in own.items():
             for key in set(keys) & set(taken):
                 raise InputError(f"keys.{command}: '{key}' is also given to {other}; change one")

@@ -2,9 +2,9 @@
 
 import math
 
+from engine.base.colours import THEME
 from engine.window.brush import Brush
 from engine.window.canvas import Canvas, Legend
-from engine.window.colours import THEME
 
 MARGIN, ROW, GAP, RAMP, SIZE = 8, 22, 12, 120, 11.5
 MOST_ENTRIES = 9

@@ -8,11 +8,11 @@ from typing import Any
 
 import pygame
 
+from engine.base.colours import THEME
 from engine.base.errors import InputError
 from engine.base.palette import CHOICE_COLOURS
 from engine.session.jobs import in_background
-from engine.window.app import App, Screen
-from engine.window.colours import THEME
+from engine.window.shell import Screen, Shell
 from engine.window.ui.dialogs import Question
 from engine.window.ui.widgets import Widgets
 
@@ -37,7 +37,7 @@ class LoadingScreen(Screen):
     """
 
     def __init__(
-        self, app: App, name: str, work: Callable[[Progress], Any], then: Callable[[Any], object]
+        self, app: Shell, name: str, work: Callable[[Progress], Any], then: Callable[[Any], object]
     ) -> None:
         super().__init__(app)
         self.title, self.name, self.progress = f"groupforce: loading {name}", name, Progress()

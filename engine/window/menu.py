@@ -6,14 +6,13 @@ from typing import TYPE_CHECKING
 
 import pygame
 
+from engine.base.colours import THEME
 from engine.base.errors import InputError
 from engine.scene.reading import bundled_scenes
 from engine.session.jobs import in_background
-from engine.window.app import ICON, App, Screen
-from engine.window.brush import Brush, Frame
-from engine.window.colours import THEME
-from engine.window.opening import open_files
+from engine.window.brush import Brush, Rectangle
 from engine.window.panels.card import draw_card
+from engine.window.shell import ICON, Screen, Shell
 from engine.window.ui.form import Form, scrolling
 from engine.window.ui.widgets import Widgets
 
@@ -28,7 +27,7 @@ LARGE = (332, 181)  # the picture beside the card
 class MenuScreen(Screen):
     top = HEADER
 
-    def __init__(self, app: App) -> None:
+    def __init__(self, app: Shell) -> None:
         super().__init__(app)
         app.has_menu = True
         self.names, self.chosen = bundled_scenes(), 0
@@ -44,9 +43,8 @@ class MenuScreen(Screen):
         moves = {"left": -1, "right": 1, "up": -self._columns, "down": self._columns}
         if event.type == pygame.MOUSEMOTION:
             for k, name in enumerate(self.names):
-                if (tile := app.ui.shown.get(f"scene {name}")) and tile.area.collidepoint(
-                    event.pos
-                ):
+                tile = app.ui.shown.get(f"scene {name}")
+                if tile and tile.area.collidepoint(event.pos):
                     self.chosen = k
         elif app.is_key(event, "leave"):
             app.quit()
@@ -75,9 +73,9 @@ class MenuScreen(Screen):
         brush.text((74, 29), "groupforce", size=23, bold=True)
         about = "Crowds with opinions. Pick a scene, or drop a scene file or a floor plan here."
         brush.text((75, 54), about, THEME.muted, width=max(brush.width - side - 90, 9))
-        frame = 0, HEADER, brush.width - side, max(brush.height - HEADER, 30)
-        with scrolling(ui, "menu", frame) as form:
-            self._draw_tiles(form, frame[3])
+        box = 0, HEADER, brush.width - side, max(brush.height - HEADER, 30)
+        with scrolling(ui, "menu", box) as form:
+            self._draw_tiles(form, box[3])
         if side:
             self._draw_side(ui, brush.width - side)
 
@@ -115,29 +113,28 @@ class MenuScreen(Screen):
                 draw_card(form, sketch.title, sketch.card)
                 form.row(6)
                 form.note(f"groupforce play {name}", THEME.muted, 11)
-        frame = left + 14, brush.height - 56, SIDE - 28, 42
-        ui.button("play", frame, partial(self._play, name), "Play", style="primary", size=15)
+        box = left + 14, brush.height - 56, SIDE - 28, 42
+        ui.button("play", box, partial(self._play, name), "Play", style="primary")
 
-    def _picture(self, brush: Brush, picture: pygame.Surface | None, frame: Frame) -> None:
+    def _picture(self, brush: Brush, picture: pygame.Surface | None, box: Rectangle) -> None:
         if picture is None:
-            brush.fill(frame, THEME.well)
+            brush.fill(box, THEME.well)
             return
-        key = picture, brush.rect(frame).size
+        key = picture, brush.rect(box).size
         if key not in self._scaled:
             self._scaled[key] = pygame.transform.smoothscale(*key)
-        brush.image(frame[:2], self._scaled[key])
+        brush.image(box[:2], self._scaled[key])
 
     def _sketch(self, names: list[str], scale: float) -> None:
         from engine.window.thumbnails import sketch
 
+        size = round(LARGE[0] * scale), round(LARGE[1] * scale)
         for name in names:
             try:
-                self.sketches[name] = sketch(
-                    name, (round(LARGE[0] * scale), round(LARGE[1] * scale))
-                )
+                self.sketches[name] = sketch(name, size)
             except InputError:  # playing it will say why
                 self.sketches[name] = None
             self._drawn_at[name] = scale
 
     def _play(self, name: str) -> None:
-        open_files(self.app, [name])
+        self.app.open_files([name])

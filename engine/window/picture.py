@@ -2,30 +2,27 @@
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
 
 import pygame
 
 from engine.base.arrays import Array, Box
+from engine.base.colours import THEME
 from engine.base.errors import InputError, plural
+from engine.core.drawable import Drawable
 from engine.session.view import View, home_box
 from engine.window.brush import Brush, scale_for
 from engine.window.camera import Camera
 from engine.window.canvas import Canvas
-from engine.window.colours import THEME
 from engine.window.legends import draw_legends
-
-if TYPE_CHECKING:
-    from engine.simulation import Simulation
 
 
 class Painter:
     """Paints frame after frame, as the scene's [view] asks. Change `view` or `camera` at will."""
 
     def __init__(
-        self, sim: "Simulation", size: tuple[int, int] = (1280, 720), view: View | None = None
+        self, sim: Drawable, size: tuple[int, int] = (1280, 720), view: View | None = None
     ) -> None:
         self.view, self.camera = view or View.of(sim), Camera(size)
         self.canvas = Canvas(self.camera, self.view, scale_for(size))
@@ -35,7 +32,7 @@ class Painter:
         """Show a box between the caption and the legends."""
         self.camera.fit(box, (100 * self.canvas.scale, 104 * self.canvas.scale))
 
-    def go_home(self, sim: "Simulation") -> None:
+    def go_home(self, sim: Drawable) -> None:
         """Show the whole scene in the window, which has legends below and no caption."""
         scale = self.canvas.scale
         self.camera.fit(home_box(sim), (100 * scale, 84 * scale))
@@ -46,12 +43,11 @@ class Painter:
             self.camera.size = size
             self.canvas = Canvas(self.camera, self.view, scale)
 
-    def paint(self, sim: "Simulation", caption: bool = True) -> pygame.Surface:
+    def paint(self, sim: Drawable, caption: bool = True) -> pygame.Surface:
         """The floor, layers and legends, on a surface that the next call paints over."""
         canvas = self.canvas
         canvas.legends.clear()
-        if not getattr(sim.systems.get("render"), "enabled", False):
-            canvas.clear()
+        canvas.clear()
         try:
             sim.render(canvas)
         finally:
@@ -64,13 +60,13 @@ class Painter:
             brush.text((26 + width, 21), facts, THEME.muted)
         return canvas.surface
 
-    def pixels(self, sim: "Simulation") -> Array:
+    def pixels(self, sim: Drawable) -> Array:
         """A frame as a fresh (height, width, 3) array of red, green and blue bytes."""
         return pygame.surfarray.array3d(self.paint(sim)).swapaxes(0, 1).copy()
 
 
 def save_picture(
-    sim: "Simulation", path: str | os.PathLike[str], size: tuple[int, int] = (1280, 720)
+    sim: Drawable, path: str | os.PathLike[str], size: tuple[int, int] = (1280, 720)
 ) -> None:
     """Write the present moment to a .png or .jpg file."""
     save_surface(Painter(sim, size).paint(sim), Path(path))

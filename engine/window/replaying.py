@@ -3,113 +3,61 @@
 import math
 from collections.abc import Callable
 
-import numpy as np
-
+from engine.base.colours import THEME
 from engine.ecs.components import Group, Position, Velocity
-from engine.record.playback import Playback
-from engine.session.transport import Transport
-from engine.window.app import App
-from engine.window.colours import THEME
+from engine.session.replay import Replay
+from engine.window.commands import Command
 from engine.window.controls import ARROWS
 from engine.window.panels import Panel
-from engine.window.panels.agent import AgentPanel, name_of
+from engine.window.panels.agent import AgentPanel
 from engine.window.panels.view import ViewPanel
+from engine.window.shell import Shell
 from engine.window.ui.form import Form
-from engine.window.watching import Command, WatchScreen
-
-MOST_SAMPLES, FEWEST_SAMPLES = 300, 12
-MOST_ROWS = 200_000  # read for the plot, so that a large crowd does not hold up the start
-
-
-class Replay(Transport):
-    sim: Playback
-
-    def __init__(self, sim: Playback) -> None:
-        super().__init__(sim)
-        self._plot_everything()
-
-    @property
-    def span(self) -> tuple[int, int]:
-        return self.sim.first, self.sim.last
-
-    def tick(self) -> None:
-        self.sim.step()
-
-    def jump(self, tick: int) -> None:
-        self.sim.show(tick)
-
-    def toggle_pause(self) -> None:
-        if self.ended:
-            self.restart()
-        else:
-            super().toggle_pause()
-
-    def restart(self) -> None:
-        self.seek(self.sim.first)
-        self.paused, self.fault = False, None
-
-    def advance(self, seconds: float) -> None:
-        super().advance(seconds)
-        self.paused |= self.ended
-
-    def _plot_everything(self) -> None:
-        sim, number = self.sim, self.sim.first
-        self.series.foreseen = True
-        while True:
-            sim.show(number)
-            self.series.sample(sim)
-            if sim.finished:
-                break
-            samples = np.clip(MOST_ROWS // (sim.count + 1), FEWEST_SAMPLES, MOST_SAMPLES)
-            number += math.ceil((sim.last - sim.first) / samples)
-        sim.show(sim.first)
+from engine.window.watching import WatchScreen
 
 
 class ReplayScreen(WatchScreen):
-    transport: Replay
+    session: Replay
 
-    def __init__(self, app: App, replay: Replay, quit_at_end: bool = False) -> None:
+    def __init__(self, app: Shell, replay: Replay) -> None:
         super().__init__(app, replay)
-        self.quit_at_end = quit_at_end
-        self.panels = {
-            "Scene": SourcePanel(self),
-            "View": ViewPanel(self),
-            "Agent": RecordedAgentPanel(self),
-        }
+        kinds = {"Scene": SourcePanel, "View": ViewPanel, "Agent": RecordedAgentPanel}
+        self.sidebar.panels = {tab: kind(replay, self.commands) for tab, kind in kinds.items()}
 
     def actions(self) -> dict[str, Callable[[], object]]:
-        actions = super().actions() | {"restart": self.transport.restart}
+        actions = super().actions() | {"restart": self.session.restart}
         del actions["field"]
         return actions
 
-    def commands(self) -> dict[str, Command]:
+    def all_commands(self) -> dict[str, Command]:
         """There is nobody to steer, and time goes by frames."""
         meanings = {name: f"Pan {name}" for name in ARROWS}
         meanings |= {"step": "One frame on", "step_back": "One frame back"}
         return {
             name: command._replace(meaning=meanings.get(name, command.meaning))
-            for name, command in super().commands().items()
+            for name, command in super().all_commands().items()
         }
 
     def status(self) -> str:
-        return f"The end. {self.key_for('pause')} plays it again." if self.transport.ended else ""
+        again = self.commands.key_for("pause")
+        return f"The end. {again} plays it again." if self.session.ended else ""
 
     def update(self, seconds: float) -> None:
         super().update(seconds)
-        if self.quit_at_end and (fault := self.transport.fault):
+        if self.app.quit_at_end and (fault := self.session.fault):
             raise fault
-        if self.quit_at_end and self.transport.ended:
+        if self.app.quit_at_end and self.session.ended:
             self.app.quit()
 
     def close(self) -> None:
-        self.transport.sim.close()
+        self.session.sim.close()
 
 
 class SourcePanel(Panel):
-    screen: ReplayScreen
+    session: Replay
 
     def draw(self, form: Form) -> None:
-        sim = self.screen.transport.sim
+        sim = self.session.sim
         source, run = sim.source, sim.recorded
         form.title(source.title)
         if what := sim.scene.spec.card.what:
@@ -126,19 +74,15 @@ class SourcePanel(Panel):
             form.heading("The rings")
             form.note(sim.comparison.source.path.name, THEME.text)
         form.row(6)
-        form.note(f"Drag the timeline. {self.screen.key_for('help')} shows the keys.")
+        form.note(f"Drag the timeline. {self.commands.key_for('help')} shows the keys.")
 
 
 class RecordedAgentPanel(AgentPanel):
-    screen: ReplayScreen
+    session: Replay
     with_plot, promise = True, "what the file says of it"
 
-    def name_of(self, entity: int) -> str:
-        sim = self.screen.transport.sim
-        return name_of(sim, entity, number=sim.ids[entity - 1])
-
     def draw_details(self, form: Form, entity: int, row: int) -> None:
-        sim = self.screen.transport.sim
+        sim = self.session.sim
         form.heading("In this frame")
         form.fact("position", "{:.2f}, {:.2f} m".format(*sim[Position][row]))
         form.fact("speed", f"{math.hypot(*sim[Velocity][row]):.2f} m/s")

@@ -7,11 +7,11 @@ import pygame
 import shapely
 
 from engine.base.arrays import Floats
+from engine.base.colours import THEME, opinion_colours
 from engine.base.palette import choice_colour
 from engine.scene.scene import Scene
 from engine.scene.schema import CardSpec, Newcomers, SceneSpec
 from engine.window.camera import Camera
-from engine.window.colours import THEME, opinion_colours
 
 MOST_DOTS = 1500
 
@@ -35,9 +35,8 @@ def _draw(surface: pygame.Surface, spec: SceneSpec, count: int) -> None:
     exits = {q: choice.exit for q, choice in enumerate(spec.choices) if choice.exit}
     floor, camera, unit = spec.floor.walkable, Camera(surface.size), surface.width / 400
     things: list[Any] = [shapely.multipoints(places), floor, *exits.values()]
-    x0, y0, x1, y1 = np.nan_to_num(shapely.total_bounds(things)) + (not floor) * np.array(
-        [-1, -1, 1, 1]
-    )
+    margin = (not floor) * np.array([-1, -1, 1, 1])
+    x0, y0, x1, y1 = np.nan_to_num(shapely.total_bounds(things)) + margin
     camera.fit((x0, y0, x1, y1), (24 * unit, 24 * unit))
 
     def paint(shape: Any, colour: str, edge: str) -> None:
@@ -45,29 +44,21 @@ def _draw(surface: pygame.Surface, spec: SceneSpec, count: int) -> None:
             for k, ring in enumerate(shapely.get_rings(part)):
                 corners = camera.to_screen(shapely.get_coordinates(ring)).tolist()
                 pygame.draw.polygon(surface, THEME.well if k else colour, corners)
-                pygame.draw.lines(
-                    surface, edge, True, corners, round((2 + 3 * (edge == colour)) * unit)
-                )
+                width = round((2 + 3 * (edge == colour)) * unit)
+                pygame.draw.lines(surface, edge, True, corners, width)
 
     surface.fill(THEME.well if floor else THEME.floor)
     if floor:
-        paint(
-            floor.difference(shapely.union_all(spec.floor.obstacles))
-            if spec.floor.obstacles
-            else floor,
-            THEME.floor,
-            THEME.faint,
-        )
+        paint(floor - shapely.union_all(spec.floor.obstacles), THEME.floor, THEME.faint)
     for wall in spec.floor.walls:
         start, end = camera.to_screen(wall).tolist()
         pygame.draw.line(surface, THEME.faint, start, end, round(2 * unit))
     for q, area in exits.items():
         paint(area, choice_colour(q), choice_colour(q))
     radius = unit * min(max(30 / np.sqrt(len(places) + 1), 0.2 * camera.zoom / unit, 1.3), 7)
-    for place, colour in zip(camera.to_screen(places), opinion_colours(opinions), strict=True):
-        pygame.draw.circle(
-            surface, colour.clip(0, 255).astype(int).tolist(), place.tolist(), radius
-        )
+    colours = opinion_colours(opinions).clip(0, 255).astype(int).tolist()
+    for place, colour in zip(camera.to_screen(places).tolist(), colours, strict=True):
+        pygame.draw.circle(surface, colour, place, radius)
 
 
 def _crowd(spec: SceneSpec, count: int) -> tuple[Floats, Floats]:

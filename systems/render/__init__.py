@@ -1,19 +1,26 @@
 """Render and the built-in layers. They draw through the canvas, and never import pygame."""
 
+from contextlib import nullcontext
+
 from engine import Layer, ModError, Simulation, System
 from engine.base.mod_errors import as_mod_errors
 from engine.core.layer import title_of
-from systems.render.agents import Agents, Names
-from systems.render.density import Density
-from systems.render.field import Field
-from systems.render.floor import Floor
-from systems.render.forces import Forces
-from systems.render.groups import Groups
-from systems.render.links import Attention, Influence, Sight, Ties
-from systems.render.trails import Trails
+from systems.render import agents, density, field, floor, forces, groups, links, trails
 
-OVERLAYS = (Ties, Field, Sight, Attention, Influence, Forces, Groups, Trails, Density)
-LAYERS = (Floor, Agents, *OVERLAYS, Names)
+LAYERS = {
+    "floor": floor.FloorLayer,
+    "agents": agents.AgentsLayer,
+    "ties": links.TiesLayer,
+    "field": field.FieldLayer,
+    "sight": links.SightLayer,
+    "attention": links.AttentionLayer,
+    "influence": links.InfluenceLayer,
+    "forces": forces.ForcesLayer,
+    "groups": groups.GroupsLayer,
+    "trails": trails.TrailsLayer,
+    "density": density.DensityLayer,
+    "names": agents.NamesLayer,
+}
 
 
 class Render(System):
@@ -33,20 +40,14 @@ class Render(System):
 
 def add_rendering(sim: Simulation) -> None:
     sim.add_system(Render(), phase="render")
-    for kind in LAYERS:
-        sim.add_layer(kind())
+    for name, kind in LAYERS.items():
+        sim.add_layer(kind(), name=name)
 
 
 def _draw(sim: Simulation, name: str, layer: Layer) -> None:
-    if type(layer) in LAYERS:
-        _draw_with_legend(sim, name, layer)
-        return
     file = layer.draw.__code__.co_filename
-    with as_mod_errors(next((mod.name for mod in sim.mods if mod.file == file), name), file):
-        _draw_with_legend(sim, name, layer)
-
-
-def _draw_with_legend(sim: Simulation, name: str, layer: Layer) -> None:
-    layer.draw(sim, sim.canvas)
-    if layer.legend:
-        sim.canvas.legend(title_of(name, layer), layer.legend)
+    mod = next((mod.name for mod in sim.mods if mod.file == file), name)
+    with nullcontext() if type(layer) in LAYERS.values() else as_mod_errors(mod, file):
+        layer.draw(sim, sim.canvas)
+        if layer.legend:
+            sim.canvas.legend(title_of(name, layer), layer.legend)

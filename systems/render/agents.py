@@ -1,26 +1,22 @@
 """The agents: a body in the chosen colouring, and a nose in the colour of the choice."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from engine import Choice, Group, Layer, Opinion, Simulation, Velocity
+from engine import Choice, Group, Layer, Opinion, Velocity
 from engine.base.arrays import Array
+from engine.base.colours import COOL, THEME, along, choice_colours, opinion_colours, rgba
 from engine.base.palette import CHOICE_COLOURS, choice_colour
-from engine.window.colours import COOL, THEME, along, choice_colours, opinion_colours, rgba
-from systems.render.bodies import headings, places, radii
-
-if TYPE_CHECKING:
-    from engine.window.canvas import Canvas
+from engine.core.drawable import Drawable
+from systems.render.bodies import Canvas, headings, places, radii
 
 FASTEST = 2.0  # m/s at the top of the ramp
 MOST_NAMES, MOST_NOSES = 30, 2000
 
 
-class Agents(Layer):
+class AgentsLayer(Layer):
     order = 50
 
-    def draw(self, sim: Simulation, canvas: "Canvas") -> None:
+    def draw(self, sim: Drawable, canvas: Canvas) -> None:
         at, radius, colours = places(sim, canvas), radii(sim, canvas), body_colours(sim, canvas)
         close = canvas.point < 0.13  # from farther off, a nose would be less than a pixel
         if close and len(rows := np.flatnonzero(canvas.camera.sees(at, 1.0))) <= MOST_NOSES:
@@ -36,10 +32,10 @@ class Agents(Layer):
             canvas.discs(at[row], radius[row] + 6 * canvas.point, THEME.accent, width=2)
 
 
-class Names(Layer):
+class NamesLayer(Layer):
     order = 70
 
-    def draw(self, sim: Simulation, canvas: "Canvas") -> None:
+    def draw(self, sim: Drawable, canvas: Canvas) -> None:
         named = {entity: name for entity, name in sim.names.items() if not name.startswith("#")}
         if not 0 < len(named) <= MOST_NAMES or canvas.point > 0.13:
             return
@@ -55,7 +51,7 @@ class Names(Layer):
                 canvas.text((x, y), name[:24], size=11, anchor="midbottom")
 
 
-def body_colours(sim: Simulation, canvas: "Canvas") -> Array:
+def body_colours(sim: Drawable, canvas: Canvas) -> Array:
     """Each agent's colour under the view's colouring, which is explained in a legend."""
     colouring = canvas.view.colour
     choices = {name: choice_colour(q) for q, name in enumerate(sim.choices)}
@@ -77,13 +73,11 @@ def body_colours(sim: Simulation, canvas: "Canvas") -> Array:
         return choice_colours(len(choices))[sim[Choice]]
     if len(choices) == 2:
         first, second = choices
-        canvas.legend(
-            "Opinion", [first, second], [choices[first], THEME.undecided, choices[second]]
-        )
+        ramp = choices[first], THEME.undecided, choices[second]
+        canvas.legend("Opinion", [first, second], ramp)
     elif choices:
-        canvas.legend(
-            "Opinion", choices | {"undecided": THEME.undecided} if len(choices) > 1 else choices
-        )
+        pale = {"undecided": THEME.undecided} if len(choices) > 1 else {}
+        canvas.legend("Opinion", choices | pale)
     return opinion_colours(sim[Opinion])
 
 

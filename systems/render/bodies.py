@@ -4,24 +4,27 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from engine import Body, Drive, Position, Simulation, Velocity
+from engine import Body, Drive, Position, Velocity
 from engine.base.arrays import Floats, Ints
+from engine.core.drawable import Drawable
 
 if TYPE_CHECKING:
-    from engine.window.canvas import Canvas
+    from engine import Canvas as Canvas
+else:
+    Canvas = object  # the real one would import pygame
 
 
-def places(sim: Simulation, canvas: "Canvas") -> Floats:
+def places(sim: Drawable, canvas: Canvas) -> Floats:
     lag = canvas.view.lag
     return sim[Position] - lag * sim[Velocity] if lag else sim[Position]
 
 
-def radii(sim: Simulation, canvas: "Canvas") -> Floats:
+def radii(sim: Drawable, canvas: Canvas) -> Floats:
     """True to scale close up, and a little larger from afar, where they would vanish."""
     return np.maximum(sim[Body.radius], max(min(5 * canvas.point, 0.21), 1.5 * canvas.point))
 
 
-def headings(sim: Simulation, rows: Ints) -> Floats:
+def headings(sim: Drawable, rows: Ints) -> Floats:
     """Unit vectors along the motion or, at rest, the desired direction; zeros with neither."""
     velocity = sim[Velocity][rows]
     ahead = np.where(np.hypot(*velocity.T)[:, None] > 0.05, velocity, sim[Drive.direction][rows])

@@ -2,25 +2,23 @@
 
 import functools
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from engine import Layer, Position, Simulation
+from engine import Layer, Position
 from engine.base.arrays import Box, Floats
-from engine.window.colours import HOT
-
-if TYPE_CHECKING:
-    from engine.window.canvas import Canvas
+from engine.base.colours import HOT
+from engine.core.drawable import Drawable
+from systems.render.bodies import Canvas
 
 SPREAD = 0.6  # m; the standard deviation over which each person is spread
 DENSEST = 4.0  # persons per m² at the top of the ramp
 
 
-class Density(Layer):
+class DensityLayer(Layer):
     key, shown, order = "9", False, 10
 
-    def draw(self, sim: Simulation, canvas: "Canvas") -> None:
+    def draw(self, sim: Drawable, canvas: Canvas) -> None:
         canvas.legend("Density", ["0", f"{DENSEST:g} per m²"], HOT)
         cell = 2.0 ** math.ceil(math.log2(max(4 * canvas.point, 0.125)))
         canvas.heat(*density(sim[Position], canvas.camera.box, cell), HOT, high=DENSEST)

@@ -1,24 +1,21 @@
 """The guiding field of one choice."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from engine import Layer, Simulation
 from engine.base.palette import choice_colour
-
-if TYPE_CHECKING:
-    from engine.window.canvas import Canvas
+from systems.render.bodies import Canvas
 
 SPACING = 22  # points between arrows, at least
 
 
-class Field(Layer):
+class FieldLayer(Layer):
     title = "Guiding field"
     key, shown, order = "2", False, 12
 
-    def draw(self, sim: Simulation, canvas: "Canvas") -> None:
+    def draw(self, sim: Simulation, canvas: Canvas) -> None:
         if not sim.choices:
             canvas.legend("Guiding field", ["this scene has no choices"])
             return

@@ -1,29 +1,27 @@
 """What stands still: the floor and its walls, and the exits and other places on it."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from engine import Layer, Simulation
+from engine import Layer
+from engine.base.colours import THEME
 from engine.base.palette import choice_colour
-from engine.window.colours import THEME
-
-if TYPE_CHECKING:
-    from engine.window.canvas import Canvas
+from engine.core.drawable import Drawable
+from systems.render.bodies import Canvas
 
 MOST_LABELS = 40
 
 
-class Floor(Layer):
+class FloorLayer(Layer):
     order = 0
 
-    def draw(self, sim: Simulation, canvas: "Canvas") -> None:
+    def draw(self, sim: Drawable, canvas: Canvas) -> None:
         canvas.backdrop((sim.scene, sim.floor, sim.open.tolist()), lambda: self._paint(sim, canvas))
 
-    def _paint(self, sim: Simulation, canvas: "Canvas") -> None:
+    def _paint(self, sim: Drawable, canvas: Canvas) -> None:
         floor = sim.floor
         canvas.clear(THEME.floor if floor.walkable is None else THEME.void)
         if floor.walkable is not None:
@@ -35,7 +33,7 @@ class Floor(Layer):
         canvas.lines(floor.segments[:, :2], floor.segments[:, 2:], THEME.wall, width=width)
         self._draw_places(sim, canvas)
 
-    def _draw_grid(self, canvas: "Canvas") -> None:
+    def _draw_grid(self, canvas: Canvas) -> None:
         """In the colour of the void, so that it shows on the floor alone."""
         x0, y0, x1, y1 = canvas.camera.box
         step = 10.0 ** math.ceil(math.log10(max(12 * canvas.point, 1.0)))
@@ -43,7 +41,7 @@ class Floor(Layer):
         grid = np.array([(x, y0, x, y1) for x in xs] + [(x0, y, x1, y) for y in ys])
         canvas.lines(grid[:, :2], grid[:, 2:], THEME.void, alpha=0.4, width=1)
 
-    def _draw_places(self, sim: Simulation, canvas: "Canvas") -> None:
+    def _draw_places(self, sim: Drawable, canvas: Canvas) -> None:
         spec = sim.scene.spec
         labels = _Labels(sim, canvas)
         for q, choice in enumerate(sim.stage.choices):
@@ -71,7 +69,7 @@ class Floor(Layer):
 class _Labels:
     """Puts each name by its shape: never on another name, and if it can, across no wall."""
 
-    def __init__(self, sim: Simulation, canvas: "Canvas") -> None:
+    def __init__(self, sim: Drawable, canvas: Canvas) -> None:
         self.floor, self.canvas = sim.floor, canvas
         self.taken: list[tuple[float, float, float]] = []
 
@@ -91,15 +89,15 @@ class _Labels:
         spots = [
             (u, v)
             for u, v in spots
-            if left + half < u < right - half and bottom + high + 30 * point < v < top - high
+            if left + half < u < right - half
+            and bottom + high + 30 * point < v < top - high
             and all(abs(u - a) > half + w + gap or abs(v - b) > 2 * high for a, b, w in self.taken)
-        ]  # fmt: skip
+        ]
         if spots:
             at = np.array(spots)
             rising, falling = np.array([half, 0.7 * high]), np.array([half, -0.7 * high])
-            clear = self.floor.sees(at - rising, at + rising) & self.floor.sees(
-                at - falling, at + falling
-            )
+            clear = self.floor.sees(at - rising, at + rising)
+            clear &= self.floor.sees(at - falling, at + falling)
             u, v = spots[(2 * clear + ~self.floor.contains(at)).argmax()]
             self.taken.append((u, v, half))
             self.canvas.text((u, v), text, colour, bold=is_exit)

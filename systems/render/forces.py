@@ -1,24 +1,19 @@
 """Each system's force on each agent, as in Fig. 10."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from engine import Layer, Simulation
-from engine.window.colours import force_colours
-from systems.render.bodies import places, radii
-
-if TYPE_CHECKING:
-    from engine.window.canvas import Canvas
+from engine.base.colours import force_colours
+from systems.render.bodies import Canvas, places, radii
 
 NEWTONS_PER_METRE = 100.0
 LONGEST = 3.0  # m; contact can reach thousands of newtons
 
 
-class Forces(Layer):
+class ForcesLayer(Layer):
     key, shown, order = "6", False, 60
 
-    def draw(self, sim: Simulation, canvas: "Canvas") -> None:
+    def draw(self, sim: Simulation, canvas: Canvas) -> None:
         at, radius = places(sim, canvas), radii(sim, canvas)
         in_view, colours = canvas.camera.sees(at, LONGEST), force_colours(list(sim.forces))
         for name, colour in colours.items():
@@ -28,7 +23,5 @@ class Forces(Layer):
             arrows = ahead * np.minimum(lengths[rows, None], LONGEST)
             width = min(max(0.07 / canvas.point, 1.0), 2.2)
             canvas.arrows(at[rows] + ahead * radius[rows, None], arrows, colour, width=width)
-        canvas.legend(
-            f"Forces, {NEWTONS_PER_METRE:g} N a metre",
-            {name.replace("_", " "): colour for name, colour in colours.items()},
-        )
+        labelled = {name.replace("_", " "): colour for name, colour in colours.items()}
+        canvas.legend(f"Forces, {NEWTONS_PER_METRE:g} N a metre", labelled)

@@ -1,25 +1,21 @@
 """An outline round each social group."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from engine import Group, Layer, Simulation
+from engine import Group, Layer
 from engine.base.palette import CHOICE_COLOURS
+from engine.core.drawable import Drawable
 from systems.render.agents import group_colours
-from systems.render.bodies import places, radii
-
-if TYPE_CHECKING:
-    from engine.window.canvas import Canvas
+from systems.render.bodies import Canvas, places, radii
 
 MANY = 300  # groups in view, from which the outlines are plainer
 
 
-class Groups(Layer):
+class GroupsLayer(Layer):
     title = "Group outlines"
     key, shown, order = "7", False, 22
 
-    def draw(self, sim: Simulation, canvas: "Canvas") -> None:
+    def draw(self, sim: Drawable, canvas: Canvas) -> None:
         canvas.legend("Groups", {"linked by attended ties": CHOICE_COLOURS[2]})
         at = places(sim, canvas)
         rows = np.flatnonzero((sim[Group.size] > 1) & canvas.camera.sees(at, 15.0))

@@ -1,39 +1,35 @@
 """Who is linked to whom: ties, SEE, ATT and the influence c_ij."""
 
-from typing import TYPE_CHECKING, Any
-
 import numpy as np
 
 from engine import Layer, Opinion, Position, Senses, Simulation
 from engine.base.arrays import Floats, Ints
-from engine.window.colours import THEME, opinion_colours
-from systems.render.bodies import headings, places, radii
-
-if TYPE_CHECKING:
-    from engine.window.canvas import Canvas
+from engine.base.colours import THEME, opinion_colours
+from engine.core.drawable import Seeing, system_offering
+from systems.render.bodies import Canvas, headings, places, radii
 
 TIE, SEEN, STRANGER = "#c9d3ee", "#8fa3d8", "#b48cff"
 MOST_SEERS = 400  # in a larger crowd, SEE is drawn for the selected agent alone
 MOST_ARROWS = 3000
 
 
-def _ends(sim: Simulation, canvas: "Canvas", own: Ints, other: Ints) -> tuple[Floats, Floats]:
+def _ends(sim: Simulation, canvas: Canvas, own: Ints, other: Ints) -> tuple[Floats, Floats]:
     """Both ends of each link, the short way round a periodic floor."""
     at = places(sim, canvas)
     starts, ends = at.take(own, axis=0), at.take(other, axis=0)
     return starts, starts + sim.floor.offset(starts, ends) if sim.floor.wrap else ends
 
 
-def _in_focus(sim: Simulation, canvas: "Canvas", own: Ints) -> Ints:
+def _in_focus(sim: Simulation, canvas: Canvas, own: Ints) -> Ints:
     """Which links to draw: the selected agent's, or else those of the agents in view."""
     row = canvas.view.selected_row(sim)
     return np.flatnonzero(own == row if row >= 0 else canvas.camera.sees(sim[Position], 2.0)[own])
 
 
-class Ties(Layer):
+class TiesLayer(Layer):
     key, order = "1", 30
 
-    def draw(self, sim: Simulation, canvas: "Canvas") -> None:
+    def draw(self, sim: Simulation, canvas: Canvas) -> None:
         entry, own, other = sim.ties.live()
         if len(entry):
             canvas.legend("Ties", {"in sight": TIE, "out of sight": THEME.faint})
@@ -45,14 +41,14 @@ class Ties(Layer):
             canvas.lines(*ends, TIE, alpha=alpha[shown], width=width)
 
 
-class Sight(Layer):
+class SightLayer(Layer):
     title = "Sight (SEE)"
     key, shown, order = "3", False, 20
 
-    def draw(self, sim: Simulation, canvas: "Canvas") -> None:
-        perception, row = sim.systems.get("perception"), canvas.view.selected_row(sim)
-        if perception is None or not hasattr(perception, "sight"):
-            canvas.legend("SEE", {"needs the perception system": THEME.faint})
+    def draw(self, sim: Simulation, canvas: Canvas) -> None:
+        perception, row = system_offering(sim, Seeing), canvas.view.selected_row(sim)
+        if perception is None:
+            canvas.legend("SEE", {"needs a system that sees": THEME.faint})
         elif row >= 0:
             self._draw_one(sim, canvas, perception, row)
         elif sim.count > MOST_SEERS:
@@ -63,7 +59,7 @@ class Sight(Layer):
             alpha = min(max(6 / np.sqrt(len(own) + 1), 0.05), 0.4)
             canvas.lines(*_ends(sim, canvas, own, other), SEEN, alpha=alpha, width=1)
 
-    def _draw_one(self, sim: Simulation, canvas: "Canvas", perception: Any, row: int) -> None:
+    def _draw_one(self, sim: Simulation, canvas: Canvas, perception: Seeing, row: int) -> None:
         """The patch that one agent sees, and a ring round everyone in it."""
         canvas.legend("SEE", {"what the selected agent sees": SEEN})
         own = sim[Senses.radius][row], sim[Senses.field_of_view][row]
@@ -85,11 +81,11 @@ class Sight(Layer):
         canvas.discs(places(sim, canvas)[seen], size, SEEN, width=1.2)
 
 
-class Attention(Layer):
+class AttentionLayer(Layer):
     title = "Attention (ATT)"
     key, shown, order = "4", False, 31
 
-    def draw(self, sim: Simulation, canvas: "Canvas") -> None:
+    def draw(self, sim: Simulation, canvas: Canvas) -> None:
         canvas.legend("ATT", {"to a tie": THEME.accent, "to a stranger": STRANGER})
         _, own, other = sim.strangers.live()
         self._draw(sim, canvas, own, other, STRANGER, 1.0)
@@ -98,7 +94,7 @@ class Attention(Layer):
         self._draw(sim, canvas, own[attended], other[attended], THEME.accent, 1.8)
 
     def _draw(
-        self, sim: Simulation, canvas: "Canvas", own: Ints, other: Ints, colour: str, width: float
+        self, sim: Simulation, canvas: Canvas, own: Ints, other: Ints, colour: str, width: float
     ) -> None:
         shown = _in_focus(sim, canvas, own)
         starts, ends = _ends(sim, canvas, own[shown], other[shown])
@@ -109,11 +105,11 @@ class Attention(Layer):
             canvas.arrows(*arrows, colour, alpha=0.75, width=width)
 
 
-class Influence(Layer):
+class InfluenceLayer(Layer):
     title = "Influence (C)"
     key, shown, order = "5", False, 32
 
-    def draw(self, sim: Simulation, canvas: "Canvas") -> None:
+    def draw(self, sim: Simulation, canvas: Canvas) -> None:
         canvas.legend("Influence", {"j to i, in j's colour, as thick as c_ij": THEME.undecided})
         for links in (sim.strangers, sim.ties):
             entry, own, other = links.live()
@@ -133,7 +129,7 @@ class Influence(Layer):
 
 
 def _between(
-    sim: Simulation, canvas: "Canvas", starts: Floats, ends: Floats, targets: Ints
+    sim: Simulation, canvas: Canvas, starts: Floats, ends: Floats, targets: Ints
 ) -> tuple[Floats, Floats]:
     """Arrows that stop short of their targets' bodies, and keep right so that pairs both show."""
     steps = ends - starts

@@ -1,24 +1,21 @@
 """Where the agents have just been."""
 
 from collections import deque
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from engine import Layer, Opinion, Position, Simulation
+from engine import Layer, Opinion, Position
 from engine.base.arrays import Floats, Ints
+from engine.base.colours import THEME, opinion_colours
+from engine.core.drawable import Drawable
 from engine.space.geometry import LEAP
-from engine.window.colours import THEME, opinion_colours
-from systems.render.bodies import places
-
-if TYPE_CHECKING:
-    from engine.window.canvas import Canvas
+from systems.render.bodies import Canvas, places
 
 EVERY, LONGEST = 0.2, 8.0  # s
 MOST_LINES = 40_000
 
 
-class Trails(Layer):
+class TrailsLayer(Layer):
     """It remembers the frames that it has drawn, so a trail grows from when it is switched on."""
 
     key, shown, order = "8", False, 18
@@ -26,7 +23,7 @@ class Trails(Layer):
     def __init__(self) -> None:
         self._marks: deque[tuple[float, Ints, Floats]] = deque()
 
-    def draw(self, sim: Simulation, canvas: "Canvas") -> None:
+    def draw(self, sim: Drawable, canvas: Canvas) -> None:
         span = min(max(EVERY * (MOST_LINES // max(sim.count, 1)), 2 * EVERY), LONGEST)
         canvas.legend("Trails", {f"the last {span:g} s": THEME.undecided})
         self._remember(sim, span)
@@ -42,7 +39,7 @@ class Trails(Layer):
             canvas.lines(later, earlier, colours, alpha=alpha, width=width)
             later, then = earlier, time
 
-    def _remember(self, sim: Simulation, span: float) -> None:
+    def _remember(self, sim: Drawable, span: float) -> None:
         marks = self._marks
         while marks and marks[-1][0] > sim.time:  # time has gone back
             marks.pop()

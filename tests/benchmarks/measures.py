@@ -95,7 +95,7 @@ def spawning():
     """Milliseconds for spawning 100 agents into 10,000, and the tick after it, as in the window."""
     from engine import Scene
     from engine.window.loading import Progress
-    from engine.window.opening import load
+    from engine.window.warm_up import load
 
     sim, times = load(Scene(crowds.hall(10_000)), None, (), Progress()), []
     sim.step(3 * PERIOD)
@@ -120,10 +120,10 @@ def _window():
 
 def window(count, fps):
     """The real loop with no frame limit. Each frame simulates 1/fps seconds."""
-    from engine.session.live import Session
+    from engine.session.live import LiveSession
     from engine.window.playing import PlayScreen
 
-    app, session = _window(), Session(warmed(crowds.hall(int(count))))
+    app, session = _window(), LiveSession(warmed(crowds.hall(int(count))))
     session.budget = 10.0  # every frame does all its ticks, however long they take
     app.show(PlayScreen(app, session))
     times = []
@@ -137,10 +137,8 @@ def window(count, fps):
 
 def first_frame(scene):
     """The clock's reading at the first frame that shows the scene."""
-    from engine.window.opening import open_files
-
     app = _window()
-    open_files(app, [scene])
+    app.open_files([scene])
     while not hasattr(app.screen, "session"):
         app.frame()
         sleep(1 / 60)

@@ -54,9 +54,15 @@ def density(figure: Figure, digest: Digest) -> str:
     (x0, *_, x1), (y0, *_, y1) = digest.edges
     highest = np.nan_to_num(values).max() or 1
     image = axes.imshow(
-        values.T, scale, vmin=1e-9, vmax=highest, origin="lower", extent=(x0, x1, y0, y1),
-        interpolation="nearest", zorder=1.5,
-    )  # fmt: skip
+        values.T,
+        scale,
+        vmin=1e-9,
+        vmax=highest,
+        origin="lower",
+        extent=(x0, x1, y0, y1),
+        interpolation="nearest",
+        zorder=1.5,
+    )
     if digest.plan.walkable is not None:
         image.set_clip_path(_outline(digest.plan.walkable), axes.transData)
     figure.colorbar(image, label="persons/m²", shrink=0.8)
@@ -94,11 +100,16 @@ def _label_exit(axes: Axes, name: str, exit: BaseGeometry, middle: Floats) -> No
     x0, y0, x1, y1 = exit.bounds
     west, below = x0 + x1 <= 2 * middle[0], y0 > middle[1]
     axes.annotate(
-        short(name), (x0 if west else x1, y0 if below else y1), (0, -5 if below else 5),
-        textcoords="offset points", ha="left" if west else "right",
-        va="top" if below else "bottom", fontsize=8, zorder=5,
+        short(name),
+        (x0 if west else x1, y0 if below else y1),
+        (0, -5 if below else 5),
+        textcoords="offset points",
+        ha="left" if west else "right",
+        va="top" if below else "bottom",
+        fontsize=8,
+        zorder=5,
         bbox={"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.8},
-    )  # fmt: skip
+    )
 
 
 def _outline(area: BaseGeometry) -> Path:

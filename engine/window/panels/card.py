@@ -1,23 +1,23 @@
 """The scene's card: what it is, what to notice and what to try."""
 
 import re
-from typing import TYPE_CHECKING
 
-from engine.window.colours import THEME
+from engine.base.colours import THEME
+from engine.scene.schema import CardSpec
+from engine.session.live import LiveSession
 from engine.window.panels import Panel
 from engine.window.ui.form import Form
 
-if TYPE_CHECKING:
-    from engine.scene.schema import CardSpec
-
 
 class CardPanel(Panel):
+    session: LiveSession
+
     def draw(self, form: Form) -> None:
-        screen, scene = self.screen, self.screen.sim.scene
+        scene, key = self.session.sim.scene, self.commands.key_for("help")
         draw_card(form, scene.spec.title or scene.name, scene.spec.card)
         draw_notes(form, scene.notes)
-        form.heading("This run", f"seed {screen.sim.seed}")
-        form.note(f"Click an agent to look inside it. {screen.key_for('help')} shows the keys.")
+        form.heading("This run", f"seed {self.session.sim.seed}")
+        form.note(f"Click an agent to look inside it. {key} shows the keys.")
 
 
 def draw_notes(form: Form, notes: list[str]) -> None:
@@ -28,7 +28,7 @@ def draw_notes(form: Form, notes: list[str]) -> None:
         form.row(4)
 
 
-def draw_card(form: Form, title: str, card: "CardSpec") -> None:
+def draw_card(form: Form, title: str, card: CardSpec) -> None:
     form.title(title)
     if card.what:
         form.note(card.what, THEME.text, 12.5)

@@ -1,38 +1,38 @@
 """The editor's tools and options."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
-from engine.window.colours import THEME
-from engine.window.editor.eraser import Erase
-from engine.window.editor.tools import Block, Crowd, Exit, Floor, Options, Tie, Wall
+from engine.base.colours import THEME
+from engine.session.editing.editor import Editor
+from engine.window.commands import Commands
 from engine.window.panels import Panel
 from engine.window.panels.card import draw_notes
-from engine.window.tools import Tool
+from engine.window.tools import drawing
+from engine.window.tools.eraser import EraseTool
+from engine.window.tools.hand import Hand, Tool
 from engine.window.ui.form import Form
+from engine.window.viewport import Viewport
 
-if TYPE_CHECKING:
-    from engine.window.playing import PlayScreen
-
-TOOLS = (Wall, Block, Floor, Exit, Crowd, Tie, Erase)
+TOOLS = drawing.TOOLS | {"Erase": EraseTool}
 
 
 class EditorPanel(Panel):
     with_plot = False
 
-    def __init__(self, screen: "PlayScreen") -> None:
-        super().__init__(screen)
-        self.draft, self.options, self.chosen = screen.draft, Options(), "Wall"
-        self._tools = {kind.__name__: kind(screen, self.draft, self.options) for kind in TOOLS}
-        if not screen.sim.choices or not screen.sim.count:
-            self.chosen = "Crowd" if screen.sim.choices else "Exit"
+    def __init__(self, editor: Editor, commands: Commands, viewport: Viewport) -> None:
+        super().__init__(editor.session, commands)
+        self.editor, self.options, self.chosen = editor, drawing.Options(), "Wall"
+        self._hand, sim = Hand(viewport), editor.session.sim
+        self._tools = {name: kind(viewport, editor, self.options) for name, kind in TOOLS.items()}
+        if not sim.choices or not sim.count:
+            self.chosen = "Crowd" if sim.choices else "Exit"
 
     @property
     def tool(self) -> Tool:
-        return self._tools.get(self.chosen, self.screen.hand)
+        return self._tools.get(self.chosen, self._hand)
 
     def draw(self, form: Form) -> None:
-        draft, sim, names = self.draft, self.screen.sim, ["Move", *self._tools]
+        editor, sim, names = self.editor, self.session.sim, ["Move", *self._tools]
         form.heading("Tool")
         for first in range(0, len(names), 4):
             row = [
@@ -48,15 +48,15 @@ class EditorPanel(Panel):
         if not sim.choices:
             form.note("There are none yet. Take the Exit tool and drag a box on the floor.")
         for name, is_open in zip(sim.choices, sim.open.tolist(), strict=True):
-            form.switch(f"open {name}", name, is_open, partial(draft.set_open, name, not is_open))
-        form.heading("Scene", "not saved" if draft.unsaved else "")
+            form.switch(f"open {name}", name, is_open, partial(editor.set_open, name, not is_open))
+        form.heading("Scene", "not saved" if editor.unsaved else "")
         form.buttons(
-            ("undo", "Undo", draft.undo if draft.done else None),
-            ("redo", "Redo", draft.redo if draft.undone else None),
+            ("undo", "Undo", editor.undo if editor.done else None),
+            ("redo", "Redo", editor.redo if editor.undone else None),
         )
         form.buttons(
-            ("save", "Save scene", draft.save),
-            ("save moment", "Save this moment", draft.save_moment),
+            ("save", "Save scene", editor.save),
+            ("save moment", "Save this moment", editor.save_moment),
         )
         form.note(
             "A scene starts as this one did, with your edits and settings. "
@@ -65,21 +65,18 @@ class EditorPanel(Panel):
         draw_notes(form, sim.scene.notes)
 
     def _draw_options(self, form: Form) -> None:
-        options, sim = self.options, self.screen.sim
+        options, sim = self.options, self.session.sim
         if self.chosen == "Crowd":
-            form.number(
-                "brush", "brush, m", options.brush, (0.5, 6), partial(options.set, "brush", 0.3, 20)
-            )
+            brush = partial(options.set, "brush", 0.3, 20)
+            form.number("brush", "brush, m", options.brush, (0.5, 6), brush)
             size = partial(options.set, "group_size", 1, 20)
             form.number("group size", "group size", options.group_size, (1, 8), size, whole=True)
             labels = {"": "As the scene"} | {name: f"For {name}" for name in sim.choices}
-            form.chips(
-                "crowd opinion", labels, options.opinion, partial(setattr, options, "opinion")
-            )
+            choose = partial(setattr, options, "opinion")
+            form.chips("crowd opinion", labels, options.opinion, choose)
         elif self.chosen == "Tie":
-            form.number(
-                "weight", "weight", options.weight, (0, 10), partial(options.set, "weight", 0, 1e6)
-            )
+            weigh = partial(options.set, "weight", 0, 1e6)
+            form.number("weight", "weight", options.weight, (0, 10), weigh)
             flip = partial(setattr, options, "mutual", not options.mutual)
             form.switch("mutual", "Both ways", options.mutual, flip)
         elif self.chosen not in ("Move", "Erase"):

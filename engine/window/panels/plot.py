@@ -1,15 +1,16 @@
 """The live plot of opinions, or of any declared metric."""
 
+from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from engine.base.colours import THEME
 from engine.base.palette import choice_colour
 from engine.scene.schema import OPINIONS
 from engine.session.series import lines_of
-from engine.window.brush import Frame
-from engine.window.colours import THEME
+from engine.session.session import Session, after
+from engine.window.brush import Rectangle
 from engine.window.legends import round_length
 from engine.window.ui.chart import Chart, span_of
 from engine.window.ui.dialogs import Picker
@@ -17,22 +18,19 @@ from engine.window.ui.form import short
 from engine.window.ui.icons import icon
 from engine.window.ui.widgets import Widgets
 
-if TYPE_CHECKING:
-    from engine.window.watching import WatchScreen
-
 ABOUT_OPINIONS = "mean share of each choice; thin lines are single agents' shares of the first"
 MOST_LINES = 12
 
 
 class Plot:
-    def __init__(self, screen: "WatchScreen") -> None:
-        self.screen = screen
+    def __init__(self, session: Session, show: Callable[[Picker], object]) -> None:
+        self.session, self._show = session, show
         self._drawn: object = None
         self._chart: Chart | None = None
         self._keys: dict[str, str] = {}  # each line's colour
 
     def meanings(self) -> dict[str, str]:
-        metrics = self.screen.sim.declared_metrics
+        metrics = self.session.sim.declared_metrics
         return {OPINIONS: ABOUT_OPINIONS} | {
             name: metric.meaning + (f" ({metric.unit})" if metric.unit else "")
             for name, metric in metrics.items()
@@ -41,17 +39,15 @@ class Plot:
 
     def offered(self) -> dict[str, str]:
         """Less the metrics of things that this scene lacks, such as counting lines."""
-        measured = {OPINIONS, *(key.partition(".")[0] for key in self.screen.sim.metrics())}
+        measured = {OPINIONS, *(key.partition(".")[0] for key in self.session.sim.metrics())}
         return {name: about for name, about in self.meanings().items() if name in measured}
 
     def next(self) -> None:
-        names, view = list(self.offered()), self.screen.view
-        place = names.index(view.plot) if view.plot in names else -1
-        view.plot = names[(place + 1) % len(names)]
+        self.session.view.plot = after(self.session.view.plot, list(self.offered()))
 
-    def draw(self, ui: Widgets, frame: Frame) -> None:
-        screen, brush, (x, y, width, height) = self.screen, ui.brush, frame
-        name, series = screen.view.plot, screen.transport.series
+    def draw(self, ui: Widgets, box: Rectangle) -> None:
+        session, brush, (x, y, width, height) = self.session, ui.brush, box
+        name, series = session.view.plot, session.series
         size = width - 12, height - 38
         if self._drawn != (state := (series, series.version, name, size, brush.scale)):
             self._drawn, self._chart = state, self._plotted(name, size, brush.scale)
@@ -66,8 +62,8 @@ class Plot:
             brush.text(at, "Nothing to plot yet", THEME.muted, 12, anchor="center")
             return
         brush.image((x + 4, y + 34), self._chart.surface)
-        if screen.sim.tick < screen.transport.span[1]:
-            now = self._chart.place(screen.sim.time, 0)[0]
+        if session.sim.tick < session.span[1]:
+            now = self._chart.place(session.sim.time, 0)[0]
             brush.fill((x + 4 + now, y + 40, 1, height - 60), THEME.text)
         right, room = x + width - 12, width - wide - 28
         fitting = np.cumsum([brush.measure(part, 11) + 21 for part in self._keys]) <= room + 8
@@ -79,12 +75,12 @@ class Plot:
             right -= 21
 
     def _pick(self) -> None:
-        view = self.screen.view
+        view = self.session.view
         choose = partial(setattr, view, "plot")
-        self.screen.app.dialog = Picker("Plot", self.offered(), view.plot, choose)
+        self._show(Picker("Plot", self.offered(), view.plot, choose))
 
     def _plotted(self, name: str, size: tuple[float, float], scale: float) -> Chart | None:
-        sim, series = self.screen.sim, self.screen.transport.series
+        sim, series = self.session.sim, self.session.series
         times, lines = lines_of(series.samples, name)
         ghost_times, ghosts = lines_of(series.ghost, name)
         lines = dict(list(lines.items())[:MOST_LINES])
@@ -92,11 +88,7 @@ class Plot:
             return None
         latest = max(times[-1], ghost_times.max(initial=0), 10)
         step = round_length(latest / 8)
-        up = (
-            (0.0, 1.0)
-            if name == OPINIONS
-            else span_of(np.hstack([*lines.values(), *ghosts.values()]))
-        )
+        up = (0, 1) if name == OPINIONS else span_of(np.hstack([*lines.values(), *ghosts.values()]))
         chart = Chart(size, scale, (0.0, np.ceil(latest / step) * step), up, "s")
         if name == OPINIONS:
             thinning = -(-len(times) // 120)

@@ -2,34 +2,34 @@
 
 import inspect
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from engine.base.colours import THEME
 from engine.base.parameters import Parameter, parameters_of
 from engine.ecs.schedule import Slot
-from engine.window.colours import THEME
+from engine.session.live import LiveSession
+from engine.window.commands import Commands
 from engine.window.panels import Panel
 from engine.window.ui.form import Form
 from engine.window.ui.icons import icon
 from engine.window.ui.widgets import Widgets
-
-if TYPE_CHECKING:
-    from engine.window.playing import PlayScreen
 
 ROW = 27
 TIMED_TICKS = 40  # so that systems with an interval are in every reading
 
 
 class SystemsPanel(Panel):
-    def __init__(self, screen: "PlayScreen") -> None:
-        super().__init__(screen)
-        self.session = screen.session
+    session: LiveSession
+
+    def __init__(self, session: LiveSession, commands: Commands) -> None:
+        super().__init__(session, commands)
         self.opened: str | None = None
         self.costs: dict[Slot, float] = {}  # ms a tick
         self._read: tuple[int, dict[Slot, float]] = (0, {})
 
     def draw(self, form: Form) -> None:
         self._time_systems()
-        slots = self.screen.sim.systems.slots
+        slots = self.session.sim.systems.slots
         total = sum(self.costs.get(slot, 0) for slot in slots)
         form.heading("In running order", f"{total:.2f} ms a tick" if total else "")
         for slot in slots:
@@ -44,7 +44,7 @@ class SystemsPanel(Panel):
         if ticks < then:  # a restart
             then, spent, self.costs = 0, {}, {}
         if ticks - then >= TIMED_TICKS or (ticks > then and not self.costs):
-            now = {slot: slot.seconds for slot in self.screen.sim.systems.ticking}
+            now = {slot: slot.seconds for slot in self.session.sim.systems.ticking}
             self.costs = {s: 1e3 * (now[s] - spent.get(s, 0)) / (ticks - then) for s in now}
             self._read = ticks, now
 
@@ -53,17 +53,17 @@ class SystemsPanel(Panel):
             return
         ui, brush, on, opened = form.ui, form.brush, slot.system.enabled, slot.name == self.opened
         unfold = partial(self._unfold, form.ui, slot)
-        frame = form.x - 6, y + 1, form.width - 32, 25
-        ui.button(f"system {slot.name}", frame, unfold, style="flat", chosen=opened)
+        box = form.x - 6, y + 1, form.width - 32, 25
+        ui.button(f"system {slot.name}", box, unfold, style="flat", chosen=opened)
         arrow = icon("down" if opened else "right", brush.px(13), THEME.muted)
         brush.image((form.x + 5, y + 14), arrow, "center")
         title, ink = slot.name.replace("_", " ").capitalize(), THEME.text if on else THEME.muted
         x = form.x + 17 + brush.text((form.x + 17, y + 13), title, ink, width=form.width - 160)
         if not slot.trusted:
             brush.text((x + 7, y + 14), "mod", THEME.warning, 10, bold=True)
-        cost = 1e3 * self.screen.paint_seconds if slot.name == "render" else self.costs.get(slot)
+        cost = 1e3 * self.session.paint_seconds if slot.phase == "render" else self.costs.get(slot)
         if on and cost is not None:
-            text = f"{cost:.1f} ms a frame" if slot.name == "render" else f"{cost:.3f} ms"
+            text = f"{cost:.1f} ms a frame" if slot.phase == "render" else f"{cost:.3f} ms"
             brush.text((form.right - 46, y + 14), text, THEME.muted, 11, anchor="midright")
         toggle = partial(self._set, slot.name, "enabled", not on)
         ui.switch(f"{slot.name}.enabled", form.right - 32, y + 13, on, toggle)
@@ -71,7 +71,7 @@ class SystemsPanel(Panel):
     def _unfold(self, ui: Widgets, slot: Slot) -> None:
         """Open or close a system's parameters, and bring them into view."""
         self.opened = None if self.opened == slot.name else slot.name
-        if self.opened and slot in (slots := self.screen.sim.systems.slots):
+        if self.opened and slot in (slots := self.session.sim.systems.slots):
             ui.scroll_to("Systems", ROW * slots.index(slot))
 
     def _draw_parameters(self, form: Form, slot: Slot) -> None:
@@ -102,7 +102,7 @@ class SystemsPanel(Panel):
 
     def _set(self, system: str, name: str, value: object) -> None:
         key = f"systems.{system}.{name}"
-        if self.screen.sim.get(key) != value:
+        if self.session.sim.get(key) != value:
             self.session.act("set", key=key, value=value)
 
     def _reset(self) -> None:

@@ -13,20 +13,17 @@ LABELS = {"motion": "Active or passive"}
 
 class ViewPanel(Panel):
     def draw(self, form: Form) -> None:
-        screen, view, sim = self.screen, self.screen.view, self.screen.sim
-        form.heading("Colour by", screen.key_for("colour"))
+        session, view, sim = self.session, self.session.view, self.session.sim
+        form.heading("Colour by", self.commands.key_for("colour"))
         labels = {name: LABELS.get(name, name.capitalize()) for name in view.colourings}
         form.chips("colour", labels, view.colour, partial(setattr, view, "colour"))
         form.heading("Overlays")
         for name, layer in sorted(sim.layers.items(), key=lambda named: not named[1].key):
             if name in ALWAYS:
                 continue
-            shown, toggle = view.shows(name, layer), partial(screen.toggle_overlay, name)
-            key = screen.key_for(OVERLAY + name)
+            shown, toggle = view.shows(name, layer), partial(session.toggle_overlay, name)
+            key = self.commands.key_for(OVERLAY + name)
             form.switch(f"overlay {name}", title_of(name, layer), shown, toggle, key)
             if name == "field" and shown and len(sim.choices) > 1:
-                choices = {str(q): choice for q, choice in enumerate(sim.choices)}
-                chosen = str(view.field_choice % len(choices))
-                form.chips(
-                    "field", choices, chosen, lambda q: setattr(view, "field_choice", int(q))
-                )
+                names, choose = dict(enumerate(sim.choices)), partial(setattr, view, "field_choice")
+                form.chips("field", names, view.field_choice % len(names), choose)

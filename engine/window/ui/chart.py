@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.base.arrays import Floats
+from engine.base.colours import THEME, Colour
 from engine.window.brush import Brush
 from engine.window.camera import Camera
 from engine.window.canvas import Canvas
-from engine.window.colours import THEME, Colour
 from engine.window.legends import round_length
 from engine.window.ui.form import short
 

@@ -6,8 +6,8 @@ from functools import partial
 
 import pygame
 
-from engine.window.brush import LEADING, Brush, Frame
-from engine.window.colours import THEME
+from engine.base.colours import THEME
+from engine.window.brush import LEADING, Brush, Rectangle
 from engine.window.ui.form import scrolling
 from engine.window.ui.widgets import Widgets
 
@@ -24,7 +24,7 @@ class Dialog:
         """Enter was pressed, and the dialog has closed."""
 
 
-def open_box(ui: Widgets, title: str, width: float, height: float) -> Frame:
+def open_box(ui: Widgets, title: str, width: float, height: float) -> Rectangle:
     """Dim the screen and put a box in its middle. Returns the room below the title."""
     brush: Brush = ui.brush
     ui.block()
@@ -56,9 +56,9 @@ class Question(Dialog):
         with scrolling(ui, "question", (x, y, width, height - 50)) as form:
             form.note(self.text, THEME.text, 13)
         for k, (label, action) in enumerate(self.answers.items()):
-            frame = x + width - 14 - 104 - 112 * k, y + height - 42, 104, 32
+            box = x + width - 14 - 104 - 112 * k, y + height - 42, 104, 32
             answer = partial(_closing, close, action)
-            ui.button(f"answer {label}", frame, answer, label, style="plain" if k else "primary")
+            ui.button(f"answer {label}", box, answer, label, style="plain" if k else "primary")
 
     def accept(self) -> None:
         _closing(lambda: None, next(iter(self.answers.values())))
@@ -79,8 +79,8 @@ class Picker(Dialog):
             for name, meaning in self.meanings.items():
                 if (top := form.row(30)) is not None:
                     pick = partial(_closing, close, partial(self.action, name))
-                    frame, label = (form.x, top, 160, 26), name.replace("_", " ")
-                    ui.button(f"pick {name}", frame, pick, label, chosen=name == self.chosen)
+                    box, label = (form.x, top, 160, 26), name.replace("_", " ")
+                    ui.button(f"pick {name}", box, pick, label, chosen=name == self.chosen)
                     room = max(form.width - 172, 9)
                     ui.brush.text((form.x + 172, top + 13), meaning, THEME.muted, 12, width=room)
         ui.button("answer Close", (x + width - 84, y - 32, 70, 28), close, "Close")

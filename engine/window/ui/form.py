@@ -4,10 +4,11 @@ import contextlib
 import math
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
+from typing import Any
 
+from engine.base.colours import THEME
 from engine.base.errors import InputError
-from engine.window.brush import LEADING, Frame
-from engine.window.colours import THEME
+from engine.window.brush import LEADING, Rectangle
 from engine.window.ui.widgets import Widgets
 
 PADDING = 14
@@ -16,11 +17,11 @@ PADDING = 14
 class Form:
     """Each call adds a row below the last. Rows that are scrolled away make no widgets."""
 
-    def __init__(self, ui: Widgets, frame: Frame, scroll: float) -> None:
+    def __init__(self, ui: Widgets, box: Rectangle, scroll: float) -> None:
         self.ui, self.brush = ui, ui.brush
-        self.x, self.width = frame[0] + PADDING, frame[2] - 2 * PADDING
-        self.right, self.y = self.x + self.width, frame[1] + 8 - scroll
-        self._top, self._bottom = frame[1], frame[1] + frame[3]
+        self.x, self.width = box[0] + PADDING, box[2] - 2 * PADDING
+        self.right, self.y = self.x + self.width, box[1] + 8 - scroll
+        self._top, self._bottom = box[1], box[1] + box[3]
 
     def row(self, height: float) -> float | None:
         """Take that much room. Returns its top, or None if it is out of sight."""
@@ -34,10 +35,8 @@ class Form:
 
     def heading(self, text: str, aside: str = "") -> None:
         if (y := self.row(30)) is not None:
-            at = self.x, y + 19
-            used = self.brush.text(
-                at, text.upper(), THEME.accent, 10.5, bold=True, width=self.width
-            )
+            at, text = (self.x, y + 19), text.upper()
+            used = self.brush.text(at, text, THEME.accent, 10.5, bold=True, width=self.width)
             if aside:
                 at, room = (self.right, y + 19), self.width - used - 10
                 self.brush.text(at, aside, THEME.muted, 11, anchor="midright", width=max(room, 9))
@@ -73,7 +72,7 @@ class Form:
             self.ui.switch(key, self.right - 32, y + 13, on, action)
 
     def chips(
-        self, key: str, labels: Mapping[str, str], chosen: object, action: Callable[[str], object]
+        self, key: str, labels: Mapping[Any, str], chosen: object, action: Callable[[Any], object]
     ) -> None:
         """One of several, as buttons that flow like words."""
         x, y = self.x, self.row(30)
@@ -82,8 +81,8 @@ class Form:
             if x + width > self.right:
                 x, y = self.x, self.row(30)
             if y is not None:
-                frame, pick = (x, y + 2, width, 25), partial(action, name)
-                self.ui.button(f"{key} {name}", frame, pick, label, chosen=name == chosen, size=12)
+                box, pick = (x, y + 2, width, 25), partial(action, name)
+                self.ui.button(f"{key} {name}", box, pick, label, chosen=name == chosen)
             x += width + 5
 
     def buttons(self, *buttons: tuple[str, str, Callable[[], object] | None], on: str = "") -> None:
@@ -91,29 +90,35 @@ class Form:
         if (y := self.row(34)) is not None:
             width = (self.width + 5) / len(buttons)
             for k, (key, label, action) in enumerate(buttons):
-                frame = self.x + k * width, y + 3, width - 5, 28
-                self.ui.button(
-                    key, frame, action or (lambda: None), label,
-                    enabled=action is not None, chosen=key == on, size=12,
-                )  # fmt: skip
+                box = self.x + k * width, y + 3, width - 5, 28
+                self.ui.button(key, box, action, label, chosen=key == on)
 
     def number(
-        self, key: str, label: str, value: float, span: tuple[float, float],
-        action: Callable[[float], object], *, whole: bool = False, colour: str = THEME.accent,
-    ) -> None:  # fmt: skip
+        self,
+        key: str,
+        label: str,
+        value: float,
+        span: tuple[float, float],
+        action: Callable[[float], object],
+        *,
+        whole: bool = False,
+        colour: str = THEME.accent,
+    ) -> None:
         """A slider over the span, and a field to type any other value in."""
         if (y := self.row(27)) is None:
             return
         low, high = span
         digits = 0 if whole else 2 - math.floor(math.log10(max(high - low, 1e-9) * 0.999) + 0.3)
         self.brush.text((self.x, y + 13), label, size=12, width=self.width - 176)
-        self.ui.slider(
-            key, (self.right - 170, y, 110, 26), (value - low) / ((high - low) or 1),
-            lambda share: action(min(max(round(low + share * (high - low), digits), low), high)),
-            colour,
-        )  # fmt: skip
-        frame = self.right - 54, y + 2, 54, 22
-        self.ui.field(f"{key} value", frame, short(value), lambda text: action(_number(text)))
+
+        def slide(share: float) -> None:
+            if (wanted := min(max(round(low + share * (high - low), digits), low), high)) != value:
+                action(wanted)
+
+        share = (value - low) / ((high - low) or 1)
+        self.ui.slider(key, (self.right - 170, y, 110, 26), share, slide, colour)
+        box = self.right - 54, y + 2, 54, 22
+        self.ui.field(f"{key} value", box, short(value), lambda text: action(_number(text)))
 
     def words(self, key: str, label: str, text: str, action: Callable[[str], object]) -> None:
         if (y := self.row(27)) is not None:
@@ -122,13 +127,13 @@ class Form:
 
 
 @contextlib.contextmanager
-def scrolling(ui: Widgets, key: str, frame: Frame) -> Iterator[Form]:
+def scrolling(ui: Widgets, key: str, box: Rectangle) -> Iterator[Form]:
     """A form within a frame, with a bar at its side if it does not fit."""
-    brush, (x, y, width, height) = ui.brush, frame
+    brush, (x, y, width, height) = ui.brush, box
     scroll, most = ui.scrolls.get(key, 0.0), ui.scrolls.get(f"{key} most", 0.0)
     scroll = ui.scrolls[key] = min(max(scroll, 0.0), most)
-    form = Form(ui, frame, scroll)
-    ui.scrollers[key] = brush.rect(frame)
+    form = Form(ui, box, scroll)
+    ui.scrollers[key] = brush.rect(box)
     brush.surface.set_clip(ui.scrollers[key])
     try:
         yield form

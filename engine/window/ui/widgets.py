@@ -1,9 +1,10 @@
-"""pygame_gui's widgets, asked for anew in every frame.
+"""Buttons, sliders and fields, asked for anew in every frame.
 
-A screen says what it wants as it draws. A widget is made when its key first appears and killed
-when it no longer does, so nothing has to be rebuilt after a resize, a rewind or a mod's reload.
+A screen says what it wants as it draws, so nothing has to be rebuilt after a resize, a rewind or
+a mod's reload. Only the line that is being typed in lasts, and pygame_gui edits it.
 """
 
+import functools
 import json
 import re
 import string
@@ -13,10 +14,10 @@ from typing import Any
 
 import pygame
 import pygame_gui
-from pygame_gui.elements import UIButton, UIHorizontalSlider, UITextEntryLine
+from pygame_gui.elements import UITextEntryLine
 
-from engine.window.brush import Brush, Frame
-from engine.window.colours import THEME, THEME_FOLDER
+from engine.base.colours import THEME, THEME_FOLDER
+from engine.window.brush import Brush, Rectangle
 from engine.window.ui.icons import icon
 
 TIP_AFTER = 0.45  # s
@@ -24,21 +25,16 @@ KNOB = 14
 _POINTER_EVENTS = (pygame.MOUSEBUTTONDOWN, pygame.MOUSEBUTTONUP, pygame.MOUSEMOTION)
 
 
-class _Manager(pygame_gui.UIManager):
-    def _update_mouse_position(self) -> None:
-        """The pointer is where the last event put it, which may lag behind the device."""
-
-
 @dataclass
 class Widget:
-    element: Any
     area: pygame.Rect  # the part that shows and takes clicks
-    action: Callable[..., object]
+    action: Callable[[], object] | None
     tip: str = ""
+    drags: bool = False  # it acts all the while that it is held, and not when it is let go
 
 
 class Widgets:
-    """Frames are in points. Text is drawn by the brush, so pygame_gui never reads it as markup."""
+    """Sizes are in points. Text is drawn by the brush, so it is never read as markup."""
 
     def __init__(self) -> None:
         self.shown: dict[str, Widget] = {}
@@ -47,37 +43,26 @@ class Widgets:
         self.scrollers: dict[str, pygame.Rect] = {}
         self.typing: str | None = None  # the key of the field that has the keyboard
         self.brush: Brush
-        self._manager: Any = None
-        self._earlier: dict[str, Widget] = {}
-        self._look: tuple[tuple[int, int], float] | None = None
-        self._held: Widget | None = None
+        self._line: UITextEntryLine | None = None
+        self._held: str | None = None
+        self._under: str | None = None  # the widget under the pointer, as of the last frame
         self._resting = 0.0
 
     def begin(self, brush: Brush, seconds: float) -> None:
-        size, scale = look = brush.surface.size, brush.scale
-        if look != self._look:
-            self.clear()
-            if self._look is None or scale != self._look[1]:
-                self._manager = _Manager(size, _theme(scale), enable_live_theme_updates=False)
-            self._manager.set_window_resolution(size)
-        self.brush, self._look, self._resting = brush, look, self._resting + seconds
-        self._manager.mouse_position = self.pointer
-        if self.typing or self._resting < 1:  # with the pointer at rest, no widget changes
-            self._manager.update(seconds)
-        self._earlier, self.shown, self.scrollers = self.shown, {}, {}
+        self.brush, self._resting = brush, self._resting + seconds
+        self.shown, self.scrollers = {}, {}
+        if self._line:
+            self._line.ui_manager.update(seconds)
 
     def end(self) -> None:
-        for widget in self._earlier.values():
-            if widget.element:
-                widget.element.kill()
-        self._earlier = {}
-        if self.typing and f"{self.typing} typed" not in self.shown:
+        if self.typing and self.typing not in self.shown:
             self._stop_typing()
-        if (under := self._at(self.pointer)) and under.tip and self._resting > TIP_AFTER:
-            self._draw_tip(under)
+        self._under = self._at(self.pointer)
+        if self._under and self.shown[self._under].tip and self._resting > TIP_AFTER:
+            self._draw_tip(self.shown[self._under])
 
     def clear(self) -> None:
-        self._earlier, self.shown, self.scrollers, self._held = self.shown, {}, {}, None
+        self.shown, self.scrollers, self._held = {}, {}, None
         self.end()
 
     def block(self) -> None:
@@ -90,7 +75,7 @@ class Widgets:
         """Whether a widget took the event."""
         if event.type in _POINTER_EVENTS:
             self.pointer, self._resting = (int(event.pos[0]), int(event.pos[1])), 0.0
-            return self._handle_pointer(event)
+            return getattr(event, "button", 1) == 1 and self._handle_pointer(event)
         if event.type == pygame.MOUSEWHEEL:
             for key, area in self.scrollers.items():
                 if area.collidepoint(self.pointer):
@@ -102,34 +87,37 @@ class Widgets:
                 self._stop_typing()
             elif pressed in (pygame.K_RETURN, pygame.K_KP_ENTER, pygame.K_TAB):
                 self._enter()
-            else:
-                self._manager.process_events(event)
+            elif self._line:
+                self._line.process_event(event)
             return True
         return False
 
     def button(
-        self, key: str, frame: Frame, action: Callable[[], object], text: str = "", *,
-        picture: str = "", style: str = "plain", chosen: bool = False, enabled: bool = True,
-        tip: str = "", colour: str = "", size: float = 13,
-    ) -> None:  # fmt: skip
-        widget = self._widget(key, frame, action, tip, style, self._new_button)
-        button, brush = widget.element, self.brush
-        if (enabled, chosen) != (button.is_enabled, button.is_selected):
-            (button.enable if enabled else button.disable)()
-            button.is_selected = False
-            if enabled:
-                (button.select if chosen else button.unselect)()
-            button.is_selected = chosen
-            button.update(0)
-        self._show(button)
-        ink = THEME.void if style == "primary" else THEME.accent if chosen else THEME.text
-        ink = colour or ink if enabled else THEME.faint
-        middle = frame[0] + frame[2] / 2, frame[1] + frame[3] / 2
+        self,
+        key: str,
+        box: Rectangle,
+        action: Callable[[], object] | None,
+        text: str = "",
+        *,
+        picture: str = "",
+        style: str = "plain",
+        chosen: bool = False,
+        tip: str = "",
+        colour: str = "",
+    ) -> None:
+        """With no action, it is greyed out."""
+        self.add(key, box, action, tip)
+        brush, look = self.brush, _theme(1)["buttons"][style]
+        state = "hovered" if key == self._under else "normal"
+        state = "chosen" if chosen or key == self._held else state
+        brush.plate(box, look[state if action else "disabled"], look["radius"])
+        ink = (colour or (THEME.accent if chosen else look["ink"])) if action else THEME.faint
+        middle, bold = (box[0] + box[2] / 2, box[1] + box[3] / 2), style == "primary"
         if picture:
             brush.image(middle, icon(picture, brush.px(20), ink), "center")
         if text:
-            bold = style == "primary"
-            brush.text(middle, text, ink, size, anchor="center", bold=bold, width=frame[2] - 4)
+            room = box[2] - 4
+            brush.text(middle, text, ink, look["size"], anchor="center", bold=bold, width=room)
 
     def switch(self, key: str, x: float, y: float, on: bool, action: Callable[[], object]) -> None:
         """32 points wide, with its middle at the height y."""
@@ -137,42 +125,48 @@ class Widgets:
         self.brush.dot((x + (23 if on else 9), y), 6.5, THEME.text if on else THEME.muted)
 
     def slider(
-        self, key: str, frame: Frame, share: float, action: Callable[[float], object],
-        colour: str = THEME.accent, tip: str = "",
-    ) -> None:  # fmt: skip
-        """From 0 to 1. `action` gets the share whenever the player moves it."""
-        x, y, width, height = frame
-        frame, share = (x, y + (height - KNOB) / 2, width, KNOB), min(max(0.0, share), 1.0)
-        widget = self._widget(key, frame, action, tip, "plain", self._new_slider)
-        slider = widget.element
-        if widget is not self._held and abs(slider.current_value - share) > 1e-3:
-            slider.set_current_value(share)
-        filled = (slider.sliding_button.rect.centerx - slider.rect.x) / self.brush.scale
-        self.brush.fill((x, y + height / 2 - 2, width, 4), THEME.hover)
-        self.brush.fill((x, y + height / 2 - 2, filled, 4), colour)
-        self._show(slider.sliding_button)
+        self, key: str, box: Rectangle, share: float, action: Callable[[float], object], colour: str
+    ) -> Widget:
+        """From 0 to 1. The knob goes to the pointer, wherever on the track it is pressed."""
+        brush, (x, y, width, height) = self.brush, box
+        travel, middle = max(width - KNOB, 1), y + height / 2
 
-    def field(self, key: str, frame: Frame, text: str, action: Callable[[str], object]) -> None:
+        def slide() -> None:
+            action(min(max((self.pointer[0] / brush.scale - x - KNOB / 2) / travel, 0.0), 1.0))
+
+        filled = KNOB / 2 + travel * min(max(0.0, share), 1.0)
+        brush.fill((x, middle - 2, width, 4), THEME.hover)
+        brush.fill((x, middle - 2, filled, 4), colour)
+        lit = key in (self._held, self._under)
+        brush.dot((x + filled, middle), KNOB / 2, THEME.accent if lit else THEME.text)
+        return self.add(key, (x, middle - 10, width, 20), slide, drags=True)
+
+    def field(self, key: str, box: Rectangle, text: str, action: Callable[[str], object]) -> None:
         """A value that turns into a line to type in when it is clicked."""
         if self.typing != key:
             tip = "Click to type a value"
-            self.button(key, frame, lambda: setattr(self, "typing", key), text, size=12, tip=tip)
+            self.button(key, box, lambda: setattr(self, "typing", key), text, tip=tip)
             return
-        new = f"{key} typed" not in self._earlier
-        entry = self._widget(f"{key} typed", frame, action, "", "plain", self._new_entry).element
-        if new:
-            entry.set_text("".join(filter(str.isprintable, text[:200])))
-            entry.focus()
-            entry.select_range = [0, len(entry.get_text())]
-        self._show(entry)
+        brush, rect, line = self.brush, self.brush.rect(box), self._line
+        if line is None or line.rect.size != rect.size:
+            text = line.get_text() if line else "".join(filter(str.isprintable, text))
+            theme = {"text_entry_line": _theme(brush.scale)["text_entry_line"]}
+            manager = pygame_gui.UIManager(brush.surface.size, theme, False)
+            line = self._line = UITextEntryLine(rect, manager, initial_text=text)
+            line.focus()
+            line.select_range = [0, len(line.get_text())]
+        line.set_position(rect.topleft)
+        self.add(key, box, lambda: action(line.get_text()))
+        if line.image:
+            brush.surface.blit(line.image, rect, None, pygame.BLEND_PREMULTIPLIED)
 
     def scroll_to(self, key: str, place: float) -> None:
         """It holds even if the form is only about to become long enough."""
         self.scrolls[key], self.scrolls[f"{key} most"] = place, place
 
-    def scroll_bar(self, key: str, frame: Frame, showing: float) -> None:
+    def scroll_bar(self, key: str, box: Rectangle, showing: float) -> None:
         """For the form of that key, of which that share is showing."""
-        x, y, width, height = frame
+        x, y, width, height = box
         length, most = max(height * showing, 24), self.scrolls[f"{key} most"]
         top = y + (height - length) * min(self.scrolls[key] / most, 1)
         self.brush.plate((x + width - 7, top, 4, length), THEME.faint, 2)
@@ -181,80 +175,48 @@ class Widgets:
             place = self.pointer[1] / self.brush.scale - y - length / 2
             self.scrolls[key] = most * place / max(height - length, 1)
 
-        self.shown[f"{key} scroll"] = Widget(None, self.brush.rect(frame), drag)
+        self.add(f"{key} scroll", box, drag, drags=True)
 
-    def _widget(
-        self, key: str, frame: Frame, action: Callable[..., object], tip: str, style: str,
-        make: Callable[[pygame.Rect, str], Any],
-    ) -> Widget:  # fmt: skip
-        rect, widget = self.brush.rect(frame), self._earlier.get(key)
-        if widget and widget.element.rect.size == rect.size:
-            del self._earlier[key]
-            if widget.element.rect != rect:
-                widget.element.set_position(rect.topleft)
-        else:
-            widget = Widget(make(rect, style), rect, action)
-        widget.area, widget.action = rect.clip(self.brush.surface.get_clip()), action
-        widget.tip, self.shown[key] = tip, widget
-        return widget
+    def add(
+        self, key: str, box: Rectangle, action: Any, tip: str = "", drags: bool = False
+    ) -> Widget:
+        """A place that takes clicks, and has no looks of its own."""
+        area = self.brush.rect(box).clip(self.brush.surface.get_clip())
+        self.shown[key] = Widget(area, action, tip, drags)
+        return self.shown[key]
 
-    def _new_button(self, rect: pygame.Rect, style: str) -> UIButton:
-        return UIButton(rect, "", self._manager, object_id=f"#{style}")
-
-    def _new_slider(self, rect: pygame.Rect, style: str) -> UIHorizontalSlider:
-        return UIHorizontalSlider(rect, 0.0, (0.0, 1.0), self._manager)
-
-    def _new_entry(self, rect: pygame.Rect, style: str) -> UITextEntryLine:
-        return UITextEntryLine(rect, self._manager)
-
-    def _show(self, element: Any) -> None:
-        if element.image is not None:
-            self.brush.surface.blit(element.image, element.rect, None, pygame.BLEND_PREMULTIPLIED)
-
-    def _at(self, pixel: tuple[int, int]) -> Widget | None:
-        return next((w for w in reversed(self.shown.values()) if w.area.collidepoint(pixel)), None)
+    def _at(self, pixel: tuple[int, int]) -> str | None:
+        hit = (key for key, one in reversed(self.shown.items()) if one.area.collidepoint(pixel))
+        return next(hit, None)
 
     def _handle_pointer(self, event: pygame.event.Event) -> bool:
-        if getattr(event, "button", 1) != 1:
-            return False
-        pressed = event.type == pygame.MOUSEBUTTONDOWN
-        if pressed:
+        if event.type == pygame.MOUSEBUTTONDOWN:
             self._held = self._at(self.pointer)
-            if self.typing and not (self._held and isinstance(self._held.element, UITextEntryLine)):
+            if self.typing and self._held != self.typing:
                 self._enter()
-        if not (widget := self._held):
+        if (key := self._held) is None:
             return False
-        if event.type == pygame.MOUSEBUTTONUP:
+        if released := event.type == pygame.MOUSEBUTTONUP:
             self._held = None
-        element, self._manager.mouse_position = widget.element, self.pointer
-        if element is None:
-            widget.action()
-        elif isinstance(element, UIHorizontalSlider) and element.alive():
-            self._slide(widget, pressed)
-        elif element.alive():
-            element.pressed_event = False
-            element.process_event(event)
-            if element.pressed_event and widget.area.collidepoint(self.pointer):
+        widget = self.shown.get(key)
+        if key == self.typing:
+            if self._line:
+                self._line.process_event(event)
+        elif widget and widget.action:
+            clicked = released and widget.area.collidepoint(self.pointer)
+            if not released if widget.drags else clicked:
                 widget.action()
         return True
 
-    def _slide(self, widget: Widget, pressed: bool) -> None:
-        """The knob goes to the pointer, wherever on the track it is pressed."""
-        slider, knob = widget.element, widget.element.sliding_button
-        travel = max(slider.rect.width - knob.rect.width, 1)
-        share = min(max((self.pointer[0] - slider.rect.x - knob.rect.width / 2) / travel, 0.0), 1.0)
-        if pressed or share != slider.current_value:
-            slider.set_current_value(share)
-            widget.action(share)
-
     def _enter(self) -> None:
-        widget = self.shown.get(f"{self.typing} typed")
+        widget = self.shown.get(self.typing or "") if self._line else None
         self._stop_typing()
-        if widget:
-            widget.action(widget.element.get_text())
+        if widget and widget.action:
+            action, widget.action = widget.action, None
+            action()
 
     def _stop_typing(self) -> None:
-        self.typing = None
+        self.typing = self._line = None
         pygame.key.set_repeat()  # pygame_gui switches it on for a line that has the keyboard
 
     def _draw_tip(self, widget: Widget) -> None:
@@ -269,6 +231,7 @@ class Widgets:
         brush.paragraph((x + 10, y + 6), widget.tip, 260, size=12)
 
 
+@functools.cache
 def _theme(scale: float) -> dict[str, Any]:
     text = string.Template((THEME_FOLDER / "widgets.json").read_text()).substitute(vars(THEME))
     return json.loads(re.sub(r"(\d+)pt", lambda size: str(round(int(size[1]) * scale)), text))

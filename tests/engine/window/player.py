@@ -8,7 +8,6 @@ import pygame
 from engine import Position, Scene
 from engine.window.app import App
 from engine.window.loading import LoadingScreen
-from engine.window.opening import open_scene
 
 
 class Player:
@@ -17,18 +16,18 @@ class Player:
         pygame.event.clear()
         if scene is not None:
             read = Scene.read(scene) if not isinstance(scene, dict) else Scene(scene)
-            open_scene(self.app, read.name, lambda: read, seed, mods, **options)
+            self.app.open_scene(read.name, lambda: read, seed, mods, **options)
             self.settle()
 
     screen = property(lambda self: self.app.screen)
-    session = property(lambda self: self.app.screen.transport)
-    sim = property(lambda self: self.app.screen.sim)
+    session = property(lambda self: self.app.screen.session)
+    sim = property(lambda self: self.session.sim)
     title = property(lambda self: pygame.display.get_caption()[0])
     said = property(lambda self: " ".join(toast[0] for toast in self.app.toasts))
 
     def frames(self, count=1, seconds=1 / 50):
         for _ in range(count):
-            if hasattr(self.screen, "transport"):
+            if hasattr(self.screen, "session"):
                 self.session.budget = math.inf  # so that a busy machine changes nothing
             self.app.frame(seconds)
 
@@ -44,8 +43,8 @@ class Player:
         while isinstance(self.screen, LoadingScreen):
             wait([self.screen.job])
             self.frames(1, 0)
-        if hasattr(self.screen, "draft") and self.screen.draft.busy:
-            self.screen.draft.finish()
+        if hasattr(self.screen, "editor") and self.screen.editor.busy:
+            self.screen.editor.finish()
             self.frames(1, 0)
 
     def post(self, kind, **details):
@@ -102,11 +101,14 @@ class Player:
         self.press("return")
 
     def pixel(self, point):
-        x, y = self.screen.painter.camera.to_screen(point)[0] + self.screen.floor_area.topleft
+        x, y = (
+            self.screen.viewport.painter.camera.to_screen(point)[0]
+            + self.screen.viewport.area.topleft
+        )
         return int(x), int(y)
 
     def agent(self, entity):
-        entity = self.sim.entity(entity) if isinstance(entity, str) else entity
+        entity = {name: e for e, name in self.sim.names.items()}.get(entity, entity)
         return self.pixel(self.sim[Position][self.sim.rows(entity)])
 
     def stroke(self, *points):

@@ -7,9 +7,9 @@ import pygame
 import pytest
 import shapely
 
+from engine.base.colours import opinion_colours, rgba
 from engine.window.camera import Camera
 from engine.window.canvas import Canvas
-from engine.window.colours import opinion_colours, rgba
 from engine.window.text import rendered, width_of, wrapped
 
 WHITE = "#ffffff"

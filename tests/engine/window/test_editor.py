@@ -127,7 +127,7 @@ def test_a_refused_edit_changes_nothing(editor):
     editor.click("tool Exit")
     editor.stroke((3, -0.9), (5, -0.3))
     assert "off the floor" in editor.said + " ".join(editor.session.news)
-    assert (world(editor.sim), editor.screen.draft.unsaved) == (before, False)
+    assert (world(editor.sim), editor.screen.editor.unsaved) == (before, False)
 
 
 def test_a_new_exit_suits_the_opinions_of_those_who_come_later(room):
@@ -164,7 +164,7 @@ def test_edits_that_a_rewind_gives_up_are_announced_and_can_be_had_back(editor):
     editor.press("a")
     assert "Undo has them" in editor.said and not len(editor.sim.floor.thin_walls)
     editor.press("ctrl+z")
-    assert len(editor.sim.floor.thin_walls) == 2 and editor.screen.draft.unsaved
+    assert len(editor.sim.floor.thin_walls) == 2 and editor.screen.editor.unsaved
 
 
 def test_the_floor_tool_cuts_a_door_through_a_thin_wall(editor):
@@ -225,7 +225,10 @@ def test_a_bare_plan_opens_in_the_editor_and_becomes_a_scene(player, tmp_path):
     plan = "POLYGON ((0 0, 9 0, 9 6, 0 6, 0 0), (4 2, 5 2, 5 3, 4 3, 4 2))"
     (tmp_path / "plan.wkt").write_text(plan)
     player.drop(tmp_path / "plan.wkt")
-    assert (player.screen.tab, player.title) == ("Edit", "groupforce: plan, 0 agents, paused")
+    assert (player.screen.sidebar.tab, player.title) == (
+        "Edit",
+        "groupforce: plan, 0 agents, paused",
+    )
     player.stroke((8, 2), (9, 4))
     player.click("tool Erase")
     player.stroke((4.5, 2.5))

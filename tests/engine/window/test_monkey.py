@@ -38,7 +38,7 @@ def monkey(player, seed, events):
             at, button = pixel(), dice.choice([1] * 8 + [2, 3])
             if roll < 0.58 and (keys := sorted(set(widgets) - {"menu", "screenshot"})):
                 at = widgets[dice.choice(keys)].area.center
-            elif roll < 0.68 and hasattr(player.screen, "sim") and player.sim.count:
+            elif roll < 0.68 and hasattr(player.screen, "session") and player.sim.count:
                 at = player.agent(int(dice.choice(player.sim.entities)))
             player.post(pygame.MOUSEBUTTONDOWN, pos=at, button=button)
             if dice.random() < 0.9:
@@ -71,7 +71,7 @@ def edit_at_random(player, seed, edits):
     def place():
         if player.sim.count and dice.random() < 0.5:
             return dice.choice(player.sim[Position].tolist())
-        x0, y0, x1, y1 = player.screen.painter.camera.box
+        x0, y0, x1, y1 = player.screen.viewport.painter.camera.box
         return dice.uniform(x0, x1), dice.uniform(y0, y1)
 
     player.press("e")
@@ -93,7 +93,7 @@ def edit_at_random(player, seed, edits):
 def test_random_edits_undos_and_rewinds_leave_a_scene_that_loads(player):
     edit_at_random(player, 1, 50)
     check(player)
-    file = player.screen.draft.next_file()
+    file = player.screen.editor.next_file()
     player.press("ctrl+s")
     assert Simulation.load(file).count
 

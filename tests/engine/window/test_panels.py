@@ -5,8 +5,8 @@ import pytest
 from engine import Drive, Opinion, Position
 from engine.base.parameters import parameters_of
 from engine.scene.schema import COLOURINGS
+from engine.session.editing.agent_tables import keyed_columns
 from engine.session.series import lines_of
-from engine.window.editor.cast import keyed_columns
 from engine.window.panels.agent import heeded_by
 from tests.engine.window.player import Player
 
@@ -15,7 +15,7 @@ OVERLAYS = "ties field sight attention influence forces groups trails density"
 
 def floor_pixels(player):
     """Without the legends."""
-    return pygame.surfarray.array3d(player.screen.painter.canvas.surface)[:, :-70]
+    return pygame.surfarray.array3d(player.screen.viewport.painter.canvas.surface)[:, :-70]
 
 
 def test_each_overlay_has_a_key_a_switch_a_legend_and_something_to_show(player):
@@ -24,10 +24,10 @@ def test_each_overlay_has_a_key_a_switch_a_legend_and_something_to_show(player):
         player.press(str(key))
         player.play(0.3)
         player.press("space")
-        shown, legends = floor_pixels(player), len(player.screen.painter.canvas.legends)
+        shown, legends = floor_pixels(player), len(player.screen.viewport.painter.canvas.legends)
         player.click(f"overlay {name}")
         assert (floor_pixels(player) != shown).any(), name
-        assert len(player.screen.painter.canvas.legends) == legends - 1
+        assert len(player.screen.viewport.painter.canvas.legends) == legends - 1
         player.press("space")
 
 
@@ -39,7 +39,7 @@ def test_colourings_and_fields(player):
         pictures.add(floor_pixels(player).tobytes())
     assert len(pictures) == len(COLOURINGS)
     player.press("c", "v", "v")
-    view = player.screen.view
+    view = player.session.view
     assert (view.colour, view.field_choice) == ("opinion", 1)
     player.click("field 0")
     assert view.field_choice == 0
@@ -53,31 +53,31 @@ def test_any_metric_can_be_plotted(player):
     seen = set()
     for _ in range(len(player.sim.declared_metrics) + 1):
         player.press("p")
-        seen.add(player.screen.view.plot)
+        seen.add(player.session.view.plot)
     needless = {name for name in player.sim.declared_metrics if name.startswith(("line_", "area_"))}
     assert seen == {"opinions", *player.sim.declared_metrics} - needless
     player.click("plot", "pick agents")
-    assert lines_of(player.session.series.samples, player.screen.view.plot)[1][""][-1] == 11
+    assert lines_of(player.session.series.samples, player.session.view.plot)[1][""][-1] == 11
 
 
 def test_the_inspector_shows_the_row_of_c_and_the_ties_own_law(player):
     player.press(".")
     player.drag(player.agent("child"))
-    sim, panel = player.sim, player.screen.panels["Agent"]
-    assert player.screen.tab == "Agent"
+    sim, panel = player.sim, player.screen.sidebar.panels["Agent"]
+    assert player.screen.sidebar.tab == "Agent"
     row = sim.influence.toarray()[1]
     for other in heeded_by(sim, 1):
         assert other.share == pytest.approx(row[sim.rows(other.entity)])
     assert panel.law_of(sim.systems["group_force"], 1, 0) == [50, 2, 0.8]
     player.drag(player.pixel((17, 9)))
-    assert player.screen.view.selected is None
+    assert player.session.view.selected is None
 
 
 def test_the_curve_can_be_of_any_tie(room):
     player = Player(room | {"ties": [*room["ties"], {"agent": "child", "heeds": "loner"}]})
     player.press(".", "n", "n")
     player.click("partner 3")
-    assert player.screen.panels["Agent"].partner == player.sim.entity("loner")
+    assert player.screen.sidebar.panels["Agent"].partner == player.sim.entity("loner")
 
 
 def test_the_inspector_edits_every_value(player):
@@ -107,9 +107,9 @@ def test_dragging_and_following(player):
     assert player.sim[Position][2] == pytest.approx((6, 2), abs=0.05)
     player.click("follow")
     player.play(1.5)
-    assert player.agent("loner") == pytest.approx(player.screen.floor_area.center, abs=2)
+    assert player.agent("loner") == pytest.approx(player.screen.viewport.area.center, abs=2)
     player.press("f")
-    assert not player.screen.following
+    assert not player.session.following
 
 
 def test_a_steered_agent_brings_its_follower(player):
@@ -133,7 +133,7 @@ def test_a_steered_agent_brings_its_follower(player):
 def test_matrices_are_those_of_the_simulation(player):
     player.press(".")
     player.click("tab Matrix")
-    panel = player.screen.panels["Matrix"]
+    panel = player.screen.sidebar.panels["Matrix"]
     assert np.array_equal(panel.matrices["C"], player.sim.influence.toarray())
     assert [panel.matrices[name][1, 0] for name in ("A", "B", "D0")] == [50, 2, 0.8]
     area = panel.areas["A"]
@@ -170,7 +170,7 @@ def test_every_parameter_of_every_system_has_a_control_that_acts_at_once(player)
 def test_systems_are_timed_and_the_list_scrolls_by_its_bar(player):
     player.click("tab Systems", "pause")
     player.play(0.5)
-    costs = player.screen.panels["Systems"].costs
+    costs = player.screen.sidebar.panels["Systems"].costs
     assert costs[player.sim.systems.slot("contact")] > 0
     assert "reset systems" not in player.app.ui.shown
     bar = player.find("Systems scroll")
@@ -181,8 +181,8 @@ def test_systems_are_timed_and_the_list_scrolls_by_its_bar(player):
 def test_every_tab_opens_with_or_without_agents():
     player = Player({})
     for _ in range(2):
-        for name in player.screen.panels:
+        for name in player.screen.sidebar.panels:
             player.click(f"tab {name}")
-            assert player.screen.tab == name
+            assert player.screen.sidebar.tab == name
         player.press("g", "n")
     assert player.sim.count == 8

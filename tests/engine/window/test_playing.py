@@ -85,7 +85,7 @@ def test_the_end_of_a_run(room):
 
 
 def test_pan_zoom_and_fit(player):
-    camera, home = player.screen.painter.camera, player.pixel((4, 8))
+    camera, home = player.screen.viewport.painter.camera, player.pixel((4, 8))
     zoom = camera.zoom
     player.wheel(home, 3)
     assert camera.zoom == pytest.approx(zoom * 1.15**3)
@@ -118,7 +118,7 @@ def test_clicks_pick_the_right_agent_after_a_burst_of_resizes(player, last):
     player.press("0")
     for name in ("loner", "child"):
         player.drag(player.agent(name))
-        assert player.screen.view.selected == player.sim.entity(name)
+        assert player.session.view.selected == player.sim.entity(name)
 
 
 def test_help_lists_every_key_and_escape_closes_it_first(player):
@@ -146,9 +146,9 @@ def test_full_screen_and_the_panel_come_and_go(player):
     player.press("f11")
     assert player.app.surface.size == pygame.display.get_desktop_sizes()[0]
     player.click("full_screen", "panel")
-    assert player.screen.floor_area.width == 1280
+    assert player.screen.viewport.area.width == 1280
     player.press("f2")
-    assert player.screen.floor_area.width == 940
+    assert player.screen.viewport.area.width == 940
 
 
 def test_looking_changes_no_result(player, room):

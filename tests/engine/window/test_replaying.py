@@ -74,8 +74,8 @@ def test_an_agent_can_be_inspected_and_not_changed(recorded):
     before = player.sim[Position].copy()
     player.drag(player.agent("loner"), player.pixel((6, 6)))
     player.press("x", "a", "g", "e")
-    assert player.screen.tab == "Agent"
-    assert player.screen.panels["Agent"].name_of(player.screen.view.selected) == "loner"
+    assert player.screen.sidebar.tab == "Agent"
+    assert player.session.name_of(player.session.view.selected) == "loner"
     assert np.array_equal(player.sim[Position], before)
 
 
@@ -108,7 +108,7 @@ def test_the_floor_and_the_exits_change_as_they_did(room):
 def test_every_bundled_scenes_recording_opens_with_its_plot(name):
     assert cli("run", name, "--duration", 0.2, "--out", "run") == 0
     player = watching("run")
-    assert player.screen.view.plot == View.of(Simulation.load(name)).plot
+    assert player.session.view.plot == View.of(Simulation.load(name)).plot
 
 
 def test_replaying_runs_no_mod(tmp_path):

@@ -16,7 +16,6 @@ from engine.scene.reading import bundled_scenes
 from engine.scene.writing import write_scene
 from engine.window.loading import LoadingScreen
 from engine.window.menu import MenuScreen
-from engine.window.opening import open_scene
 from tests.engine.window.player import Player
 
 
@@ -67,7 +66,7 @@ def test_bad_input_gets_one_message(words, message, capsys):
 
 def test_the_window_lives_while_a_scene_loads_and_keeps_early_keys(room):
     player, gate = Player(), threading.Event()
-    open_scene(player.app, "slow", lambda: gate.wait() and Scene(room))
+    player.app.open_scene("slow", lambda: gate.wait() and Scene(room))
     try:
         player.key("space")
         player.frames(2)
@@ -121,7 +120,7 @@ def test_keys_can_be_rebound(room, tmp_path):
     player = Player(room)
     player.press("space", "a", "t", "h")
     assert player.title == "groupforce: scene, 11 agents, paused"
-    assert player.screen.view.overlays == {"trails": True}
+    assert player.session.view.overlays == {"trails": True}
     assert (["A", "Ctrl+Space"], "Pause or go on") in player.app.dialog.sections()["Time"]
 
 

@@ -4,25 +4,23 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
 
+from engine.base.colours import THEME
 from engine.base.parameters import parse_number
 from engine.core.placement import find_spots
 from engine.ecs.components import Body, Position
 from engine.scene.schema import TIE_WEIGHT
+from engine.session.editing import edits
+from engine.session.editing.editor import Editor
+from engine.session.editing.edits import Data
+from engine.session.live import LiveSession
 from engine.window.canvas import Canvas
-from engine.window.colours import THEME
-from engine.window.editor import edits
-from engine.window.editor.draft import Draft
-from engine.window.editor.edits import Data
 from engine.window.legends import round_length
-from engine.window.tools import REACH, Point, Tool
-
-if TYPE_CHECKING:
-    from engine.window.watching import WatchScreen
+from engine.window.tools.hand import REACH, Hand, Tool
+from engine.window.viewport import Point, Viewport
 
 PAINT_DENSITY = 1.0  # persons per m² that the brush fills up to
 MOST_IN_A_DAB = 60
@@ -42,17 +40,16 @@ class Options:
 
 
 class EditTool(Tool):
-    def __init__(self, screen: "WatchScreen", draft: Draft, options: Options) -> None:
-        super().__init__(screen)
-        self.draft, self.options = draft, options
+    session: LiveSession
+
+    def __init__(self, viewport: Viewport, editor: Editor, options: Options) -> None:
+        super().__init__(viewport)
+        self.editor, self.options = editor, options
 
     def snapped(self, point: Point) -> list[float]:
         if not self.options.snap:
             return [round(point[0], 3), round(point[1], 3)]
-        unit, corners = (
-            self.screen.painter.canvas.point,
-            self.screen.sim.floor.segments.reshape(-1, 2),
-        )
+        unit, corners = (self.point, self.session.sim.floor.segments.reshape(-1, 2))
         distances = np.hypot(*(corners - point).T)
         if distances.min(initial=math.inf) < REACH * unit:
             return corners[distances.argmin()].tolist()
@@ -60,14 +57,14 @@ class EditTool(Tool):
         return [round(round(part / step) * step, 3) for part in point]
 
 
-class Wall(EditTool):
+class WallTool(EditTool):
     """Drag to draw a thin wall. The right button pans."""
 
     def release(self, point: Point) -> None:
         if self.start and self.has_moved(point):
             start, end = self.snapped(self.start), self.snapped(point)
             if start != end:
-                self.draft.edit(partial(edits.add_wall, wall=start + end))
+                self.editor.edit(partial(edits.add_wall, wall=start + end))
 
     def draw(self, canvas: Canvas, point: Point) -> None:
         start, end = self.snapped(self.start or point), self.snapped(point)
@@ -83,12 +80,12 @@ class BoxTool(EditTool):
     def release(self, point: Point) -> None:
         x0, y0, x1, y1 = box = self._box(point)
         if self.has_moved(point) and x0 < x1 and y0 < y1:
-            self.draft.edit(partial(self.change, box=box))
+            self.editor.edit(partial(self.change, box=box))
         else:
             self.click(point)
 
     def click(self, point: Point) -> None:
-        self.screen.app.say("Hold the button down and drag out a box")
+        self.session.news.append("Hold the button down and drag out a box")
 
     def draw(self, canvas: Canvas, point: Point) -> None:
         x0, y0, x1, y1 = self._box(point)
@@ -104,33 +101,33 @@ class BoxTool(EditTool):
         return [*ends.min(axis=0).tolist(), *ends.max(axis=0).tolist()]
 
 
-class Block(BoxTool):
+class BlockTool(BoxTool):
     """Drag a box to put a solid obstacle there."""
 
     change = staticmethod(edits.add_block)
 
 
-class Floor(BoxTool):
+class FloorTool(BoxTool):
     """Drag a box to make it walkable: a new room, or a door through a thick wall."""
 
     change = staticmethod(edits.add_floor)
 
 
-class Exit(BoxTool):
+class ExitTool(BoxTool):
     """Drag a box on the floor to place an exit. Click an exit to open or close it."""
 
     change = staticmethod(edits.add_exit)
 
     def click(self, point: Point) -> None:
-        sim, reach = self.screen.sim, REACH * self.screen.painter.canvas.point
+        sim, reach = self.session.sim, REACH * self.point
         for choice, is_open in zip(sim.stage.choices, sim.open.tolist(), strict=True):
             if choice.exit and choice.exit.distance(shapely.Point(point)) < reach:
-                self.draft.set_open(choice.name, not is_open)
+                self.editor.set_open(choice.name, not is_open)
                 return
         super().click(point)
 
 
-class Crowd(EditTool):
+class CrowdTool(EditTool):
     """Click or drag to paint people. A group is a leader and its followers."""
 
     def press(self, point: Point) -> None:
@@ -147,10 +144,10 @@ class Crowd(EditTool):
 
     def _dab(self, point: Point) -> None:
         self._last = point
-        self.draft.edit(partial(self._with_dab, point), same_step=self._painted)
+        self.editor.edit(partial(self._with_dab, point), same_step=self._painted)
 
     def _with_dab(self, point: Point, data: Data) -> Data:
-        sim, options, size = self.screen.sim, self.options, round(self.options.group_size)
+        sim, options, size = self.session.sim, self.options, round(self.options.group_size)
         area = shapely.Point(point).buffer(options.brush, 4)
         room = area.intersection(sim.floor.walkable).area if sim.floor.walkable else area.area
         wanted = min(room * PAINT_DENSITY - len(sim.near(point, options.brush)), MOST_IN_A_DAB)
@@ -163,12 +160,12 @@ class Crowd(EditTool):
         if not (count := len(spots) - len(spots) % size):
             return data
         if data.get("matrices"):  # they have a row for each agent
-            data = self.draft.people.spelled_out(data)
+            data = self.editor.people.spelled_out(data)
         keys = {"opinion": options.opinion} if options.opinion in sim.choices else {}
-        named = zip(
-            spots[:count].round(3).tolist(), self.draft.people.new_names(data), strict=False
-        )
-        agents = [{"name": name, "position": spot} | keys for spot, name in named]
+        names = self.editor.people.new_names(data)
+        agents = [
+            {"name": next(names), "position": at} | keys for at in spots[:count].round(3).tolist()
+        ]
         ties = [
             {"agent": agent["name"], "heeds": agents[k - k % size]["name"]}
             for k, agent in enumerate(agents)
@@ -178,7 +175,7 @@ class Crowd(EditTool):
         return edits.add_people(data, agents, ties)
 
 
-class Tie(EditTool):
+class TieTool(EditTool):
     """Drag from an agent to the one that it should heed."""
 
     first: int | None = None
@@ -189,24 +186,28 @@ class Tie(EditTool):
     def release(self, point: Point) -> None:
         other = self.agent_at(point)
         if self.first is None or other is None or other == self.first:
-            self.screen.app.say("Press on one agent, and let go on another")
+            self.session.news.append("Press on one agent, and let go on another")
         else:
-            self.draft.edit(partial(self._with_tie, [self.first, other]))
+            self.editor.edit(partial(self._with_tie, [self.first, other]))
 
     def draw(self, canvas: Canvas, point: Point) -> None:
-        sim = self.screen.sim
-        self.screen.hand.draw(canvas, point)
+        sim = self.session.sim
+        Hand(self.viewport).draw(canvas, point)
         if self.start and self.first is not None and (row := sim.rows(self.first)) >= 0:
             canvas.arrows(sim[Position][row], point - sim[Position][row], THEME.accent, width=2)
 
     def _with_tie(self, entities: list[int], data: Data) -> Data:
-        data, names = self.draft.people.named(data, entities)
-        self.draft.restate(data)
+        data, names = self.editor.people.named(data, entities)
+        self.editor.restate(data)
         pairs = [names, names[::-1]][: 1 + self.options.mutual] if names else []
         ties = [
             {"agent": own, "heeds": other, "weight": self.options.weight} for own, other in pairs
         ]
         return edits.add_people(data, [], ties)
+
+
+TOOLS: dict[str, type[EditTool]] = {"Wall": WallTool, "Block": BlockTool, "Floor": FloorTool}
+TOOLS |= {"Exit": ExitTool, "Crowd": CrowdTool, "Tie": TieTool}
 
 
 def _tag(canvas: Canvas, place: list[float], text: str) -> None:

@@ -1,16 +1,11 @@
-"""What the pointer does on the floor."""
-
-from typing import TYPE_CHECKING
+"""What a tool is, and the one that selects and drags."""
 
 import numpy as np
 
 from engine.ecs.components import Body, Position
 from engine.window.canvas import Canvas
+from engine.window.viewport import Point, Viewport
 
-if TYPE_CHECKING:
-    from engine.window.watching import WatchScreen
-
-Point = tuple[float, float]
 REACH = 8  # points beyond a body's edge within which a click picks it
 SLACK = 4  # points that the pointer may move before a click is a drag
 
@@ -18,9 +13,14 @@ SLACK = 4  # points that the pointer may move before a click is a drag
 class Tool:
     """The left button's press, drag and release, in floor coordinates."""
 
-    def __init__(self, screen: "WatchScreen") -> None:
-        self.screen = screen
+    def __init__(self, viewport: Viewport) -> None:
+        self.viewport, self.session = viewport, viewport.session
         self.start: Point | None = None  # where the button went down, while it is down
+
+    @property
+    def point(self) -> float:
+        """The metres that one point covers now."""
+        return self.viewport.painter.canvas.point
 
     def press(self, point: Point) -> None:
         self.start = point
@@ -38,18 +38,18 @@ class Tool:
         """Show what a click or the drag would do."""
 
     def agent_at(self, point: Point) -> int | None:
-        sim = self.screen.sim
+        sim = self.session.sim
         if not sim.count:
             return None
         x, y = sim[Position].T
         squares = (x - point[0]) ** 2 + (y - point[1]) ** 2
         row = squares.argmin()
-        reach = sim[Body.radius][row] + REACH * self.screen.painter.canvas.point
+        reach = sim[Body.radius][row] + REACH * self.point
         return int(sim.entities[row]) if squares[row] <= reach**2 else None
 
     def has_moved(self, point: Point) -> bool:
         distance = np.hypot(*np.subtract(point, self.start or point))
-        return bool(distance > SLACK * self.screen.painter.canvas.point)
+        return bool(distance > SLACK * self.point)
 
 
 class Hand(Tool):
@@ -61,28 +61,27 @@ class Hand(Tool):
     def press(self, point: Point) -> None:
         self.start, self.held, self.dragging = point, self.agent_at(point), False
         if self.held is not None:
-            self.screen.select(self.held)
+            self.session.select(self.held)
 
     def drag(self, point: Point) -> None:
         self.dragging |= self.has_moved(point)
         if self.dragging and self.start:
-            self.screen.following = False
+            self.session.following = False
             if self.held is None:
-                camera = self.screen.painter.camera
-                dx, dy = np.subtract(point, self.start) * camera.zoom
-                self.screen.pan(dx, -dy)
+                dx, dy = np.subtract(point, self.start) * self.viewport.camera.zoom
+                self.viewport.pan(dx, -dy)
 
     def hold(self, point: Point) -> None:
         if self.dragging and self.held is not None:
-            self.screen.put(self.held, point)
+            self.session.put(self.held, point)
 
     def release(self, point: Point) -> None:
         self.hold(point)
         if not self.dragging and self.held is None:
-            self.screen.select(None)
+            self.session.select(None)
 
     def draw(self, canvas: Canvas, point: Point) -> None:
-        sim = self.screen.sim
+        sim = self.session.sim
         if self.start is None and (entity := self.agent_at(point)) is not None:
             row = sim.rows(entity)
             radius = max(float(sim[Body.radius][row]), 4 * canvas.point) + 5 * canvas.point

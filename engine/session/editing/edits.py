@@ -9,7 +9,7 @@ from shapely.geometry.base import BaseGeometry
 from engine.base.errors import InputError
 from engine.scene.rechoosing import with_choices
 from engine.scene.shapes import parse_area
-from engine.window.editor.cast import Table
+from engine.session.editing.agent_tables import Table
 
 Data = dict[str, Any]
 
@@ -62,16 +62,13 @@ def _outside(wall: list[float], patch: BaseGeometry) -> list[list[float]]:
 def add_exit(data: Data, box: list[float]) -> Data:
     choices = data.get("choices", [])
     taken = {choice["name"] for choice in choices}
-    name = next(
-        name for n in itertools.count(len(choices) + 1) if (name := f"exit {n}") not in taken
-    )
+    numbered = (f"exit {n}" for n in itertools.count(len(choices) + 1))
+    name = next(name for name in numbered if name not in taken)
     return with_choices(data, [*choices, {"name": name, "exit": box}])
 
 
 def remove_choice(data: Data, name: str) -> Data:
-    return with_choices(
-        data, [choice for choice in data.get("choices", []) if choice["name"] != name]
-    )
+    return with_choices(data, [kept for kept in data.get("choices", []) if kept["name"] != name])
 
 
 def set_open(data: Data, name: str, is_open: bool) -> Data:
@@ -81,16 +78,14 @@ def set_open(data: Data, name: str, is_open: bool) -> Data:
         kept = {key: value for key, value in choice.items() if key not in ("opens", "closes")}
         return kept | {"open": is_open}
 
-    return data | {
-        "choices": [changed(c) if c["name"] == name else c for c in data.get("choices", [])]
-    }
+    choices = data.get("choices", [])
+    return data | {"choices": [changed(c) if c["name"] == name else c for c in choices]}
 
 
 def remove_from_floor(data: Data, key: str, written: Any) -> Data:
     """Take out a thin wall or an obstacle."""
-    return with_floor(
-        data, **{key: [w for w in data.get("floor", {}).get(key, []) if w != written]}
-    )
+    kept = [shape for shape in data.get("floor", {}).get(key, []) if shape != written]
+    return with_floor(data, **{key: kept})
 
 
 def fill_hole(data: Data, hole: BaseGeometry) -> Data:
@@ -99,11 +94,8 @@ def fill_hole(data: Data, hole: BaseGeometry) -> Data:
 
 def add_people(data: Data, agents: list[Table], ties: list[Table]) -> Data:
     pairs = {(tie["agent"], tie["heeds"]) for tie in ties}
-    kept = (
-        [tie for tie in one_way(data) if (tie["agent"], tie["heeds"]) not in pairs]
-        if ties
-        else data.get("ties", [])
-    )
+    old = one_way(data) if ties else data.get("ties", [])
+    kept = [tie for tie in old if (tie["agent"], tie["heeds"]) not in pairs]
     return data | {"agents": data.get("agents", []) + agents, "ties": kept + ties}
 
 

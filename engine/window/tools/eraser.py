@@ -8,13 +8,15 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from engine.base.colours import THEME
+from engine.base.errors import InputError
 from engine.ecs.components import Body, Position
+from engine.session.editing import edits
+from engine.session.editing.edits import Data
 from engine.window.canvas import Canvas
-from engine.window.colours import THEME
-from engine.window.editor import edits
-from engine.window.editor.edits import Data
-from engine.window.editor.tools import EditTool
-from engine.window.tools import REACH, Point
+from engine.window.tools.drawing import EditTool
+from engine.window.tools.hand import REACH
+from engine.window.viewport import Point
 
 
 class Target(NamedTuple):
@@ -22,15 +24,15 @@ class Target(NamedTuple):
     change: Callable[[Data], Data]
 
 
-class Erase(EditTool):
+class EraseTool(EditTool):
     """Click an agent, a tie, a wall, an obstacle or an exit to take it away."""
 
     def press(self, point: Point) -> None:
         self.start = point
         if target := self._target(point):
-            self.draft.edit(target.change)
+            self.editor.edit(target.change)
         else:
-            self.screen.app.say("Nothing here can be erased. The Floor tool opens an outer wall.")
+            raise InputError("Nothing here can be erased. The Floor tool opens an outer wall.")
 
     def draw(self, canvas: Canvas, point: Point) -> None:
         target = self._target(point)
@@ -44,7 +46,7 @@ class Erase(EditTool):
             canvas.lines(start, end, THEME.danger, width=4)
 
     def _target(self, point: Point) -> Target | None:
-        sim, reach = self.screen.sim, REACH * self.screen.painter.canvas.point
+        sim, reach = self.session.sim, REACH * self.point
         here, floor, positions = shapely.Point(point), sim.scene.spec.floor, sim[Position]
         if (entity := self.agent_at(point)) is not None:
             row = int(sim.rows(entity))
@@ -55,14 +57,11 @@ class Erase(EditTool):
         walls: Any = shapely.linestrings(np.reshape(floor.walls, (-1, 2, 2)))
         for key, shapes in (("walls", walls), ("obstacles", floor.obstacles)):
             if (k := _nearest(shapes, here, reach)) is not None:
-                return Target(
-                    shapes[k], partial(edits.remove_from_floor, key=key, written=written[key][k])
-                )
+                change = partial(edits.remove_from_floor, key=key, written=written[key][k])
+                return Target(shapes[k], change)
         _, own, other = sim.ties.live()
         near = np.argsort(np.hypot(*(positions[own] - point).T))[:200]
-        ties: Any = shapely.linestrings(
-            np.stack([positions[own[near]], positions[other[near]]], axis=1)
-        )
+        ties: Any = shapely.linestrings(positions[np.column_stack([own, other])[near]])
         if (k := _nearest(ties, here, reach / 2)) is not None:
             pair = sim.entities[[own[near[k]], other[near[k]]]].tolist()
             return Target(ties[k], partial(self._without, pair))
@@ -77,17 +76,15 @@ class Erase(EditTool):
 
     def _without(self, entities: list[int], data: Data) -> Data:
         """Less one agent, or less the ties between two."""
-        known, names = self.draft.people.named(data, entities)
+        known, names = self.editor.people.named(data, entities)
         if not names:
             return data
         if known.get("matrices"):
-            known = self.draft.people.spelled_out(known)
-        self.draft.restate(known)
-        return (
-            edits.remove_tie(known, set(names))
-            if names[1:]
-            else edits.remove_agent(known, names[0])
-        )
+            known = self.editor.people.spelled_out(known)
+        self.editor.restate(known)
+        if names[1:]:
+            return edits.remove_tie(known, set(names))
+        return edits.remove_agent(known, names[0])
 
 
 def _nearest(shapes: object, here: shapely.Point, reach: float) -> int | None:

@@ -1,6 +1,7 @@
 """The agents of a simulation at one moment, written out as a scene's tables."""
 
 import dataclasses
+import itertools
 import math
 from typing import Any
 
@@ -22,7 +23,7 @@ def keyed_columns(sim: Simulation) -> dict[str, Column]:
     return {key: c for key, c in targets if isinstance(c, Column) and key != PAST_CHOICES}
 
 
-class Cast:
+class AgentTables:
     """Copying is quick, and the tables are made only when they are asked for.
 
     An agent with no name is called #1, #2... The window does not show such names.
@@ -42,9 +43,7 @@ class Cast:
             if isinstance(kind, type)
         }
         taken = set(sim.names.values())
-        free = (
-            name for n in range(1, 2 * sim.count + len(taken) + 1) if (name := f"#{n}") not in taken
-        )
+        free = (name for n in itertools.count(1) if (name := f"#{n}") not in taken)
         self.names = {e: sim.names.get(e) or next(free) for e in sorted(self._entities.tolist())}
 
     def agents(self) -> list[Table]:
@@ -57,9 +56,7 @@ class Cast:
         return [
             {"agent": self.names[own], "heeds": self.names[other]}
             | {key: _rounded(law[k]) for key, law in self._laws.items() if not math.isnan(law[k])}
-            for k, (own, other) in enumerate(
-                zip(*(ends.tolist() for ends in self._ties), strict=True)
-            )
+            for k, (own, other) in enumerate(np.column_stack(self._ties).tolist())
         ]
 
     def _table(self, row: int) -> Table:
@@ -80,9 +77,8 @@ class Cast:
         for key, parts in self._extras.items():
             if entity in parts:
                 plain = bool | int | float | str
-                table[key] = {
-                    k: v for k, v in parts[entity].items() if isinstance(v, plain)
-                } or True
+                fields = {k: v for k, v in parts[entity].items() if isinstance(v, plain)}
+                table[key] = fields or True
         return table
 
 

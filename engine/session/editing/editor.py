@@ -14,25 +14,25 @@ from engine.core.stage import build_stage
 from engine.scene.reading import BUNDLED_FOLDER
 from engine.scene.scene import Scene
 from engine.scene.writing import write_scene
+from engine.session.editing import edits
+from engine.session.editing.agent_tables import AgentTables
+from engine.session.editing.edits import Data
+from engine.session.editing.people import People
 from engine.session.jobs import in_background
-from engine.session.live import Session
+from engine.session.live import LiveSession
 from engine.space.floor import as_points
-from engine.window.editor import edits
-from engine.window.editor.cast import Cast
-from engine.window.editor.edits import Data
-from engine.window.editor.people import People
 
 MOST_UNDOS = 200
 
 
-class Draft:
+class Editor:
     """An edit turns one version of the scene's data into the next. The simulation then gets the
     actions that make up the difference, so undo and redo are only changes of version.
 
     Edits wait their turn while guiding fields are being solved in the background.
     """
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: LiveSession) -> None:
         self.session, self.people = session, People(session)
         self.done: deque[Data] = deque(maxlen=MOST_UNDOS)
         self.undone: list[Data] = []
@@ -114,9 +114,8 @@ class Draft:
     def scene(self) -> Scene:
         """The latest version, with the systems' present settings."""
         old = self.session.sim.scene
-        return Scene(
-            self._as_scene(self._versions[-1][1]), old.name, path=old.path, notes=old.notes
-        )
+        data = self._as_scene(self._versions[-1][1])
+        return Scene(data, old.name, path=old.path, notes=old.notes)
 
     def next_file(self) -> Path:
         """Beside the user's own scene or, failing that, in the working or the home folder."""
@@ -133,11 +132,11 @@ class Draft:
     def save_moment(self) -> None:
         self.finish()
         sim, data = self.session.sim, self.data
-        cast = Cast(sim)
+        tables = AgentTables(sim)
         for choice, is_open in zip(sim.stage.choices, sim.open.tolist(), strict=True):
             if choice.opens or choice.closes:
                 data = edits.set_open(data, choice.name, is_open)
-        self._write(self.people.recast(data, cast.agents(), cast.ties()))
+        self._write(self.people.with_agents(data, tables.agents(), tables.ties()))
 
     def _write(self, data: Data) -> None:
         sim, path = self.session.sim, self.next_file()

@@ -81,19 +81,9 @@ def opinion_colours(opinions: Array) -> Array:
     return mixed
 
 
-FORCE_COLOURS = {
-    "driving_force": "#ff5a4f",
-    "self_repulsion": "#3fe3f0",
-    "group_force": "#f0e442",
-    "contact": "#f4f4f4",
-    "fluctuation": "#8791a8",
-}
-_MOD_FORCE_COLOURS = ("#b48cff", "#3fc48a", "#e69f00", "#cc79a7")
-
-
 def force_colours(names: Sequence[str]) -> dict[str, str]:
     """Driving is red and self-repulsion cyan, as in Fig. 10. Mods' forces come last."""
-    others = [name for name in names if name not in FORCE_COLOURS]
-    return {name: colour for name, colour in FORCE_COLOURS.items() if name in names} | {
-        name: _MOD_FORCE_COLOURS[k % len(_MOD_FORCE_COLOURS)] for k, name in enumerate(others)
+    others = [name for name in names if name not in THEME.forces]
+    return {name: colour for name, colour in THEME.forces.items() if name in names} | {
+        name: THEME.mod_forces[k % len(THEME.mod_forces)] for k, name in enumerate(others)
     }

@@ -1,35 +1,38 @@
-"""Which running agent is which agent of the draft."""
+"""Which running agent is which agent of the editor."""
 
 import itertools
 from collections.abc import Iterator
 
 from engine.core.placement import onto_floor
 from engine.scene.rechoosing import rechosen
-from engine.session.live import Session
+from engine.session.editing.agent_tables import AgentTables, Table
+from engine.session.editing.edits import Data, add_people, one_way
+from engine.session.live import LiveSession
 from engine.space.floor import as_points
-from engine.window.editor.cast import Cast, Table
-from engine.window.editor.edits import Data, add_people, one_way
 
 ADDED = "#e"  # how the names of agents made in the editor begin
 
 
 class People:
-    """The draft knows agents by name. To tie or erase one of a crowd, the crowds are first
+    """The editor knows agents by name. To tie or erase one of a crowd, the crowds are first
     spelled out, agent by agent, as they stood at the start.
     """
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: LiveSession) -> None:
         self.session = session
         self._numbers = itertools.count(1)
-        self._first: Cast | None = None
+        self._first: AgentTables | None = None
         self._own: set[str] = set()
         self.begin(session.sim.scene.data)
 
     def begin(self, data: Data) -> None:
-        self._unnamed: dict[int, str] = {}  # the draft's names for agents that have none
+        self._unnamed: dict[int, str] = {}  # the editor's names for agents that have none
         if self._first is None or not _is_spelled_out(data):
             sim, spec = self.session.sim, self.session.sim.scene.spec
-            self._first, own = Cast(sim), len(spec.agents) + sum(c.count for c in spec.crowds)
+            self._first, own = (
+                AgentTables(sim),
+                len(spec.agents) + sum(c.count for c in spec.crowds),
+            )
             # The scene's own agents come first. A mod will make its agents again by itself.
             self._unnamed = dict(itertools.islice(self._first.names.items(), own))
             self._own = set(self._unnamed.values())
@@ -51,9 +54,9 @@ class People:
         }
         agents |= {name: agent for name, agent in written.items() if name not in agents}
         ties = [t for t in self._first.ties() if t["agent"] in agents and t["heeds"] in agents]
-        return add_people(self.recast(data, list(agents.values()), ties), [], one_way(data))
+        return add_people(self.with_agents(data, list(agents.values()), ties), [], one_way(data))
 
-    def recast(self, data: Data, agents: list[Table], ties: list[Table]) -> Data:
+    def with_agents(self, data: Data, agents: list[Table], ties: list[Table]) -> Data:
         kept = {key: value for key, value in data.items() if key not in ("crowds", "matrices")}
         return kept | {"agents": agents, "ties": ties}
 
@@ -68,7 +71,7 @@ class People:
                 data = self.spelled_out(data)
             if name not in _agents(data):  # it came from a source or a key
                 name = self._unnamed[entity] = name or next(self.new_names(data))
-                data = add_people(data, [Cast(sim).agent(entity) | {"name": name}], [])
+                data = add_people(data, [AgentTables(sim).agent(entity) | {"name": name}], [])
                 data = self._with_live_ties(data, entity)
             names.append(name)
         return data, names
@@ -94,7 +97,7 @@ class People:
                 act("untie" if values is None else "tie", **ends, **values or {})
 
     def _with_live_ties(self, data: Data, entity: int) -> Data:
-        """Add the ties that a newly named agent has with the others of the draft."""
+        """Add the ties that a newly named agent has with the others of the editor."""
         sim, known = self.session.sim, _agents(data)
         names, (entry, own, other) = self._unnamed | sim.names, sim.ties.live()
         ends = zip(entry, sim.entities[own].tolist(), sim.entities[other].tolist(), strict=True)

@@ -1,0 +1,1 @@
+"""Editing a scene while it runs."""

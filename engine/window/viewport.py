@@ -1,0 +1,53 @@
+"""The part of the window that shows the floor."""
+
+import math
+
+import pygame
+
+from engine.ecs.components import Position
+from engine.session.session import Session
+from engine.window.picture import Painter
+
+Point = tuple[float, float]
+PAN_SPEED = 500  # points a second
+
+
+class Viewport:
+    def __init__(self, session: Session) -> None:
+        self.session, self.painter = session, Painter(session.sim, view=session.view)
+        self.camera, self.area = self.painter.camera, pygame.Rect(0, 0, 1, 1)
+        self._at_home = True  # the camera fits the scene, and goes on doing so through resizes
+
+    def place(self, area: pygame.Rect, scale: float) -> None:
+        resized, self.area = area.size != self.area.size, area
+        self.painter.resize(area.size, scale)
+        if resized and self._at_home:
+            self.fit()
+
+    def on_floor(self, pixel: tuple[int, int]) -> Point:
+        return self.camera.to_floor((pixel[0] - self.area.x + 0.5, pixel[1] - self.area.y + 0.5))
+
+    def fit(self) -> None:
+        self._at_home, self.session.following = True, False
+        self.painter.go_home(self.session.sim)
+
+    def pan(self, dx: float, dy: float) -> None:
+        self._at_home = self.session.following = False
+        self.camera.pan(dx, dy)
+
+    def glide(self, direction: tuple[int, int], seconds: float) -> None:
+        if any(direction):
+            pixels = PAN_SPEED * self.painter.canvas.scale * min(seconds, 0.1)
+            self.pan(-direction[0] * pixels, direction[1] * pixels)
+
+    def zoom(self, point: Point, factor: float) -> None:
+        self._at_home = False
+        self.camera.zoom_at(self.camera.to_screen(point)[0].tolist(), factor)
+
+    def follow(self, seconds: float) -> None:
+        session, camera = self.session, self.camera
+        if session.following and (row := session.view.selected_row(session.sim)) >= 0:
+            (x, y), share = session.sim[Position][row].tolist(), 1 - math.exp(-6 * seconds)
+            camera.x += (x - camera.x) * share
+            camera.y += (y - camera.y) * share
+            self._at_home = False

@@ -1,0 +1,86 @@
+"""Loading a run so that playing it has no kernel left to compile."""
+
+import contextlib
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+from numba.core import event
+
+from engine.base.errors import InputError
+from engine.base.kernel import THREADED_FROM
+from engine.core.drawable import Seeing, TieLaw, system_offering
+from engine.core.placement import onto_floor
+from engine.core.warnings import print_warnings
+from engine.mods.finding import ModSource
+from engine.record.playback import Playback
+from engine.scene.scene import Scene
+from engine.session.replay import Replay
+from engine.session.view import View
+from engine.simulation import Simulation
+from engine.space.floor import as_points
+from engine.window.loading import Progress
+from engine.window.picture import Painter
+
+
+def load_replay(read: Callable[[], Playback], progress: Progress) -> Replay:
+    with _counting_kernels(progress):
+        replay = Replay(read())
+        progress.doing, progress.share = "Mixing the paints", 0.8
+        Painter(replay.sim, (64, 64)).paint(replay.sim, caption=False)
+    return replay
+
+
+def load(
+    scene: Scene, seed: int | None, mods: Sequence[ModSource], progress: Progress
+) -> Simulation:
+    with _counting_kernels(progress):
+        progress.doing, progress.share = "Solving the guiding fields and placing the crowd", 0.3
+        sim = Simulation(scene, seed, mods)
+        View.of(sim)
+        print_warnings(sim.state)
+        progress.doing, progress.share = "Taking a trial step", 0.6
+        _rehearse(sim, progress)
+    return sim
+
+
+def _rehearse(sim: Simulation, progress: Progress) -> None:
+    """Call the kernels that playing needs, and take it all back."""
+    start = sim.snapshot()
+    with contextlib.suppress(InputError):  # a mod's fault comes again, where it can be shown
+        sim.step()
+        progress.doing, progress.share = "Mixing the paints", 0.8
+        painter = Painter(sim, (64, 64))
+        painter.canvas.polygons([(0, 0), (1, 0), (0, 1)], "#000000")
+        if progress.compiled or sim.count >= THREADED_FROM:  # a few newcomers take other builds
+            middle = onto_floor(sim.floor, as_points((painter.camera.x, painter.camera.y)))[0]
+            sim.spawn_crowd(4, group_size=4, around=middle)
+        if progress.compiled:  # loading the rest from the cache is too quick to notice later
+            _rehearse_extras(sim, painter)
+        painter.paint(sim, caption=False)
+    sim.restore(start)
+
+
+def _rehearse_extras(sim: Simulation, painter: Painter) -> None:
+    painter.canvas.discs(np.zeros((2000, 2)), painter.canvas.point, "#000000")
+    painter.canvas.heat([[0.0]], (0, 0, 1, 1))
+    sim.near((0, 0), 1.0, in_sight=True)
+    if sim.choices:
+        sim.stage.directions(0, [(0, 0)])
+    if sim.count < 1000 and (seeing := system_offering(sim, Seeing)):
+        seeing.sight(sim)
+    if force := system_offering(sim, TieLaw):
+        force.matrices(sim)
+        force.curve(1, 1, 1, np.zeros(1))
+
+
+@contextlib.contextmanager
+def _counting_kernels(progress: Progress) -> Iterator[None]:
+    class Counter(event.Listener):
+        def on_start(self, _: object) -> None:
+            progress.compiled += 1
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Counter()):
+        yield
