@@ -63,3 +63,32 @@ def test_a_mild_limit_only_draws_again():
 def test_an_empty_range_is_refused_with_its_place(table):
     with pytest.raises(InputError, match=r"defaults.speed: this distribution gives no value from"):
         Simulation.load({"defaults": {"speed": table}, "agents": [{"position": [0, 0]}]})
+
+
+@pytest.mark.parametrize(
+    ("table", "cdf"),
+    [
+        ({"gamma": [3, 3]}, stats.gamma(3, scale=3).cdf),
+        ({"gamma": [2, 1], "min": 20}, cut_off(stats.gamma(2), 20)),
+        ({"weibull": [2, 10]}, lambda x: 1 - np.exp(-((x / 10) ** 2))),
+        ({"beta": [2, 1]}, lambda x: x**2),
+        ({"gumbel": [30, 4]}, lambda x: np.exp(-np.exp(-(x - 30) / 4))),
+        ({"sum": [-1, {"uniform": [1, 3]}, {"uniform": [0, 2]}]}, stats.triang(0.5, 0, 4).cdf),
+    ],
+)
+def test_the_skewed_laws_and_sums(table, cdf):
+    assert stats.kstest(drawn(table), cdf).pvalue > 0.001
+
+
+def test_a_chance_and_a_clipped_tail():
+    assert drawn({"chance": 0.2}).mean() == pytest.approx(0.2, abs=0.03)
+    assert (drawn({"normal": [0, 1], "clip": True}) == 0).mean() == pytest.approx(0.5, abs=0.04)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [{"sum": [{"sum": [1]}]}, {"sum": [1, 2], "min": 4}, {"chance": 2}, {"gamma": [0, 1]}],
+)
+def test_what_cannot_be_drawn_is_refused(table):
+    with pytest.raises(InputError):
+        drawn(table)
