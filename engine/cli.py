@@ -22,6 +22,7 @@ COMMANDS = {
     "report": "report",
     "export": "export",
     "repeat": "repeat",
+    "compare": "compare",
     "video": "video",
     "sweep": "sweep",
     "verify": "verify",

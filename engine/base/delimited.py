@@ -35,9 +35,10 @@ class Sheet:
     path: Path
     rows: list[Row]
     separator: str
+    noun: str = "row"  # what the reader of a message would call one
 
     def place(self, row: Row, column: int | None = None) -> str:
-        where = f"{self.path}, row {row.number}"
+        where = f"{self.path}, {self.noun} {row.number}"
         return where if column is None else f"{where}, column {_letters(column)}"
 
     def number(self, row: Row, column: int, text: str | None = None) -> float:

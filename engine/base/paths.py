@@ -8,3 +8,8 @@ def unused(path: Path) -> Path:
     """The path or, if that is taken, the first free one of name-2, name-3..."""
     tries = (path.with_stem(f"{path.stem}-{n}") if n > 1 else path for n in count(1))
     return next(free for free in tries if not free.exists())
+
+
+def name_of_file(path: Path) -> str:
+    """Such as "corner" for corner.csv.gz."""
+    return Path(path.name.removesuffix(".gz")).stem

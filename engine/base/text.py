@@ -1,8 +1,11 @@
 """Reading a text file as people really save it. Every reader decodes here."""
 
 import codecs
+import gzip
+import io
 import re
 import unicodedata
+import zlib
 from pathlib import Path
 
 from engine.base.errors import InputError
@@ -17,10 +20,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_GZIP_MARK = b"\x1f\x8b"
 _NOT_TEXT = {
     b"PK\x03\x04": "a workbook or a zip archive; save the sheet as CSV, or unpack it",
     b"\xd0\xcf\x11\xe0": "an Excel or Word file; save it as CSV or plain text",
-    b"\x1f\x8b": "compressed; unpack it",
+    _GZIP_MARK: "compressed; unpack it",
     b"{\\rtf": "rich text; save it as plain text",
     b"%PDF": "a PDF; export the drawing as DXF",
 }
@@ -41,12 +45,16 @@ def read_bytes(path: Path, most: int = MOST_BYTES) -> bytes:
     raise InputError(f"{path}: the file is over the limit of {most // 10**6} MB; make it smaller")
 
 
-def read_text(path: Path, notes: list[str] | None = None, most: int = MOST_BYTES) -> str:
+def read_text(
+    path: Path, notes: list[str] | None = None, most: int = MOST_BYTES, unpack: bool = False
+) -> str:
     """A file's text with plain line ends, or an InputError.
 
     A file in a Windows code page is read only if there are `notes` to say so in.
     """
     raw = read_bytes(path, most)
+    if unpack and raw.startswith(_GZIP_MARK):
+        raw = _unpacked(raw, path, most)
     for start, what in _NOT_TEXT.items():
         if raw.startswith(start):
             raise InputError(f"{path}: this is {what}")
@@ -79,6 +87,18 @@ def require_legible(value: object, path: object) -> None:
             f"{path}: the file is not UTF-8 and its code page cannot be told, so "
             f"...{shown[max(at - 15, 0) : at + 15]}... is illegible; save it as UTF-8"
         )
+
+
+def _unpacked(packed: bytes, path: Path, most: int) -> bytes:
+    try:
+        raw = gzip.GzipFile(fileobj=io.BytesIO(packed)).read(most + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{path}: cannot unpack it ({error}); copy it again") from error
+    if len(raw) > most:
+        raise InputError(
+            f"{path}: unpacked, it is over the limit of {most // 10**6} MB; make it smaller"
+        )
+    return raw
 
 
 def _encoding_of(raw: bytes) -> str:

@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from engine.study.exporting import export
 
-    with trajectories_from(args) as source:
+    with trajectories_from(args.recording, args) as source:
         folder = args.out or home_of(source) / "export"
         for name in export(source, folder, args.force):
             print(folder / name)

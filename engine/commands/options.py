@@ -25,10 +25,12 @@ def add_scene_argument(parser: argparse.ArgumentParser, optional: bool = False) 
     )
 
 
-def add_scene_options(parser: argparse.ArgumentParser) -> None:
+def add_scene_options(parser: argparse.ArgumentParser, duration: bool = True) -> None:
     """The flags that go with a `scene` argument."""
     parser.add_argument("--seed", type=int, metavar="N", help="one seed gives one run")
-    parser.add_argument("--duration", type=float, metavar="S", help="simulated seconds at most")
+    parser.set_defaults(duration=None)
+    if duration:
+        parser.add_argument("--duration", type=float, metavar="S", help="simulated seconds at most")
     parser.add_argument(
         "--mod", action="append", default=[], metavar="FILE_OR_NAME", help="load a mod; repeatable"
     )

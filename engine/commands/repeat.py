@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from engine.formats.recorded_run import open_recording
+    from engine.formats.trajectories import open_recording
 
     with open_recording(args.recording) as old, tempfile.TemporaryDirectory() as scratch:
         folder = args.out or Path(scratch)

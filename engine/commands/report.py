@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from engine.study.report.page import write_report
 
-    with trajectories_from(args) as source:
+    with trajectories_from(args.recording, args) as source:
         page = write_report(source, args.out or home_of(source), args.force)
     print(f"Wrote {page}, and its figures into {page.parent / 'figures'}")
     return 0

@@ -3,11 +3,13 @@
 import argparse
 import contextlib
 import shlex
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from engine.base.errors import InputError
+from engine.base.paths import name_of_file
 from engine.formats.recording_schema import TRAJECTORY_FILE
 from engine.record.folders import file_name
 
@@ -26,22 +28,29 @@ def add_trajectories_argument(parser: argparse.ArgumentParser) -> None:
         "recording",
         type=Path,
         metavar="DIR_OR_FILE",
-        help="a recording's folder, a JuPedSim .sqlite file or a PeTrack .txt file",
+        help="a recording's folder, a table of tracks, or a PeTrack, JuPedSim or Vadere file",
     )
     add_text_options(parser)
 
 
 def add_text_options(parser: argparse.ArgumentParser) -> None:
-    """What the header of a PeTrack file may leave out."""
-    lacking = "of a text file whose header lacks it"
+    """What a table of trajectories may leave out."""
+    lacking = "of a table that does not say"
     parser.add_argument("--frame-rate", type=frame_rate, metavar="N", help=f"the rate {lacking}")
-    parser.add_argument("--unit", choices=("m", "cm", "mm"), help=f"the unit {lacking}")
+    parser.add_argument("--unit", choices=("m", "cm", "mm", "ft"), help=f"the unit {lacking}")
+    parser.add_argument(
+        "--columns", metavar="NAMES", help=f"the columns {lacking}, such as frame,id,x,-,y"
+    )
 
 
-def trajectories_from(args: argparse.Namespace) -> "Trajectories":
-    from engine.formats.trajectories import open_trajectories
+def trajectories_from(path: Path, args: argparse.Namespace) -> "Trajectories":
+    """What the reader guessed goes to stderr."""
+    from engine.formats.trajectories.opening import open_with_columns
 
-    return open_trajectories(args.recording, args.frame_rate, args.unit)
+    source = open_with_columns(path, args.frame_rate, args.unit, args.columns)
+    for note in source.notes:
+        print(f"groupforce: {note}", file=sys.stderr)
+    return source
 
 
 def add_comparison_options(parser: argparse.ArgumentParser) -> None:
@@ -66,7 +75,7 @@ def playback_from(path: Path, args: argparse.Namespace) -> "Playback":
 
     if args.shift and not args.over:
         raise InputError("--shift moves trajectories over a recording; add --over DIR")
-    source = open_trajectories(path, args.frame_rate, args.unit)
+    source = trajectories_from(path, args)
     if not args.over:
         return Playback(source)
     return Playback(open_trajectories(args.over), Comparison(source, *args.shift or ()))
@@ -75,7 +84,9 @@ def playback_from(path: Path, args: argparse.Namespace) -> "Playback":
 def home_of(source: "Trajectories") -> Path:
     """Where what is made from a file goes: a recording's own folder, or one named after it."""
     file = source.path
-    return file.parent if file.name == TRAJECTORY_FILE else Path("out", file_name(file.stem))
+    return (
+        file.parent if file.name == TRAJECTORY_FILE else Path("out", file_name(name_of_file(file)))
+    )
 
 
 def number_within(low: float, high: float, problem: str = "") -> Callable[[str], float]:
@@ -87,6 +98,12 @@ def number_within(low: float, high: float, problem: str = "") -> Callable[[str],
         raise argparse.ArgumentTypeError(f"'{text}' {wrong}")
 
     return parse
+
+
+def count(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a count; use a whole number from 1 up")
+    return int(text)
 
 
 frame_rate = number_within(1e-6, 1e6, "is not a frame rate; use one such as 10")

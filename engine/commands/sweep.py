@@ -7,7 +7,7 @@ import argparse
 
 from engine.base.progress import slow_start_notice
 from engine.commands.options import add_scene_argument, add_scene_options, scene_from
-from engine.commands.results import add_out_options, quoted
+from engine.commands.results import add_out_options, count, quoted
 from engine.record.folders import fresh_folder
 
 
@@ -21,13 +21,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a key's values: 1,2,3 or FROM:TO or FROM:TO:STEP, ends included; repeatable",
     )
     parser.add_argument(
-        "--seeds", type=_count, default=5, metavar="N", help="runs at each point; 5 by default"
+        "--seeds", type=count, default=5, metavar="N", help="runs at each point; 5 by default"
     )
     parser.add_argument("--metric", metavar="COLUMN", help="the column of results.csv to plot")
     add_scene_options(parser)
     add_out_options(parser, "a new folder under ./out")
     where = parser.add_mutually_exclusive_group()
-    where.add_argument("--jobs", type=_count, metavar="N", help="processes; else one for each core")
+    where.add_argument("--jobs", type=count, metavar="N", help="processes; else one for each core")
     where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
 
 
@@ -48,9 +48,3 @@ def run(args: argparse.Namespace) -> int:
         again = f"the same command with --out {quoted(folder)} tries them again"
         print(f"{failed} failed, and the column 'error' says why; {again}")
     return 1 if failed else 0
-
-
-def _count(text: str) -> int:
-    if not text.isdecimal() or int(text) < 1:
-        raise argparse.ArgumentTypeError(f"'{text}' is not a count; use a whole number from 1 up")
-    return int(text)

@@ -22,7 +22,8 @@ if TYPE_CHECKING:
     from engine.session.view import View
     from engine.simulation import Simulation
 
-FOR_SCENES, FOR_RECORDINGS = ("seed", "mod", "set"), ("over", "shift", "frame_rate", "unit")
+FOR_SCENES = ("seed", "mod", "set")
+FOR_RECORDINGS = ("over", "shift", "frame_rate", "unit", "columns")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -60,10 +61,9 @@ def run(args: argparse.Namespace) -> int:
         from engine.study.filming import film
 
         sim, end = _subject(args)
-    frames, fps = film(
-        sim, _view(sim, args), kind, path, args.size or kind.size, args.fps or kind.fps,
-        speed=args.speed, start=args.start, end=end,
-    )  # fmt: skip
+    size, rate = args.size or kind.size, args.fps or kind.fps
+    span = {"speed": args.speed, "start": args.start, "end": end}
+    frames, fps = film(sim, _view(sim, args), kind, path, size, rate, **span)
     megabytes = path.stat().st_size / 1e6
     print(f"Wrote {path}: {plural(frames, 'frame')}, {frames / fps:.1f} s, {megabytes:.2f} MB")
     return 0

@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from engine.base.whole_files import whole_file
-from engine.formats.recorded_run import RecordedRun
-from engine.formats.trajectories import Frame, Trajectories
+from engine.formats.trajectories import Frame, RecordedRun, Trajectories
 
 Rows = Iterator[Sequence[Any]]
 

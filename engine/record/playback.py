@@ -19,8 +19,7 @@ from engine.core.stage import Stage
 from engine.ecs.columns import Column, Component
 from engine.ecs.components import Body, Choice, Drive, Group, Opinion, Position, Velocity
 from engine.ecs.store import Store
-from engine.formats.recorded_run import RecordedRun
-from engine.formats.trajectories import Frame, Plan, Trajectories, open_trajectories
+from engine.formats.trajectories import Frame, Plan, RecordedRun, Trajectories, open_trajectories
 from engine.scene.scene import Scene
 from engine.scene.schema import ChoiceSpec
 from engine.simulation import Simulation

@@ -4,8 +4,7 @@ from pathlib import Path
 
 from engine.base.whole_files import write_whole
 from engine.formats.csv_tables import tables_of, write_table
-from engine.formats.recorded_run import RecordedRun
-from engine.formats.trajectories import Trajectories
+from engine.formats.trajectories import RecordedRun, Trajectories
 from engine.record.folders import file_name, require_free
 
 

@@ -9,8 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from engine.base.errors import InputError
-from engine.formats.recorded_run import RecordedRun
-from engine.formats.trajectories import Frame
+from engine.formats.trajectories import Frame, RecordedRun
 from engine.mods.finding import ModSource, load_mod, load_named_mod
 from engine.record.provenance import keep_mod
 from engine.record.recording import Recorder

@@ -9,8 +9,7 @@ import shapely
 
 from engine.base.arrays import Floats, Ints
 from engine.base.progress import progress_bar
-from engine.formats.recorded_run import RecordedRun
-from engine.formats.trajectories import Frame, Trajectories
+from engine.formats.trajectories import Frame, RecordedRun, Trajectories
 
 MOST_ROWS, MOST_FRAMES = 3_000_000, 3000  # beyond these, only every so many frames are read
 MOST_PATHS, MOST_OPINIONS = 400, 100  # people who get a line of their own

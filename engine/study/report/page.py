@@ -10,8 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from engine.base.whole_files import write_whole
-from engine.formats.recorded_run import RecordedRun
-from engine.formats.trajectories import Trajectories
+from engine.formats.trajectories import RecordedRun, Trajectories
 from engine.record.folders import make_room, require_free
 from engine.study.figures import KINDS, rendered, styled_figure
 from engine.study.report import charts, maps

@@ -117,12 +117,12 @@ def test_petrack_faults_are_named(old, new, message, tmp_path):
         open_trajectories(text_file(tmp_path / "run.txt", PETRACK.replace(old, new)))
 
 
-def test_the_headers_order_of_columns_is_followed_or_refused(tmp_path):
-    text = "# framerate: 25 fps\n# frame id y/m x/m\n0 7 1 2\n1 7 1.5 2\n"
+def test_the_headers_order_of_columns_is_followed(tmp_path):
+    text = "# framerate: 5 fps\n# frame id y/m x/m\n0 7 1 2\n1 7 1.5 2\n"
     last = open_trajectories(text_file(tmp_path / "a.txt", text)).frame(1)
     assert (last.ids.tolist(), last.positions.tolist()) == ([7], [[2, 1.5]])
-    with pytest.raises(InputError, match="its columns are frame id z x y"):
-        open_trajectories(text_file(tmp_path / "b.txt", text.replace("y/m x/m", "z/m x/m y/m")))
+    text = "# framerate: 5 fps\n# frame id z/m x/m y/m\n0 7 1.8 1 2\n"
+    assert open_trajectories(text_file(tmp_path / "b.txt", text)).bounds == (1, 2, 1, 2)
 
 
 def test_every_fifth_frame_is_a_fifth_of_the_rate(tmp_path):

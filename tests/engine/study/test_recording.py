@@ -7,7 +7,7 @@ import pytest
 import shapely
 
 from engine import InputError, ModError, Simulation, Velocity, metric
-from engine.formats.recorded_run import open_recording
+from engine.formats.trajectories import open_recording
 from engine.formats.walkable_area import walkable_area
 from engine.record.recording import Recorder
 from engine.study.headless import run_headless

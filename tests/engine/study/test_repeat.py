@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from engine import Body, Simulation
-from engine.formats.recorded_run import open_recording
+from engine.formats.trajectories import open_recording
 from engine.record.provenance import fingerprint, resolved_scene
 from engine.record.recording import Recorder
 from engine.scene import scene as scene_module

@@ -8,8 +8,7 @@ import pytest
 from PIL import Image
 
 from engine import Simulation
-from engine.formats.recorded_run import open_recording
-from engine.formats.trajectories import open_trajectories
+from engine.formats.trajectories import open_recording, open_trajectories
 from engine.record.recording import Recorder
 from engine.study.figures import styled_figure
 from engine.study.headless import run_headless

@@ -8,7 +8,7 @@ import pytest
 
 from engine import Simulation
 from engine.base import progress
-from engine.formats.recorded_run import open_recording
+from engine.formats.trajectories import open_recording
 from tests.engine.study.helping import (
     FAILING_MOD,
     cli,

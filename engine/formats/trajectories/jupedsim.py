@@ -15,7 +15,7 @@ import shapely
 
 from engine.base.arrays import Box, Floats, Ints
 from engine.base.errors import InputError
-from engine.formats.trajectories import Frame, Plan, Trajectories
+from engine.formats.trajectories.frames import Frame, Plan, Trajectories
 
 _DAMAGE = (sqlite3.Error, shapely.errors.ShapelyError, LookupError, TypeError, ValueError)
 

@@ -1,8 +1,7 @@
-"""One way to read trajectories: our recordings, JuPedSim's files and PeTrack's text."""
+"""What every reader of trajectories gives: frames by number."""
 
 import abc
-import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple, Self
@@ -12,12 +11,9 @@ from shapely.geometry.base import BaseGeometry
 
 from engine.base.arrays import Bools, Box, Floats, Ints
 from engine.base.errors import InputError
-from engine.formats.recording_schema import TRAJECTORY_FILE
-
-_SQLITE_MARK = b"SQLite format 3\0"
 
 
-class Goal(NamedTuple):
+class PlanChoice(NamedTuple):
     """A choice: an exit or a direction."""
 
     name: str
@@ -32,7 +28,7 @@ class Plan:
     walkable: BaseGeometry | None = None
     thin_walls: Floats = field(default_factory=lambda: np.empty((0, 4)))
     wrap: str = ""
-    choices: tuple[Goal, ...] = ()
+    choices: tuple[PlanChoice, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -62,6 +58,7 @@ class Trajectories(abc.ABC):
     frames: range  # never empty, except for a recording that stopped before its first frame
     bounds: Box  # round the floor or, with none, round everyone at all times
     sways = False  # whether the positions are of heads, which swing with each step
+    notes: Sequence[str] = ()  # what the reader guessed or left out
 
     @abc.abstractmethod
     def frame(self, number: int) -> Frame: ...
@@ -90,40 +87,3 @@ class Trajectories(abc.ABC):
 
     def __exit__(self, *details: object) -> None:
         self.close()
-
-
-def holds_trajectories(path: str | os.PathLike[str]) -> bool:
-    """Whether a name is that of trajectories, as opposed to a scene."""
-    file = Path(path)
-    return file.suffix.lower() in (".sqlite", ".txt") or (file / TRAJECTORY_FILE).exists()
-
-
-def open_trajectories(
-    path: str | os.PathLike[str], fps: float | None = None, unit: str | None = None
-) -> Trajectories:
-    """Open a recording's folder or a file. `fps` and `unit` are for text that has no header."""
-    from engine.formats.jupedsim import Database, JupedsimFile
-    from engine.formats.petrack import PetrackFile
-    from engine.formats.recorded_run import RecordedRun
-
-    file = Path(path)
-    if file.is_dir() and not (file := file / TRAJECTORY_FILE).exists():
-        raise InputError(f"{path}: there is no {TRAJECTORY_FILE} here; name a recording's folder")
-    try:
-        with file.open("rb") as stream:
-            is_database = stream.read(len(_SQLITE_MARK)) == _SQLITE_MARK
-    except OSError as error:
-        mend = "name a recording or a file of trajectories; 'groupforce run' records a scene"
-        raise InputError(f"{file}: cannot read it ({error.strerror}); {mend}") from error
-    if not is_database and file.suffix.lower() != ".sqlite":
-        return PetrackFile(file, fps, unit)
-    if fps or unit:
-        raise InputError(f"{file}: it states its own frame rate and unit; leave those flags out")
-    database = Database(file)
-    try:
-        with database.explained():
-            ours = "groupforce_format" in database.metadata()
-            return RecordedRun(database) if ours else JupedsimFile(database)
-    except BaseException:
-        database.close()
-        raise

@@ -1,7 +1,6 @@
 """Reading our own recordings. Nothing in one is ever run."""
 
 import json
-import os
 from typing import Any
 
 import numpy as np
@@ -9,9 +8,9 @@ import shapely
 
 from engine.base.arrays import Floats
 from engine.base.errors import InputError
-from engine.formats.jupedsim import Database, JupedsimFile
 from engine.formats.recording_schema import FORMAT, KeptMod
-from engine.formats.trajectories import Frame, Goal, Plan, open_trajectories
+from engine.formats.trajectories.frames import Frame, Plan, PlanChoice
+from engine.formats.trajectories.jupedsim import Database, JupedsimFile
 
 
 class RecordedRun(JupedsimFile):
@@ -56,11 +55,9 @@ class RecordedRun(JupedsimFile):
             choices, groups, parties = state[:, 1:4].T.astype(np.int64)
             if choices.max(initial=-1) >= len(plan.choices):
                 raise ValueError("an agent has a choice that is not there")
-            return Frame(
-                number, number / self.fps, plan, ids, positions, headings,
-                state[:, 4], state[:, 5:], choices, groups, parties,
-                np.array([flag == "1" for flag in is_open], bool),
-            )  # fmt: skip
+            motion = (number, number / self.fps, plan, ids, positions, headings)
+            flags = np.array([flag == "1" for flag in is_open], bool)
+            return Frame(*motion, state[:, 4], state[:, 5:], choices, groups, parties, flags)
 
     def moment(self, number: int) -> tuple[int, int]:
         """A frame's tick, and how many actions had been done by then."""
@@ -118,17 +115,8 @@ class RecordedRun(JupedsimFile):
         )
         query = "SELECT name, exit, direction_x, direction_y FROM choices WHERE plan = ?"
         choices = tuple(
-            Goal(name, shapely.from_wkt(exit), None if x is None else (x, y))
+            PlanChoice(name, shapely.from_wkt(exit), None if x is None else (x, y))
             for name, exit, x, y in rows(f"{query} ORDER BY choice", key)
         )
         thin_walls = np.array(json.loads(walls), float).reshape(-1, 4)
         return Plan(shapely.from_wkt(walkable), thin_walls, wrap, choices)
-
-
-def open_recording(path: str | os.PathLike[str]) -> RecordedRun:
-    """As `open_trajectories`, for what only our own recordings hold."""
-    source = open_trajectories(path)
-    if not isinstance(source, RecordedRun):
-        source.close()
-        raise InputError(f"{path}: it holds trajectories only; name a recording made by groupforce")
-    return source

@@ -1,0 +1,71 @@
+"""Telling what a file is, and handing it to its reader."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from engine.base.errors import InputError
+from engine.formats.recording_schema import TRAJECTORY_FILE
+from engine.formats.trajectories.frames import Trajectories
+from engine.formats.trajectories.jupedsim import Database, JupedsimFile
+from engine.formats.trajectories.recorded_run import RecordedRun
+from engine.formats.trajectories.text_table import has_heading
+from engine.formats.trajectories.text_tracks import read_text_tracks
+
+_SQLITE_MARK = b"SQLite format 3\0"
+_SUFFIXES = (".sqlite", ".txt", ".gz", ".tsv", ".traj", ".trajectories")
+
+
+def holds_trajectories(path: str | os.PathLike[str]) -> bool:
+    """Whether a name is that of trajectories, as opposed to a scene."""
+    file = Path(path)
+    if file.suffix.lower() == ".csv":  # or else it is a plan, or a table of agents
+        return has_heading(file)
+    return file.suffix.lower() in _SUFFIXES or (file / TRAJECTORY_FILE).exists()
+
+
+def open_trajectories(
+    path: str | os.PathLike[str], fps: float | None = None, unit: str | None = None
+) -> Trajectories:
+    return open_with_columns(path, fps, unit)
+
+
+def open_with_columns(
+    path: str | os.PathLike[str],
+    fps: float | None = None,
+    unit: str | None = None,
+    columns: str | Sequence[str] | None = None,
+) -> Trajectories:
+    """Open a recording's folder or a file. The other arguments overrule what a table says."""
+    file = Path(path)
+    if file.is_dir() and not (file := file / TRAJECTORY_FILE).exists():
+        raise InputError(f"{path}: there is no {TRAJECTORY_FILE} here; name a recording's folder")
+    try:
+        with file.open("rb") as stream:
+            head = stream.read(4096)
+    except OSError as error:
+        mend = "name a recording or a file of trajectories; 'groupforce run' records a scene"
+        raise InputError(f"{file}: cannot read it ({error.strerror}); {mend}") from error
+    if not head.startswith(_SQLITE_MARK) and file.suffix.lower() != ".sqlite":
+        return read_text_tracks(file, fps, unit, columns)
+    if fps or unit or columns:
+        raise InputError(
+            f"{file}: it states its own frame rate, unit and columns; leave those flags out"
+        )
+    database = Database(file)
+    try:
+        with database.explained():
+            ours = "groupforce_format" in database.metadata()
+            return RecordedRun(database) if ours else JupedsimFile(database)
+    except BaseException:
+        database.close()
+        raise
+
+
+def open_recording(path: str | os.PathLike[str]) -> RecordedRun:
+    """As `open_trajectories`, for what only our own recordings hold."""
+    source = open_trajectories(path)
+    if not isinstance(source, RecordedRun):
+        source.close()
+        raise InputError(f"{path}: it holds trajectories only; name a recording made by groupforce")
+    return source

@@ -1,0 +1,1 @@
+"""Filmed people walk again in a scene, and both are measured alike."""
