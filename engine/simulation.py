@@ -23,7 +23,6 @@ from engine.core.snapshot import Snapshot
 from engine.core.spawning import add_crowd
 from engine.core.stage import Stage
 from engine.core.state import KeyAction, KeyBinding, State
-from engine.ecs.close_list import CloseList
 from engine.ecs.columns import Column, Component
 from engine.ecs.components import Position
 from engine.ecs.influence import read_influence, write_influence
@@ -34,7 +33,7 @@ from engine.mods.registry import Registry
 from engine.scene.scene import Scene
 from engine.scene.schema import Newcomers
 from engine.space.floor import Floor
-from engine.space.neighbours import Grid, Pairs, build_grid, find_pairs
+from engine.space.neighbours import Pairs, find_pairs
 
 Value = TypeVar("Value")
 
@@ -204,15 +203,6 @@ class Simulation:
         if in_sight:
             rows = rows[self.floor.sees(point, self[Position][rows])]
         return rows[np.argsort(distances[rows], kind="stable")]
-
-    def grid(self, cell: float) -> Grid:
-        """The agents sorted into cells of that size, for a kernel to search."""
-        return build_grid(self[Position], self.floor, cell)
-
-    def close_list(self, cutoff: float) -> CloseList:
-        """Everyone within a short cutoff of each agent, kept from tick to tick, for a kernel."""
-        self.state.close.refresh(self.floor, cutoff)
-        return self.state.close
 
     # Coming and going. Called by a system, these take effect when it returns.
 

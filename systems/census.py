@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from engine import Choice, Group, Opinion, Parameter, Position, Simulation, System, Velocity, metric
-from engine.base.arrays import Array, Bools, Ints
-from engine.space.geometry import AT_REST
+from engine import Choice, Floats, Group, Ints, Opinion, Parameter, Position, Simulation, System
+from engine import Velocity, metric
+from engine.toolkit import AT_REST, Bools
 
 
 class Census(System):
@@ -95,11 +95,11 @@ class Census(System):
         return 1 - _mean(sim[Group.active])
 
 
-def _lengths(vectors: Array) -> Array:
+def _lengths(vectors: Floats) -> Floats:
     return np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
 
 
-def _mean(values: Array) -> float:
+def _mean(values: Floats) -> float:
     return values.sum() / len(values) if len(values) else math.nan
 
 

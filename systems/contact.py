@@ -2,28 +2,16 @@
 
 import math
 
-from engine import (
-    Body,
-    Choice,
-    Drive,
-    Parameter,
-    Position,
-    Simulation,
-    System,
-    Velocity,
-    helper,
-    prange,
-)
-from engine.base.arrays import Floats, Ints
-from engine.base.kernel import tick_kernel
-from engine.space.geometry import away_from, crosses, shortest
-from engine.space.walls import REACH, WallIndex, cell_at, in_sight
+from engine import Body, Choice, Floats, Ints, Parameter, Simulation, System, helper, kernel, prange
+from engine.toolkit import REACH, Agents, Links, Vec, Walls, add, agents_of, at, clearance
+from engine.toolkit import close_pairs_of, cross, dot, entries, from_wall, in_sight, is_exposed
+from engine.toolkit import left_of, length, offset, place, relative_velocity, separation, walls_near
+from engine.toolkit import walls_of
 
 RANGES = 3.0  # the repulsion ends at this many times its range
 TAIL = math.exp(-RANGES)  # taken off, so that it ends without a jump
 FASTEST_PARTING = 3.0  # m/s; however deep two bodies overlap, they spring apart no faster
 MOST_DRAG = 0.2  # of a relative velocity, in one tick; six contacts with more would overshoot
-Law = tuple[float, float, float, float, float]  # strength, range, stiffness, damping, friction
 
 
 class Contact(System):
@@ -38,14 +26,8 @@ class Contact(System):
     squeeze = Parameter(0.45, "how much narrower oncomers are to each other", low=0, high=0.9)
 
     def process(self, sim: Simulation) -> None:
-        radius, floor = sim[Body.radius], sim.floor
-        close = sim.close_list(2 * _largest(radius) + RANGES * self.range)
-        _repel(
-            sim[Position], sim[Velocity], radius, sim[Body.mass], sim.entities, sim[Choice],
-            sim[Drive.direction], close.spans, close.rows, floor.walls, *floor.period,
-            self.strength, self.wall_strength, self.range, self.stiffness, self.damping,
-            self.friction, self.squeeze, sim.dt, sim.force("contact"),
-        )  # fmt: skip
+        close, force = close_pairs_of(sim, RANGES * self.range), sim.force("contact")
+        _repel(force, agents_of(sim), sim[Choice], close, walls_of(sim), self.settings)
 
     def longest_dt(self, sim: Simulation) -> float:
         # A packed crowd rings at up to ω² = 6k/m, and its drag takes 3 MOST_DRAG off a velocity in
@@ -55,98 +37,59 @@ class Contact(System):
         return math.sqrt((4 - 6 * MOST_DRAG) * lightest / (6 * spring)) if spring else math.inf
 
 
-@tick_kernel
-def _largest(values: Floats) -> float:
-    largest = 0.0
-    for value in values:
-        largest = max(largest, value)
-    return largest
+@kernel
+def _repel(
+    force: Floats, agents: Agents, choice: Ints, close: Links, walls: Walls, p: Contact
+) -> None:
+    for i in prange(len(force)):
+        here, felt = place(agents, i), agents.radius[i] + RANGES * p.range
+        clear = clearance(walls, here)
+        for k in entries(close, i):
+            j = close.rows[k]
+            if j >= 0:
+                step = offset(agents, i, j)
+                near = dot(step, step) < (felt + agents.radius[j]) ** 2
+                if near and (length(step) < clear or in_sight(walls, here, step)):
+                    add(force, i, _from_body(agents, choice, i, j, p))
+        if clear < felt:
+            for w in walls_near(walls, here):
+                away = from_wall(walls, w, here)
+                if 0.0 < dot(away, away) < min(felt, REACH) ** 2 and is_exposed(walls, w, here):
+                    add(force, i, _from_wall(agents, i, away, p))
 
 
 @helper
-def _touch(
-    law: Law, overlap: float, nx: float, ny: float, dvx: float, dvy: float, halting: float
-) -> tuple[float, float]:
+def _from_body(agents: Agents, choice: Ints, i: int, j: int, p: Contact) -> Vec:
+    d, n = separation(agents, i, j)
+    if d <= 1e-9:  # on one point: part along a line that both agree on
+        own, other = agents.entity[i], agents.entity[j]
+        turn = own + other + math.pi * (own < other)
+        n = Vec(math.cos(turn), math.sin(turn))
+    touching = agents.radius[i] + agents.radius[j]
+    if choice[i] != choice[j]:  # oncomers turn a shoulder, or counterflow would lock solid
+        aligned = dot(at(agents.direction, i), at(agents.direction, j))
+        touching *= 1.0 + p.squeeze * min(aligned, 0.0)
+    halting = agents.mass[i] * agents.mass[j] / ((agents.mass[i] + agents.mass[j]) * agents.dt)
+    return _touch(p.strength, touching - d, n, relative_velocity(agents, i, j), halting, p)
+
+
+@helper
+def _from_wall(agents: Agents, i: int, away: Vec, p: Contact) -> Vec:
+    d, halting = length(away), agents.mass[i] / (2 * agents.dt)
+    overlap, dv = agents.radius[i] - d, -at(agents.velocity, i)
+    return _touch(p.wall_strength, overlap, away / d, dv, halting, p)
+
+
+@helper
+def _touch(A: float, overlap: float, n: Vec, dv: Vec, halting: float, p: Contact) -> Vec:
     """The force from one body or wall, along the normal n, with their relative velocity dv.
 
     `halting` is the drag, in kg/s, that would end their relative motion in one tick.
     """
-    strength, reach, stiffness, damping, friction = law
     if overlap <= 0.0:
-        push = strength * max(math.exp(overlap / reach) - TAIL, 0.0) / (1.0 - TAIL)
-        return push * nx, push * ny
-    nearing, sliding = dvx * nx + dvy * ny, dvy * nx - dvx * ny
-    push = strength + stiffness * overlap + min(damping, MOST_DRAG * halting) * nearing
+        return A * max(math.exp(overlap / p.range) - TAIL, 0.0) / (1.0 - TAIL) * n
+    nearing, sliding = dot(dv, n), cross(n, dv)
+    push = A + p.stiffness * overlap + min(p.damping, MOST_DRAG * halting) * nearing
     push = max(min(push, halting * (FASTEST_PARTING + nearing)), 0.0)
-    rub = min(friction * overlap, MOST_DRAG * halting) * sliding
-    return push * nx - rub * ny, push * ny + rub * nx
-
-
-@helper
-def _is_hidden(
-    walls: WallIndex, cell: int, k: int, x: float, y: float, dx: float, dy: float
-) -> bool:
-    """Whether another wall stands before wall k's nearest point, or shares it as a corner."""
-    for slot in range(walls.start[cell], walls.start[cell + 1]):
-        other = walls.listed[slot]
-        ox, oy = away_from(walls.segments, other, x, y)
-        if abs(ox - dx) + abs(oy - dy) < 1e-7:
-            if other < k:
-                return True
-        elif crosses(walls.segments, other, x, y, -1.000001 * dx, -1.000001 * dy):
-            return True
-    return False
-
-
-@tick_kernel
-def _repel(
-    position: Floats, velocity: Floats, radius: Floats, mass: Floats, entities: Ints, choice: Ints,
-    direction: Floats, spans: Ints, rows: Ints, walls: WallIndex, period_x: float, period_y: float,
-    strength: float, wall_strength: float, reach: float, stiffness: float, damping: float,
-    friction: float, squeeze: float, dt: float, force: Floats,
-) -> None:  # fmt: skip
-    for i in prange(len(position)):
-        x, y, vx, vy = position[i, 0], position[i, 1], velocity[i, 0], velocity[i, 1]
-        cell = cell_at(walls, x, y)
-        clearance, felt = walls.clearance[cell], radius[i] + RANGES * reach
-        for k in range(spans[i, 0], spans[i, 1]):
-            j = rows[k]
-            if j < 0:
-                continue
-            dx, dy = shortest(x - position[j, 0], period_x), shortest(y - position[j, 1], period_y)
-            squared = dx * dx + dy * dy
-            if squared >= (felt + radius[j]) ** 2:
-                continue
-            distance, touching = math.sqrt(squared), radius[i] + radius[j]
-            if choice[i] != choice[j]:  # oncomers turn a shoulder, or counterflow would lock solid
-                aligned = direction[i, 0] * direction[j, 0] + direction[i, 1] * direction[j, 1]
-                touching *= 1.0 + squeeze * min(aligned, 0.0)
-            if distance >= clearance and not in_sight(walls, x, y, -dx, -dy):
-                continue
-            if distance > 1e-9:
-                nx, ny = dx / distance, dy / distance
-            else:  # on one point: part along a line that both agree on
-                turn = entities[i] + entities[j] + math.pi * (entities[i] < entities[j])
-                nx, ny = math.cos(turn), math.sin(turn)
-            fx, fy = _touch(
-                (strength, reach, stiffness, damping, friction), touching - distance,
-                nx, ny, velocity[j, 0] - vx, velocity[j, 1] - vy,
-                mass[i] * mass[j] / ((mass[i] + mass[j]) * dt),
-            )  # fmt: skip
-            force[i, 0] += fx
-            force[i, 1] += fy
-        if clearance >= felt:
-            continue
-        for slot in range(walls.start[cell], walls.start[cell + 1]):
-            dx, dy = away_from(walls.segments, walls.listed[slot], x, y)
-            squared = dx * dx + dy * dy
-            if not 0.0 < squared < min(felt, REACH) ** 2:
-                continue
-            if not _is_hidden(walls, cell, walls.listed[slot], x, y, dx, dy):
-                distance = math.sqrt(squared)
-                fx, fy = _touch(
-                    (wall_strength, reach, stiffness, damping, friction), radius[i] - distance,
-                    dx / distance, dy / distance, -vx, -vy, mass[i] / (2 * dt),
-                )  # fmt: skip
-                force[i, 0] += fx
-                force[i, 1] += fy
+    rub = min(p.friction * overlap, MOST_DRAG * halting) * sliding
+    return push * n + rub * left_of(n)

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from engine import Choice, Opinion, Parameter, Position, Simulation, System, helper, kernel, prange
-from engine.base.arrays import Bools, Floats, Ints
-from engine.space.fields import Fields, distance_at
-from engine.space.walls import WallIndex
+from engine import Choice, Floats, Ints, Opinion, Parameter, Simulation, System, helper, kernel
+from engine import prange
+from engine.toolkit import Agents, Bools, Fields, Walls, agents_of, distance_at, fields_of, place
+from engine.toolkit import walls_of
 
 
 class Decision(System):
@@ -32,10 +32,8 @@ class Decision(System):
     def _decide(self, sim: Simulation, rows: Ints, sticky: bool) -> None:
         choice = sim[Choice]
         before, odds = choice[rows], np.empty((len(rows), len(sim.open)))
-        _weigh_choices(
-            rows, sim[Position], sim[Opinion], sim.open, self.commit_distance,
-            sim.stage.fields, sim.floor.walls, odds,
-        )  # fmt: skip
+        agents, fields, walls = agents_of(sim), fields_of(sim), walls_of(sim)
+        _weigh_choices(odds, rows, agents, sim[Opinion], sim.open, fields, walls, self.settings)
         dice = sim.random("decision").random((len(rows), 2))
         _draw(rows, odds, dice, sticky, sim[Choice.odds], choice)
         changed = rows[choice[rows] != before]
@@ -45,17 +43,24 @@ class Decision(System):
 
 @kernel
 def _weigh_choices(
-    rows: Ints, position: Floats, opinion: Floats, is_open: Bools, commit_distance: float,
-    fields: Fields, walls: WallIndex, odds: Floats,
-) -> None:  # fmt: skip
+    odds: Floats,
+    rows: Ints,
+    agents: Agents,
+    opinion: Floats,
+    is_open: Bools,
+    fields: Fields,
+    walls: Walls,
+    p: Decision,
+) -> None:
     """Each opinion cut down to what can be taken; all zeros if nothing can."""
     for k in prange(len(rows)):
         i, total = rows[k], 0.0
-        nearest, nearest_distance, committed, committed_distance = -1, math.inf, -1, commit_distance
+        nearest, nearest_distance = -1, math.inf
+        committed, committed_distance = -1, p.commit_distance
         for q in range(len(is_open)):
             distance = math.inf
             if is_open[q]:
-                distance = distance_at(fields, walls, q, position[i, 0], position[i, 1])
+                distance = distance_at(fields, walls, q, place(agents, i))
             odds[k, q] = max(opinion[i, q], 0.0) if distance < math.inf else 0.0
             total = total + odds[k, q]
             if distance < nearest_distance:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from engine import Body, Column, Drive, Parameter, Simulation, System, Velocity, prange
-from engine.base.arrays import Floats
-from engine.base.kernel import tick_kernel
+from engine import Body, Column, Drive, Floats, Parameter, Simulation, System, Velocity, kernel
+from engine import prange
+from engine.toolkit import ZERO, add, at, columns_of, left_of
 
 
 class DrivingForce(System):
@@ -22,11 +22,7 @@ class DrivingForce(System):
 
     def process(self, sim: Simulation) -> None:
         force = sim.force("driving_force")
-        _drive(
-            sim[Velocity], sim[Drive.direction], sim[Drive.speed], sim[Drive.limit],
-            sim[Drive.sidestep], sim[Drive.tau], sim[Drive.delay], sim[Body.mass],
-            sim.time + sim.dt / 2, force,
-        )  # fmt: skip
+        _drive(force, sim[Velocity], sim[Body.mass], columns_of(sim, Drive), sim.time + sim.dt / 2)
         if self.k1 or self.k3:
             self._add_pid_terms(sim, force)
         elif self._remembers:
@@ -51,14 +47,10 @@ class DrivingForce(System):
         sim[self.expected], self._remembers = velocity + force / mass * sim.dt, True
 
 
-@tick_kernel
-def _drive(
-    velocity: Floats, direction: Floats, speed: Floats, limit: Floats, sidestep: Floats,
-    tau: Floats, delay: Floats, mass: Floats, now: float, force: Floats,
-) -> None:  # fmt: skip
-    for i in prange(len(velocity)):
-        gain, ex, ey = mass[i] / tau[i], direction[i, 0], direction[i, 1]
-        desired = min(speed[i], limit[i]) if now >= delay[i] else 0.0
-        aside = gain * sidestep[i] if now >= delay[i] else 0.0
-        force[i, 0] += gain * (desired * ex - velocity[i, 0]) - aside * ey
-        force[i, 1] += gain * (desired * ey - velocity[i, 1]) + aside * ex
+@kernel
+def _drive(force: Floats, velocity: Floats, mass: Floats, drive: Drive, now: float) -> None:
+    for i in prange(len(force)):
+        e, desired = at(drive.direction, i), ZERO
+        if now >= drive.delay[i]:
+            desired = min(drive.speed[i], drive.limit[i]) * e + drive.sidestep[i] * left_of(e)
+        add(force, i, mass[i] / drive.tau[i] * (desired - at(velocity, i)))  # Eq. 2

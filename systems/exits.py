@@ -4,29 +4,25 @@ from collections import Counter
 
 import numpy as np
 
-from engine import Choice, Opinion, Position, Simulation, System, metric, prange
-from engine.base.arrays import Bools, Floats, Ints
-from engine.base.kernel import tick_kernel
-from engine.core.stage import Stage
-from engine.space.geometry import edges_of, encloses
+from engine import Choice, Floats, Ints, Opinion, Simulation, System, kernel, metric, prange
+from engine.toolkit import Agents, Areas, Bools, agents_of, inside, pack_areas, place
 
 
 class Exits(System):
     """An agent leaves when its centre enters an open exit that its opinion does not rule out."""
 
-    transient = ("_stage", "_boxes", "_edges", "_starts", "_timetable")
-    _stage: Stage | None = None
+    transient = ("_stage", "_areas", "_timetable")
+    _stage: object = None
 
     def process(self, sim: Simulation) -> None:
         if sim.stage is not self._stage:
-            self._prepare(sim.stage, sim.dt)
+            self._prepare(sim)
         for choice, is_open in self._timetable.get(sim.tick, ()):
             sim.open[choice] = is_open
-        if not len(self._edges):
+        if not len(self._areas.edges):
             return
-        reached = np.empty(sim.count, np.int32)
-        outlines = self._boxes, self._starts, self._edges
-        if _find_leavers(sim[Position], sim[Opinion], sim[Choice], sim.open, *outlines, reached):
+        reached, agents = np.empty(sim.count, np.int32), agents_of(sim)
+        if _find_leavers(reached, agents, sim[Opinion], sim[Choice], sim.open, self._areas):
             rows = np.flatnonzero(reached >= 0)
             sim.leave(sim.entities[rows], reached[rows])
 
@@ -39,34 +35,27 @@ class Exits(System):
         left = Counter(departure.exit for departure in sim.departures)
         return {choice.name: left[choice.name] for choice in sim.stage.choices if choice.exit}
 
-    def _prepare(self, stage: Stage, dt: float) -> None:
-        areas = [choice.exit for choice in stage.choices]
-        edges = [edges_of(area) if area else np.empty((0, 4)) for area in areas]
-        self._stage, self._edges = stage, np.vstack([np.empty((0, 4)), *edges])
-        self._starts = np.cumsum([0, *map(len, edges)])
-        self._boxes = np.array([area.bounds if area else (1.0, 1.0, 0.0, 0.0) for area in areas])
+    def _prepare(self, sim: Simulation) -> None:
+        stage = self._stage = sim.stage
+        self._areas = pack_areas([choice.exit for choice in stage.choices])
         self._timetable: dict[int, list[tuple[int, bool]]] = {}
-        for place, choice in enumerate(stage.choices):
+        for q, choice in enumerate(stage.choices):
             changes = [(time, False) for time in choice.closes] + [(t, True) for t in choice.opens]
             for time, is_open in sorted(changes):
-                tick = round(min(time / dt, 1e18)) - 1  # the one that ends at that time
-                self._timetable.setdefault(max(tick, 0), []).append((place, is_open))
+                tick = round(min(time / sim.dt, 1e18)) - 1  # the one that ends at that time
+                self._timetable.setdefault(max(tick, 0), []).append((q, is_open))
 
 
-@tick_kernel
+@kernel
 def _find_leavers(
-    position: Floats, opinion: Floats, choice: Ints, is_open: Bools,
-    boxes: Floats, starts: Ints, edges: Floats, reached: Ints,
-) -> int:  # fmt: skip
+    reached: Ints, agents: Agents, opinion: Floats, choice: Ints, is_open: Bools, exits: Areas
+) -> int:
     leavers = 0
-    for i in prange(len(position)):
-        x, y = position[i, 0], position[i, 1]
+    for i in prange(len(reached)):
         reached[i] = -1
-        for q in range(len(boxes)):
-            # Bitwise, because each comparison alone is a branch that cannot be predicted.
-            if (x >= boxes[q, 0]) & (y >= boxes[q, 1]) & (x <= boxes[q, 2]) & (y <= boxes[q, 3]):
+        for q in range(len(is_open)):
+            if inside(exits, q, place(agents, i)) and is_open[q]:
                 wanted = choice[i] == q or (opinion[i, q] > 0.0 and reached[i] < 0)
-                if is_open[q] and wanted and encloses(edges, starts[q], starts[q + 1], x, y):
-                    reached[i] = q
+                reached[i] = q if wanted else reached[i]
         leavers += reached[i] >= 0
     return leavers

@@ -5,22 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from engine import (
-    Body,
-    Drive,
-    Parameter,
-    Position,
-    Simulation,
-    System,
-    Velocity,
-    helper,
-    kernel,
-    prange,
-)
-from engine.base.arrays import Bools, Floats, Ints
-from engine.base.kernel import tick_kernel
-from engine.ecs.influence import sparse
-from engine.space.geometry import facing, shortest
+from engine import Body, Floats, Ints, Parameter, Simulation, System, helper, kernel, prange
+from engine.toolkit import Agents, Links, Ties, Vec, add, agents_of, dot, entries, facing
+from engine.toolkit import relative_velocity, separation, sparse, strangers_of, ties_of
 
 LARGEST_EXPONENT = 200.0  # Eq. 11 gives a weak tie so short a range that exp would overflow
 
@@ -45,25 +32,15 @@ class GroupForce(System):
     _remembers = False
 
     def process(self, sim: Simulation) -> None:
-        ties, force = sim.ties, sim.force("group_force")
         integrating = self.law == "pid" and self.k1 > 0
         if self._remembers and not integrating:
             self.on_disable(sim)
         self._remembers = integrating
-        bodies = sim[Position], sim[Velocity], sim[Drive.direction]
-        settings: tuple[Any, ...] = (
-            self.law == "pid", self.anisotropy, self.damping, self.cap,
-            self.k1, self.k2, self.k3, self.integral_limit * integrating, sim.dt,
-            *sim.floor.period, force,
-        )  # fmt: skip
-        tables: list[tuple[Any, ...]] = [
-            (ties, ties.attended, ties.A, ties.B, ties.d0, ties.integral)
-        ]
-        if self.strangers:  # as ties with no values of their own, and no memory
-            others, unset = sim.strangers, np.full(len(sim.strangers.share), np.nan)
-            tables.append((others, others.share > 0, unset, unset, unset, np.zeros(len(unset))))
-        for links, *own in tables:
-            _pull(*bodies, links.spans, links.rows, links.share, *own, *settings)
+        pull = _pull_by_pid if self.law == "pid" else _pull_exponentially
+        force, agents, settings = sim.force("group_force"), agents_of(sim), self.settings
+        pull(force, agents, ties_of(sim), settings)
+        if self.strangers:
+            pull(force, agents, _as_ties(strangers_of(sim)), settings)
 
     def on_disable(self, sim: Simulation) -> None:
         sim.ties.integral[:] = 0.0
@@ -76,89 +53,90 @@ class GroupForce(System):
 
     def matrices(self, sim: Simulation) -> dict[str, Any]:
         """A, B and D0 as they act now, as sparse arrays by row."""
-        ties, others = sim.ties, sim.strangers
-        entry, own, other = ties.live()
-        acting = ties.attended[entry]
-        entry, own, other = entry[acting], own[acting], other[acting]
-        given = np.array([ties.share[entry], ties.A[entry], ties.B[entry], ties.d0[entry]])
-        if self.strangers:
-            entry, more_own, more_other = others.live()
-            more = np.vstack([others.share[entry], np.full((3, len(entry)), np.nan)])
-            given = np.hstack([given, more])
-            own, other = np.concatenate([own, more_own]), np.concatenate([other, more_other])
-        laws = _laws(np.ascontiguousarray(given))
-        return {
-            name: sparse(laws[k], own, other, sim.count) for k, name in enumerate(("A", "B", "D0"))
-        }
+        tables = [(sim.ties, ties_of(sim)), (sim.strangers, _as_ties(strangers_of(sim)))]
+        parts = []
+        for links, ties in tables[: 1 + self.strangers]:
+            entry, own, other = links.live()
+            acting = ties.attended[entry]
+            parts.append((_laws(entry[acting], ties), own[acting], other[acting]))
+        laws, own, other = (np.concatenate(part) for part in zip(*parts, strict=True))
+        named = zip(("A", "B", "D0"), laws.T, strict=True)
+        return {name: sparse(values, own, other, sim.count) for name, values in named}
 
     def curve(self, A: float, B: float, d0: float, distances: Floats) -> Floats:
         """Eq. 8 at those distances, as capped. Above 0 it repels."""
         return _curve(np.array(distances, dtype=float), float(A), float(B), float(d0), self.cap)
 
 
+def _as_ties(strangers: Links) -> Ties:
+    """With no values of their own, and no memory."""
+    share = strangers.share
+    unset = np.full(len(share), np.nan)
+    return Ties(*strangers, share > 0, unset, unset, unset, unset, np.zeros(len(share)))
+
+
+@kernel
+def _pull_exponentially(force: Floats, agents: Agents, ties: Ties, p: GroupForce) -> None:
+    for i in prange(len(force)):
+        for k in entries(ties, i):
+            j = ties.rows[k]
+            if j >= 0 and ties.attended[k]:
+                d, n = separation(agents, i, j)
+                A, B, d0 = _law(ties, k)  # Eq. 11
+                push = min(_exponential(A, B, d0 - d), p.cap)  # Eq. 8
+                drag = p.damping * ties.share[k] * relative_velocity(agents, i, j)  # Eq. 10
+                add(force, i, _weight(p.anisotropy, agents, i, n) * push * n + drag)
+
+
+@kernel
+def _pull_by_pid(force: Floats, agents: Agents, ties: Ties, p: GroupForce) -> None:
+    limit = p.integral_limit if p.k1 > 0 else 0.0
+    for i in prange(len(force)):
+        for k in entries(ties, i):
+            j = ties.rows[k]
+            if j >= 0 and ties.attended[k]:
+                d, n = separation(agents, i, j)
+                gap, rate = _law(ties, k)[2] - d, dot(relative_velocity(agents, i, j), n)
+                ties.integral[k] = min(max(ties.integral[k] + gap * agents.dt, -limit), limit)
+                push = min(p.k1 * ties.integral[k] + p.k2 * gap + p.k3 * rate, p.cap)  # Eq. 9
+                add(force, i, _weight(p.anisotropy, agents, i, n) * push * n)
+
+
 @helper
-def _law(share: float, A: float, B: float, d0: float) -> tuple[float, float, float]:
-    """A tie's own values, or else those of Eq. 11."""
+def _law(ties: Ties, k: int) -> tuple[float, float, float]:
+    """A tie's own A, B and d0, or else those of Eq. 11."""
+    c, A, B, d0 = ties.share[k], ties.A[k], ties.B[k], ties.d0[k]
     return (
-        100.0 * share if math.isnan(A) else A,
-        0.001 + 10.0 * share if math.isnan(B) else B,
+        100.0 * c if math.isnan(A) else A,
+        0.001 + 10.0 * c if math.isnan(B) else B,
         1.0 if math.isnan(d0) else d0,
     )
 
 
 @helper
-def _push(A: float, B: float, gap: float) -> float:
+def _exponential(A: float, B: float, gap: float) -> float:
     """Eq. 8, for gap = d0 − d."""
-    ranges = gap / B
-    return A * ranges * math.exp(min(ranges, LARGEST_EXPONENT))
+    return A * (gap / B) * math.exp(min(gap / B, LARGEST_EXPONENT))
+
+
+@helper
+def _weight(anisotropy: float, agents: Agents, i: int, n: Vec) -> float:
+    """λ + (1 − λ)(1 + cos φ)/2."""
+    if anisotropy == 1.0:
+        return 1.0
+    return anisotropy + (1.0 - anisotropy) * (1.0 - dot(facing(agents, i), n)) / 2
 
 
 @kernel
-def _laws(given: Floats) -> Floats:
-    laws = np.empty((3, given.shape[1]))
-    for k in range(given.shape[1]):
-        laws[0, k], laws[1, k], laws[2, k] = _law(
-            given[0, k], given[1, k], given[2, k], given[3, k]
-        )
+def _laws(wanted: Ints, ties: Ties) -> Floats:
+    laws = np.empty((len(wanted), 3))
+    for k in range(len(wanted)):
+        laws[k, 0], laws[k, 1], laws[k, 2] = _law(ties, wanted[k])
     return laws
 
 
 @kernel
 def _curve(distances: Floats, A: float, B: float, d0: float, cap: float) -> Floats:
     for k in range(len(distances)):
-        distances[k] = min(_push(A, B, d0 - distances[k]), cap)
+        distances[k] = min(_exponential(A, B, d0 - distances[k]), cap)
     return distances
-
-
-@tick_kernel
-def _pull(
-    position: Floats, velocity: Floats, direction: Floats, spans: Ints, rows: Ints, share: Floats,
-    attended: Bools, own_A: Floats, own_B: Floats, own_d0: Floats, integral: Floats,
-    pid: bool, anisotropy: float, damping: float, cap: float,
-    k1: float, k2: float, k3: float, integral_limit: float, dt: float,
-    period_x: float, period_y: float, force: Floats,
-) -> None:  # fmt: skip
-    for i in prange(len(position)):
-        for k in range(spans[i, 0], spans[i, 1]):
-            j = rows[k]
-            if j < 0 or not attended[k]:
-                continue
-            dx = shortest(position[i, 0] - position[j, 0], period_x)
-            dy = shortest(position[i, 1] - position[j, 1], period_y)
-            distance = math.sqrt(dx * dx + dy * dy)
-            per_metre = 1.0 / max(distance, 1e-12)
-            nx, ny = dx * per_metre, dy * per_metre
-            dvx, dvy = velocity[j, 0] - velocity[i, 0], velocity[j, 1] - velocity[i, 1]
-            A, B, d0 = _law(share[k], own_A[k], own_B[k], own_d0[k])
-            gap, drag = d0 - distance, 0.0
-            if pid:
-                integral[k] = min(max(integral[k] + gap * dt, -integral_limit), integral_limit)
-                push = k1 * integral[k] + k2 * gap + k3 * (dvx * nx + dvy * ny)
-            else:
-                push, drag = _push(A, B, gap), damping * share[k]
-            push = min(push, cap)
-            if anisotropy < 1.0:
-                ex, ey = facing(velocity, direction, i)
-                push = push * (anisotropy + (1.0 - anisotropy) * (1.0 - ex * nx - ey * ny) / 2)
-            force[i, 0] += push * nx + drag * dvx
-            force[i, 1] += push * ny + drag * dvy

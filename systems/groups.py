@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from engine import Group, Opinion, Parameter, Simulation, System
-from engine.base.arrays import Bools, Ints
-from engine.ecs.links import lowest_linked
+from engine import Group, Ints, Opinion, Parameter, Simulation, System
+from engine.toolkit import Bools, lowest_linked
 
 BALANCE = 5.0  # N; of two forces that differ by less, neither outweighs the other
 

@@ -2,13 +2,12 @@
 
 import math
 import weakref
+from typing import Any
 
-from engine import Choice, Column, Drive, Parameter, Position, Simulation, System, prange
-from engine.base.arrays import Floats, Ints
-from engine.base.kernel import tick_kernel
-from engine.core.stage import Stage
-from engine.space.fields import Fields, direction_at
-from engine.space.walls import WallIndex
+from engine import Choice, Column, Drive, Floats, Ints, Parameter, Position, Simulation, System
+from engine import kernel, prange
+from engine.toolkit import ZERO, Agents, Fields, Walls, agents_of, at, columns_of, direction_at, dot
+from engine.toolkit import fields_of, place, put, walls_of
 
 
 class Guidance(System):
@@ -18,45 +17,48 @@ class Guidance(System):
         0.05, "walk after which the field is read again", unit="m", low=0, usual=(0, 0.5)
     )
 
-    # The last reading: where it was taken, for which choice, and the direction found.
-    reading = Column(math.nan, width=5)
+    read_at = Column(math.inf, "where the field was last read", width=2)
+    read_for = Column(-1, "for which choice", dtype="i4")
+    way = Column(0.0, "the direction that was found", width=2)
 
-    _stage: "weakref.ref[Stage] | None" = None  # weak, so that a snapshot does not copy it
+    _stage: "weakref.ref[object] | None" = None  # weak, so that a snapshot does not copy it
 
     def process(self, sim: Simulation) -> None:
-        stage, readings, direction = sim.stage, sim[Guidance.reading], sim[Drive.direction]
-        if self._stage is None or self._stage() is not stage:
-            self._stage, readings[:] = weakref.ref(stage), math.nan
-        fields, walls = stage.fields, stage.floor.walls
-        _follow(sim[Position], sim[Choice], fields, walls, self.stride, readings, direction)
+        if self._stage is None or self._stage() is not sim.stage:
+            self._stage, sim[self.read_at] = weakref.ref(sim.stage), math.inf
+        direction, last = sim[Drive.direction], columns_of(sim, self)
+        _follow(
+            direction, agents_of(sim), sim[Choice], fields_of(sim), walls_of(sim), last, self.stride
+        )
         for entity, steered in sim.steering.items():
             if (row := sim.rows(entity)) >= 0:
                 direction[row] = steered
 
     def on_spawn(self, sim: Simulation, entities: Ints) -> None:
         rows = sim.rows(entities)
-        position, choice, readings, direction = (
-            sim[key][rows] for key in (Position, Choice, self.reading, Drive.direction)
-        )
-        _follow(position, choice, sim.stage.fields, sim.floor.walls, 0.0, readings, direction)
-        sim[Drive.direction][rows] = direction
+        for q in set(sim[Choice][rows].tolist()) - {-1}:
+            bound = rows[sim[Choice][rows] == q]
+            sim[Drive.direction][bound] = sim.stage.directions(q, sim[Position][bound])
 
     def on_disable(self, sim: Simulation) -> None:
         sim[Drive.direction] = 0.0
 
 
-@tick_kernel
+@kernel
 def _follow(
-    position: Floats, choice: Ints, fields: Fields, walls: WallIndex, stride: float,
-    readings: Floats, direction: Floats,
-) -> None:  # fmt: skip
-    for i in prange(len(position)):
-        x, y = position[i, 0], position[i, 1]
-        walked = (x - readings[i, 0]) ** 2 + (y - readings[i, 1]) ** 2
-        if readings[i, 2] != choice[i] or walked > stride * stride:
-            ex = ey = 0.0
-            if choice[i] >= 0:
-                ex, ey = direction_at(fields, walls, choice[i], x, y)
-            readings[i, 0], readings[i, 1], readings[i, 2] = x, y, choice[i]
-            readings[i, 3], readings[i, 4] = ex, ey
-        direction[i, 0], direction[i, 1] = readings[i, 3], readings[i, 4]
+    direction: Floats,
+    agents: Agents,
+    choice: Ints,
+    fields: Fields,
+    walls: Walls,
+    last: Any,
+    stride: float,
+) -> None:
+    for i in prange(len(direction)):
+        here, q = place(agents, i), choice[i]
+        walked = here - at(last.read_at, i)
+        if last.read_for[i] != q or dot(walked, walked) > stride * stride:
+            put(last.way, i, direction_at(fields, walls, q, here) if q >= 0 else ZERO)
+            put(last.read_at, i, here)
+            last.read_for[i] = q
+        put(direction, i, at(last.way, i))

@@ -4,21 +4,10 @@ import math
 
 import numpy as np
 
-from engine import (
-    Body,
-    Drive,
-    Parameter,
-    Position,
-    Simulation,
-    System,
-    Velocity,
-    helper,
-    prange,
-)
-from engine.base.arrays import Floats, Ints
-from engine.base.kernel import tick_kernel
-from engine.space.neighbours import BATCHES, Grid, cells_near, offset_to, rows_of_batch, slots_in
-from engine.space.walls import WallIndex, cell_at, in_sight, wall_distance
+from engine import Drive, Floats, Ints, Parameter, Simulation, System, helper, kernel, prange
+from engine.toolkit import BATCHES, Agents, Grid, Vec, Walls, agents_of, at, batch_rows, clearance
+from engine.toolkit import collect, columns_of, cross, dot, from_nearest_wall, grid_of, in_sight
+from engine.toolkit import length, offset_to, place, walls_of
 
 LENGTH, WIDTH = 1.6, 1.0  # m; half-axes of the ellipse in which an agent judges the density
 BERTH = 0.2  # m; the gap at which people like to pass
@@ -39,11 +28,8 @@ class Headway(System):
     dodge = Parameter(1.3, "how briskly one steps round others", low=0, usual=(0, 4))
 
     def process(self, sim: Simulation) -> None:
-        _look_ahead(
-            sim[Position], sim[Velocity], sim[Drive.direction], sim[Drive.speed], sim[Body.radius],
-            sim.grid(1.0), sim.floor.walls, self.half_density, self.wall_crowding,
-            self.least_share, self.urge, self.dodge, sim[Drive.limit], sim[Drive.sidestep],
-        )  # fmt: skip
+        drive, grid = columns_of(sim, Drive), grid_of(sim, 1.0)
+        _look_ahead(drive.limit, agents_of(sim), drive, grid, walls_of(sim), self.settings)
 
     def on_disable(self, sim: Simulation) -> None:
         sim[Drive.limit], sim[Drive.sidestep] = math.inf, 0.0
@@ -58,65 +44,56 @@ def _density_from(ahead: float, left: float) -> float:
 
 
 @helper
-def _in_lane(grid: Grid, x: float, y: float, ex: float, ey: float, slots: Ints) -> int:
-    """Put the slots of those within LENGTH, and WIDTH to either side, into `slots`; count them."""
-    block, found = cells_near(grid, x, y, LENGTH), 0
-    for strip in range(block[0]):
-        first, last = slots_in(grid, block, strip)
-        for slot in range(first, last):
-            dx, dy = offset_to(grid, slot, x, y)
-            near = (dx * dx + dy * dy < LENGTH**2) & (abs(dy * ex - dx * ey) < WIDTH)
-            slots[found] = slot
-            found += near & (abs(dx * ex + dy * ey) >= 1e-9)
-    return found
+def _urge_to_the_left(agents: Agents, drive: Drive, i: int, j: int, step: Vec) -> float:
+    e, pace = at(drive.direction, i), min(drive.speed[i], drive.limit[i])
+    # Switches multiply here: who is ahead is a coin toss, which a branch would mispredict.
+    behind, aligned = dot(step, e) < 0.0, dot(at(drive.direction, j), e)
+    oncoming = min(aligned, 0.0) * (not behind)  # its wish counts too, so stalemates dissolve
+    gaining = pace - dot(at(agents.velocity, j), e) - oncoming * drive.speed[j]
+    # One makes way only for those who are quicker by nature.
+    overtaken = (aligned * drive.speed[j] - drive.speed[i]) * pace / max(drive.speed[i], 1e-9)
+    closing = gaining * (not behind) + overtaken * behind
+    left = cross(e, step) - oncoming * KEEP_RIGHT
+    shortfall = agents.radius[i] + agents.radius[j] + BERTH - abs(left)
+    return -math.copysign(max(shortfall, 0.0) * max(closing, 0.0) / length(step), left)
 
 
 @helper
 def _feel(
-    i: int, position: Floats, velocity: Floats, direction: Floats, speed: Floats, radius: Floats,
-    limit: Floats, grid: Grid, walls: WallIndex, slots: Ints,
-) -> tuple[float, float, float]:  # fmt: skip
+    agents: Agents, drive: Drive, i: int, grid: Grid, walls: Walls, slots: Ints
+) -> tuple[float, float, float]:
     """The density before agent i and behind it, and its urge to step to the left."""
-    x, y, ex, ey = position[i, 0], position[i, 1], direction[i, 0], direction[i, 1]
-    clearance, pace = walls.clearance[cell_at(walls, x, y)], min(speed[i], limit[i])
+    here, e, count = place(agents, i), at(drive.direction, i), 0
+    for k in range(collect(grid, i, here, LENGTH, slots)):
+        step, slots[count] = offset_to(grid, slots[k], here), slots[k]
+        count += (abs(cross(e, step)) < WIDTH) & (abs(dot(step, e)) >= 1e-9)
     front = back = aside = 0.0
-    for k in range(_in_lane(grid, x, y, ex, ey, slots)):
-        j, (dx, dy) = grid.rows[slots[k]], offset_to(grid, slots[k], x, y)
-        ahead, left, squared = dx * ex + dy * ey, dy * ex - dx * ey, dx * dx + dy * dy
-        if squared >= clearance * clearance and not in_sight(walls, x, y, dx, dy):
-            continue
-        # Switches multiply here: who is ahead is a coin toss, which a branch would mispredict.
-        behind, density = ahead < 0.0, _density_from(ahead, left)
-        front, back = front + density * (not behind), back + density * behind
-        aligned = direction[j, 0] * ex + direction[j, 1] * ey
-        oncoming = min(aligned, 0.0) * (not behind)  # its wish counts too, so stalemates dissolve
-        gaining = pace - velocity[j, 0] * ex - velocity[j, 1] * ey - oncoming * speed[j]
-        # One makes way only for those who are quicker by nature.
-        overtaken = (aligned * speed[j] - speed[i]) * pace / max(speed[i], 1e-9)
-        closing, left = gaining * (not behind) + overtaken * behind, left - oncoming * KEEP_RIGHT
-        shortfall = radius[i] + radius[j] + BERTH - abs(left)
-        aside -= math.copysign(max(shortfall, 0.0) * max(closing, 0.0) / math.sqrt(squared), left)
+    clear = clearance(walls, here)
+    for k in range(count):
+        step = offset_to(grid, slots[k], here)
+        if dot(step, step) < clear * clear or in_sight(walls, here, step):
+            ahead = dot(step, e)
+            density = _density_from(ahead, cross(e, step))
+            front, back = front + density * (ahead > 0.0), back + density * (ahead < 0.0)
+            aside += _urge_to_the_left(agents, drive, i, grid.rows[slots[k]], step)
     return front, back, aside
 
 
-@tick_kernel
+@kernel
 def _look_ahead(
-    position: Floats, velocity: Floats, direction: Floats, speed: Floats, radius: Floats,
-    grid: Grid, walls: WallIndex, half_density: float, wall_crowding: float, least_share: float,
-    urge: float, dodge: float, limit: Floats, sidestep: Floats,
-) -> None:  # fmt: skip
+    limit: Floats, agents: Agents, drive: Drive, grid: Grid, walls: Walls, p: Headway
+) -> None:
     for batch in prange(BATCHES):
-        slots = np.empty(len(position) + 1, np.int32)
-        first, last = rows_of_batch(batch, len(position))
-        for i in range(first, last):
-            front, back, aside = _feel(
-                i, position, velocity, direction, speed, radius, limit, grid, walls, slots
-            )
+        slots = np.empty(len(limit) + 1, np.int32)
+        for i in batch_rows(batch, len(limit)):
+            front, back, aside = _feel(agents, drive, i, grid, walls, slots)
             limit[i] = math.inf
             if front > 0.0:
-                room = wall_distance(walls, position[i, 0], position[i, 1])
-                front = front * (1.0 + wall_crowding * (1.0 - room))
-                felt = max(front - urge * max(back - front, 0.0), 0.0) / half_density
-                limit[i] = speed[i] * (least_share + (1.0 - least_share) / (1.0 + felt**4))
-            widest = WIDEST_SIDESTEP * speed[i]
-            sidestep[i] = min(max(dodge * aside, -widest), widest)
+                room = length(from_nearest_wall(walls, place(agents, i)))
+                front = front * (1.0 + p.wall_crowding * (1.0 - room))
+                felt = max(front - p.urge * max(back - front, 0.0), 0.0) / p.half_density
+                limit[i] = drive.speed[i] * (
+                    p.least_share + (1.0 - p.least_share) / (1.0 + felt**4)
+                )
+            widest = WIDEST_SIDESTEP * drive.speed[i]
+            drive.sidestep[i] = min(max(p.dodge * aside, -widest), widest)

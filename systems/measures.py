@@ -7,21 +7,9 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from engine import (
-    Column,
-    InputError,
-    Position,
-    Simulation,
-    System,
-    Velocity,
-    helper,
-    kernel,
-    metric,
-)
-from engine.base.arrays import Bools, Floats, Ints
-from engine.base.errors import suggest
-from engine.space.floor import Floor
-from engine.space.geometry import away_from, shortest
+from engine import Column, Floats, InputError, Ints, Position, Simulation, System, Velocity, helper
+from engine import kernel, metric
+from engine.toolkit import Agents, Bools, Vec, agents_of, at, cross, dot, length, short_way, suggest
 
 CLEAR = 1.0  # m; an agent counts again only after it has been this far from the line
 SAMPLE_EVERY = 0.1  # s between looks for an area's peak
@@ -43,7 +31,7 @@ class Measures(System):
     last = Column(math.nan, "where it was when the lines were last checked", width=2)
 
     transient = ("_floor", "_sizes")
-    _floor: Floor | None = None
+    _floor: object = None
 
     def __init__(self) -> None:
         self._crossed: dict[str, Crossings] = {}
@@ -110,10 +98,11 @@ class Measures(System):
     def _watch_lines(self, sim: Simulation) -> None:
         if not sim.scene.spec.lines:
             return
-        position, last, period = sim[Position], sim[self.last], sim.floor.period
+        agents, last = agents_of(sim), sim[self.last]
         for line in sim.scene.spec.lines:
-            segment, lingering = np.array([line.line]), self._lingering.get(line.name, _NONE[0])
-            rows, shares = _find_crossers(position, last, segment, *period)
+            start, end = Vec(*line.line[:2]), Vec(*line.line[2:])
+            lingering = self._lingering.get(line.name, _NONE.entities)
+            rows, shares = _find_crossers(agents, last, start, end)
             if len(rows):
                 new = ~np.isin(sim.entities[rows], lingering)
                 entities, times = sim.entities[rows[new]], sim.time + shares[new] * sim.dt
@@ -123,9 +112,9 @@ class Measures(System):
                 )
                 lingering = np.append(lingering, entities)
             if len(lingering):
-                near = _are_near(position, sim.rows(lingering), segment, *period)
+                near = _are_near(agents, sim.rows(lingering), start, end)
                 self._lingering[line.name] = lingering[near]
-        last[:] = position
+        last[:] = agents.position
 
     def _times(self, sim: Simulation) -> dict[str, Floats]:
         lines = sim.scene.spec.lines
@@ -156,45 +145,35 @@ def _rows_in(sim: Simulation, area: BaseGeometry) -> Ints:
 
 
 @helper
-def _beside(
-    segment: Floats, x: float, y: float, period_x: float, period_y: float
-) -> tuple[float, float]:
-    """The point, or on a periodic floor its copy that is nearest to the segment's middle."""
-    dx, dy = x - (segment[0, 0] + segment[0, 2]) / 2, y - (segment[0, 1] + segment[0, 3]) / 2
-    return x + (shortest(dx, period_x) - dx), y + (shortest(dy, period_y) - dy)
+def _seen_from(start: Vec, end: Vec, agents: Agents, i: int) -> Vec:
+    """From a line's start to the agent or, on a periodic floor, to its copy nearest the line."""
+    return short_way(agents, at(agents.position, i) - 0.5 * (start + end)) + 0.5 * (end - start)
 
 
 @kernel
-def _find_crossers(
-    position: Floats, last: Floats, segment: Floats, period_x: float, period_y: float
-) -> tuple[Ints, Floats]:
-    """The rows whose last step met the segment, and after what share of that step."""
-    x0, y0 = segment[0, 0], segment[0, 1]
-    along_x, along_y = segment[0, 2] - x0, segment[0, 3] - y0
-    rows, shares, found = np.empty(len(position), np.int32), np.empty(len(position)), 0
-    for i in range(len(position)):
-        x, y = _beside(segment, position[i, 0], position[i, 1], period_x, period_y)
-        dx = shortest(position[i, 0] - last[i, 0], period_x)
-        dy = shortest(position[i, 1] - last[i, 1], period_y)
-        after = along_x * (y - y0) - along_y * (x - x0)
-        before = after - (along_x * dy - along_y * dx)
+def _find_crossers(agents: Agents, last: Floats, start: Vec, end: Vec) -> tuple[Ints, Floats]:
+    """The rows whose last step met the line, and after what share of that step."""
+    rows, shares, found = np.empty(len(last), np.int32), np.empty(len(last)), 0
+    along = end - start
+    for i in range(len(last)):
+        now = _seen_from(start, end, agents, i)
+        step = short_way(agents, at(agents.position, i) - at(last, i))
+        after = cross(along, now)
+        before = after - cross(along, step)
         if before * after <= 0.0:
             back = after / (after - before) if after != before else 0.0
-            place = along_x * (x - back * dx - x0) + along_y * (y - back * dy - y0)
-            if 0.0 <= place <= along_x * along_x + along_y * along_y:
+            if 0.0 <= dot(along, now - back * step) <= dot(along, along):
                 rows[found], shares[found] = i, 1.0 - back
                 found += 1
     return rows[:found], shares[:found]
 
 
 @kernel
-def _are_near(
-    position: Floats, rows: Ints, segment: Floats, period_x: float, period_y: float
-) -> Bools:
-    near = np.zeros(len(rows), np.bool_)
+def _are_near(agents: Agents, rows: Ints, start: Vec, end: Vec) -> Bools:
+    near, along = np.zeros(len(rows), np.bool_), end - start
     for k in range(len(rows)):
         if rows[k] >= 0:
-            x, y = _beside(segment, position[rows[k], 0], position[rows[k], 1], period_x, period_y)
-            dx, dy = away_from(segment, 0, x, y)
-            near[k] = dx * dx + dy * dy < CLEAR * CLEAR
+            now = _seen_from(start, end, agents, rows[k])
+            share = min(max(dot(now, along) / dot(along, along), 0.0), 1.0)
+            near[k] = length(now - share * along) < CLEAR
     return near

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from engine import Opinion, Parameter, Position, Simulation, System, helper, kernel, prange
-from engine.base.arrays import Floats, Ints
+from engine import Floats, Opinion, Parameter, Position, Simulation, System, helper, kernel, prange
+from engine.toolkit import Links, Ties, columns_of, entries, strangers_of, ties_of
 
 
 class OpinionUpdate(System):
@@ -22,12 +22,8 @@ class OpinionUpdate(System):
     def process(self, sim: Simulation) -> None:
         if not sim.choices:
             return
-        ties, strangers = sim.ties, sim.strangers
-        _mix(
-            sim[Opinion].copy(), sim[Opinion.susceptibility], self._input(sim),
-            sim[Opinion.self_share], ties.spans, ties.rows, ties.share,
-            strangers.spans, strangers.rows, strangers.share, sim[Opinion],
-        )  # fmt: skip
+        old, opinion = sim[Opinion].copy(), columns_of(sim, Opinion)
+        _mix(old, opinion, self._input(sim), ties_of(sim), strangers_of(sim))
 
     def _input(self, sim: Simulation) -> Floats:
         own = sim[Opinion.prejudice]
@@ -50,29 +46,26 @@ class OpinionUpdate(System):
         return np.where(found, for_directions + for_exits * appeal, own)
 
 
-@helper
-def _hear(old: Floats, spans: Ints, rows: Ints, share: Floats, i: int, new: Floats) -> float:
-    heard = 0.0
-    for k in range(spans[i, 0], spans[i, 1]):
-        if rows[k] >= 0:
-            heard += share[k]
-            for q in range(old.shape[1]):
-                new[i, q] += share[k] * old[rows[k], q]
-    return heard
-
-
 @kernel
-def _mix(
-    old: Floats, susceptibility: Floats, prejudice: Floats, self_share: Floats,
-    tie_spans: Ints, tie_rows: Ints, tie_share: Floats,
-    spans: Ints, rows: Ints, share: Floats, new: Floats,
-) -> None:  # fmt: skip
+def _mix(old: Floats, opinion: Opinion, u: Floats, ties: Ties, strangers: Links) -> None:
+    new = opinion.shares
     for i in prange(len(old)):
+        own, g = opinion.self_share[i], opinion.susceptibility[i]
         for q in range(old.shape[1]):
-            new[i, q] = self_share[i] * old[i, q]
+            new[i, q] = own * old[i, q]
         # This is 1, unless somebody heeded has left since the last look round.
-        total = self_share[i] + _hear(old, tie_spans, tie_rows, tie_share, i, new)
-        total = total + _hear(old, spans, rows, share, i, new)
-        g = susceptibility[i]
+        total = own + _hear(old, ties, i, new) + _hear(old, strangers, i, new)
         for q in range(old.shape[1]):
-            new[i, q] = g * new[i, q] / total + (1.0 - g) * prejudice[i, q]
+            new[i, q] = g * new[i, q] / total + (1.0 - g) * u[i, q]  # Eq. 5
+
+
+@helper
+def _hear(old: Floats, links: Links | Ties, i: int, new: Floats) -> float:
+    """Add Σ c_ij p_j to row i of `new`, and return Σ c_ij."""
+    heard = 0.0
+    for k in entries(links, i):
+        if links.rows[k] >= 0:
+            heard += links.share[k]
+            for q in range(old.shape[1]):
+                new[i, q] += links.share[k] * old[links.rows[k], q]
+    return heard

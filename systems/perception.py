@@ -1,32 +1,27 @@
 """Perception: whom each agent sees and attends to, and from that the matrix C (Eq. 6)."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine import (
-    Column,
-    Drive,
-    InputError,
-    Opinion,
-    Parameter,
-    Position,
-    Senses,
-    Simulation,
-    System,
-    Velocity,
-    helper,
-    kernel,
-    prange,
-)
-from engine.base.arrays import Bools, Floats, Ints
-from engine.ecs.influence import sparse
-from engine.space.geometry import facing, shortest
-from engine.space.neighbours import BATCHES, Grid, collect, offset_to, rows_of_batch
-from engine.space.walls import WallIndex, cell_at, in_sight
+from engine import Column, Floats, InputError, Ints, Opinion, Parameter, Senses, Simulation, System
+from engine import helper, kernel, prange
+from engine.toolkit import BATCHES, Agents, Grid, Links, Ties, Vec, Walls, agents_of, at, attend
+from engine.toolkit import batch_rows, bundle, clearance, collect, columns_of, dot, entries, facing
+from engine.toolkit import grid_of, in_sight, length, offset, offset_to, place, put, sparse
+from engine.toolkit import strangers_of, ties_of, walls_of
 
 MOST_ATTENDED = 100_000_000  # agents times attention; each takes 16 bytes
+
+
+@bundle
+class Views(NamedTuple):
+    """What each agent can see, walls aside."""
+
+    reach: Floats
+    gaze: Floats  # zero for one who sees all round
+    least_cosine: Floats  # of the angle between the gaze and what is seen
 
 
 class Perception(System):
@@ -42,100 +37,105 @@ class Perception(System):
     search_radius = Column(2.0)  # what was enough last time; it changes the cost, not the result
 
     def process(self, sim: Simulation) -> None:
-        ties, strangers, views = sim.ties, sim.strangers, self._views(sim)
-        position, floor = sim[Position], sim.floor
-        _see_ties(position, views, ties.spans, ties.rows, ties.attended, floor.walls, *floor.period)
+        agents, walls, ties, views = agents_of(sim), walls_of(sim), ties_of(sim), self._views(sim)
+        _see_ties(agents.position, agents, views, ties, walls)
         most = max(min(self.attention, sim.count - 1), 0) if self.stranger_weight else 0
-        if len(strangers.heeds) != sim.count * most:
-            if sim.count * most > MOST_ATTENDED:
-                raise InputError(
-                    f"systems.perception.attention: {most} for each of {sim.count:,} agents is "
-                    f"over the limit of {MOST_ATTENDED:,}; use {MOST_ATTENDED // sim.count} or less"
-                )
-            strangers.heeds = np.zeros(sim.count * most, np.int32)
-            strangers.share = np.zeros(sim.count * most)
-        _see_strangers(
-            position, views, sim.entities, ties.spans, ties.rows, sim.grid(1.0), floor.walls,
-            sim[self.search_radius], strangers.spans, strangers.heeds,
-        )  # fmt: skip
-        strangers.relinked()
-        _weigh(
-            sim[Opinion], self.confidence, sim[Opinion.self_weight], sim[Opinion.self_share],
-            ties.spans, ties.rows, ties.attended, ties.weight, ties.share,
-            strangers.spans, strangers.rows, self.stranger_weight, strangers.share,
-        )  # fmt: skip
+        if sim.count * most > MOST_ATTENDED:
+            raise InputError(
+                f"systems.perception.attention: {most} for each of {sim.count:,} agents is "
+                f"over the limit of {MOST_ATTENDED:,}; use {MOST_ATTENDED // sim.count} or less"
+            )
+        seen, grid = np.empty((sim.count, most), np.int32), grid_of(sim, 1.0)
+        _see_strangers(seen, agents, views, ties, grid, walls, sim[self.search_radius])
+        attend(sim, seen)
+        opinion = columns_of(sim, Opinion)
+        _weigh(opinion.self_share, opinion, ties, strangers_of(sim), self.settings)
 
     def on_disable(self, sim: Simulation) -> None:
-        sim.ties.attended[:] = sim.ties.share[:] = sim.strangers.spans[:] = False
+        sim.ties.attended[:] = sim.ties.share[:] = strangers_of(sim).spans[:] = False
         sim[Opinion.self_share] = 1.0
 
     def sight(self, sim: Simulation) -> Any:
         """SEE, as a sparse array of ones. No tick needs the whole of it."""
         views = self._views(sim)
-        i, j, offset, _ = sim.neighbours(views[:, 0].max(initial=0), in_sight=True)
-        return sparse(_in_views(i, offset, views), i, j, sim.count)
+        i, j, steps, _ = sim.neighbours(views.reach.max(initial=0), in_sight=True)
+        return sparse(_in_views(i, steps, views), i, j, sim.count)
 
-    def _views(self, sim: Simulation) -> Floats:
-        """For each agent: its radius, the cosine of half its field of view, and where it faces."""
-        views = np.empty((sim.count, 4))
-        own = sim[Senses.radius], sim[Senses.field_of_view]
-        _describe_views(*own, self.radius, self.field_of_view, sim[Velocity], sim[Drive], views)
+    def _views(self, sim: Simulation) -> Views:
+        views = Views(np.empty(sim.count), np.zeros((sim.count, 2)), np.zeros(sim.count))
+        _describe_views(views, agents_of(sim), columns_of(sim, Senses), self.settings)
         return views
 
 
 @kernel
-def _describe_views(
-    own_radius: Floats, own_angle: Floats, radius: float, angle: float,
-    velocity: Floats, direction: Floats, views: Floats,
-) -> None:  # fmt: skip
-    for i in range(len(views)):
-        views[i, 0] = radius if math.isnan(own_radius[i]) else own_radius[i]
-        wide = angle if math.isnan(own_angle[i]) else own_angle[i]
-        views[i, 1], views[i, 2], views[i, 3] = -2.0, 0.0, 0.0  # all round
-        if wide < 360.0:
-            x, y = facing(velocity, direction, i)
-            if x or y:
-                views[i, 1], views[i, 2], views[i, 3] = math.cos(math.radians(wide / 2)), x, y
+def _describe_views(views: Views, agents: Agents, own: Senses, p: Perception) -> None:
+    for i in range(len(views.reach)):
+        views.reach[i] = p.radius if math.isnan(own.radius[i]) else own.radius[i]
+        angle = p.field_of_view if math.isnan(own.field_of_view[i]) else own.field_of_view[i]
+        if angle < 360.0:
+            put(views.gaze, i, facing(agents, i))
+            views.least_cosine[i] = math.cos(math.radians(angle / 2))
 
 
 @helper
-def _in_view(views: Floats, i: int, dx: float, dy: float) -> bool:
-    squared = dx * dx + dy * dy
-    if squared >= views[i, 0] ** 2:
-        return False
-    ahead = dx * views[i, 2] + dy * views[i, 3]
-    return views[i, 1] < -1.0 or ahead >= views[i, 1] * math.sqrt(squared)
+def _in_view(views: Views, i: int, step: Vec) -> bool:
+    gaze = at(views.gaze, i)
+    return dot(step, step) < views.reach[i] ** 2 and (
+        dot(gaze, gaze) == 0.0 or dot(step, gaze) >= views.least_cosine[i] * length(step)
+    )
 
 
 @kernel
-def _in_views(rows: Ints, offsets: Floats, views: Floats) -> Floats:
+def _in_views(rows: Ints, steps: Floats, views: Views) -> Floats:
     seen = np.empty(len(rows))
     for k in range(len(rows)):
-        seen[k] = _in_view(views, rows[k], offsets[k, 0], offsets[k, 1])
+        seen[k] = _in_view(views, rows[k], at(steps, k))
     return seen
 
 
 @kernel
-def _see_ties(
-    position: Floats, views: Floats, spans: Ints, rows: Ints, attended: Bools,
-    walls: WallIndex, period_x: float, period_y: float,
-) -> None:  # fmt: skip
+def _see_ties(position: Floats, agents: Agents, views: Views, ties: Ties, walls: Walls) -> None:
     for i in prange(len(position)):
-        x, y = position[i, 0], position[i, 1]
-        for k in range(spans[i, 0], spans[i, 1]):
-            j = rows[k]
-            attended[k] = False
-            if j >= 0:
-                dx = shortest(position[j, 0] - x, period_x)
-                dy = shortest(position[j, 1] - y, period_y)
-                attended[k] = _in_view(views, i, dx, dy) and in_sight(walls, x, y, dx, dy)
+        for k in entries(ties, i):
+            ties.attended[k] = False
+            if ties.rows[k] >= 0:
+                step = offset(agents, i, ties.rows[k])
+                seen = _in_view(views, i, step) and in_sight(walls, place(agents, i), step)
+                ties.attended[k] = seen
+
+
+@kernel
+def _see_strangers(
+    seen: Ints, agents: Agents, views: Views, ties: Ties, grid: Grid, walls: Walls, enough: Floats
+) -> None:
+    """The rows of the nearest strangers in sight, from a circle that widens until it has them."""
+    most = seen.shape[1]
+    for batch in prange(BATCHES):
+        slots, squares = np.empty(len(seen) + 1, np.int32), np.empty(len(seen) + 1)
+        for i in batch_rows(batch, len(seen)):
+            here, radius, count = place(agents, i), min(enough[i], views.reach[i]), 0
+            clear = clearance(walls, here)
+            while most:
+                count = 0
+                for k in range(collect(grid, i, here, radius, slots)):
+                    slot, step = slots[k], offset_to(grid, slots[k], here)
+                    if _in_view(views, i, step) and (radius < clear or in_sight(walls, here, step)):
+                        slots[count], squares[count] = slot, dot(step, step)
+                        count += not _is_tied(ties, i, grid.rows[slot])
+                if count >= most or not radius < views.reach[i]:
+                    break
+                radius = min(1.4 * radius, views.reach[i])
+            farthest = math.sqrt(_keep_nearest(slots, squares, count, most))
+            enough[i] = 0.1 + 1.05 * (farthest if count >= most else radius)
+            for k in range(most):
+                seen[i, k] = grid.rows[slots[k]] if k < count else -1
 
 
 @helper
-def _is_tied(spans: Ints, rows: Ints, i: int, j: int) -> bool:
+def _is_tied(ties: Ties, i: int, j: int) -> bool:
     tied = False
-    for k in range(spans[i, 0], spans[i, 1]):
-        tied |= rows[k] == j
+    for k in entries(ties, i):
+        tied |= ties.rows[k] == j
     return tied
 
 
@@ -154,69 +154,33 @@ def _keep_nearest(slots: Ints, squares: Floats, count: int, most: int) -> float:
 
 
 @kernel
-def _see_strangers(
-    position: Floats, views: Floats, entities: Ints, tie_spans: Ints, tie_rows: Ints,
-    grid: Grid, walls: WallIndex, search_radius: Floats, spans: Ints, heeds: Ints,
-) -> None:  # fmt: skip
-    """The nearest strangers in sight, from a circle that widens until it holds enough."""
-    most = len(heeds) // max(len(position), 1)
-    for batch in prange(BATCHES):
-        slots, squares = np.empty(len(position) + 1, np.int32), np.empty(len(position) + 1)
-        first, last = rows_of_batch(batch, len(position))
-        for i in range(first, last):
-            x, y, seen = position[i, 0], position[i, 1], 0
-            radius = min(search_radius[i], views[i, 0])
-            clearance = walls.clearance[cell_at(walls, x, y)]
-            while most:
-                seen = 0
-                for k in range(collect(grid, i, x, y, radius, slots)):
-                    slot = slots[k]
-                    dx, dy = offset_to(grid, slot, x, y)
-                    if _in_view(views, i, dx, dy) and (
-                        radius < clearance or in_sight(walls, x, y, dx, dy)
-                    ):
-                        slots[seen], squares[seen] = slot, dx * dx + dy * dy
-                        seen += not _is_tied(tie_spans, tie_rows, i, grid.rows[slot])
-                if seen >= most or not radius < views[i, 0]:
-                    break
-                radius = min(1.4 * radius, views[i, 0])
-            farthest = math.sqrt(_keep_nearest(slots, squares, seen, most))
-            search_radius[i] = 0.1 + 1.05 * (farthest if seen >= most else radius)
-            spans[i, 0], spans[i, 1] = i * most, i * most + min(seen, most)
-            for k in range(min(seen, most)):
-                heeds[i * most + k] = entities[grid.rows[slots[k]]]
+def _weigh(
+    self_share: Floats, opinion: Opinion, ties: Ties, strangers: Links, p: Perception
+) -> None:
+    """c_ij = φ_ij s_ij / Σ_k φ_ik s_ik (Eq. 6)."""
+    for i in prange(len(self_share)):
+        total = own = max(opinion.self_weight[i], 1e-12)
+        for k in entries(ties, i):
+            heard = ties.attended[k] and _sways(opinion.shares, i, ties.rows[k], p.confidence)
+            ties.share[k] = ties.weight[k] if heard else 0.0
+            total = total + ties.share[k]
+        for k in entries(strangers, i):
+            heard = _sways(opinion.shares, i, strangers.rows[k], p.confidence)
+            strangers.share[k] = p.stranger_weight if heard else 0.0
+            total = total + strangers.share[k]
+        self_share[i] = own / total
+        for k in entries(ties, i):
+            ties.share[k] /= total
+        for k in entries(strangers, i):
+            strangers.share[k] /= total
 
 
 @helper
-def _within_confidence(opinion: Floats, confidence: float, i: int, j: int) -> bool:
+def _sways(opinion: Floats, i: int, j: int, confidence: float) -> bool:
+    """Whether the two opinions are within that total-variation distance."""
     if confidence >= 1.0:
         return True
     gap = 0.0
     for q in range(opinion.shape[1]):
         gap += abs(opinion[i, q] - opinion[j, q])
     return gap / 2 <= confidence
-
-
-@kernel
-def _weigh(
-    opinion: Floats, confidence: float, self_weight: Floats, self_share: Floats,
-    tie_spans: Ints, tie_rows: Ints, attended: Bools, tie_weight: Floats, tie_share: Floats,
-    spans: Ints, rows: Ints, stranger_weight: float, share: Floats,
-) -> None:  # fmt: skip
-    """Eq. 6."""
-    for i in prange(len(opinion)):
-        total = own = max(self_weight[i], 1e-12)
-        for k in range(tie_spans[i, 0], tie_spans[i, 1]):
-            heard = attended[k] and _within_confidence(opinion, confidence, i, tie_rows[k])
-            tie_share[k] = tie_weight[k] if heard else 0.0
-            total = total + tie_share[k]
-        for k in range(spans[i, 0], spans[i, 1]):
-            share[k] = (
-                stranger_weight if _within_confidence(opinion, confidence, i, rows[k]) else 0.0
-            )
-            total = total + share[k]
-        self_share[i] = own / total
-        for k in range(tie_spans[i, 0], tie_spans[i, 1]):
-            tie_share[k] /= total
-        for k in range(spans[i, 0], spans[i, 1]):
-            share[k] /= total

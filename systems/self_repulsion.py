@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 
-from engine import Column, Group, Opinion, Parameter, Simulation, System, prange
-from engine.base.arrays import Floats
-from engine.base.kernel import tick_kernel
+from engine import Column, Floats, Group, Opinion, Parameter, Simulation, System, kernel, prange
+from engine.toolkit import add, at
 
 
 class SelfRepulsion(System):
@@ -43,11 +42,10 @@ class SelfRepulsion(System):
         return np.minimum(share, 1.0 - self.least_drive) if self.limited else share
 
 
-@tick_kernel
+@kernel
 def _immerse(
     self_share: Floats, drive: Floats, most: float, immersion: Floats, force: Floats
 ) -> None:
     for i in prange(len(self_share)):
         immersion[i] = most * (1.0 - math.exp(1.0 - 1.0 / self_share[i]))
-        force[i, 0] -= immersion[i] * drive[i, 0]
-        force[i, 1] -= immersion[i] * drive[i, 1]
+        add(force, i, -immersion[i] * at(drive, i))  # Eq. 13

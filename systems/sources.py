@@ -1,9 +1,9 @@
 """Sources: agents arrive at a steady rate."""
 
 import math
+from typing import Any
 
 from engine import Simulation, System
-from engine.scene.schema import SourceSpec
 
 RETRY = 0.2  # s that a source waits when its area is full
 
@@ -31,7 +31,7 @@ class Sources(System):
         return any(self.spawned.get(s.at, 0) < _due(s, spec.duration) for s in spec.sources)
 
 
-def _due(source: SourceSpec, time: float) -> int:
+def _due(source: Any, time: float) -> int:
     """How many should have arrived by then. The first group is due at the start."""
     elapsed = (
         min(time + 1e-9, math.inf if source.stop is None else source.stop - 1e-9) - source.start

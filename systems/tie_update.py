@@ -4,9 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from engine import Parameter, Simulation, System
-from engine.base.arrays import Floats, Ints
-from engine.ecs.influence import sparse
+from engine import Floats, Ints, Parameter, Simulation, System
+from engine.toolkit import sparse
 
 USUAL_DISTANCE = 1.0  # m; Eq. 11's d0, for a tie that has none of its own
 

@@ -3,16 +3,16 @@
 import contextlib
 import functools
 import inspect
-import types
-import zlib
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
-from pathlib import Path
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.extending import is_jitted
+from numba.extending import typeof_impl
+
+from engine.base.compiling import cached_build, is_cached
 
 if TYPE_CHECKING:
     prange = range
@@ -20,17 +20,20 @@ else:
     prange = numba.prange
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Bundle = TypeVar("Bundle", bound=type)
 
 # Below this many rows, waking a second thread costs more than it saves.
 THREADED_FROM = 2000
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+# Without the runtime, passing an array costs no atomic reference count.
+HELPER_OPTIONS = {"forceinline": True, "_nrt": False, **_OPTIONS}
+_KIND_PARTS = ("type({})", "{}.dtype", "{}.ndim", "{}.flags.num")
 _hurried = ContextVar("hurried", default=False)
 
 
 def helper(function: Function) -> Function:
     """Compile a small function into the kernels that call it. It cannot allocate arrays."""
-    # Without the runtime, passing an array costs no atomic reference count.
-    return cast(Function, numba.njit(forceinline=True, _nrt=False, **_OPTIONS)(function))
+    return cast(Function, numba.njit(**HELPER_OPTIONS)(function))
 
 
 def kernel(function: Function) -> Function:
@@ -39,30 +42,16 @@ def kernel(function: Function) -> Function:
     A `prange` loop runs on all threads once the first argument has THREADED_FROM rows. Each pass
     must write to its own row only; the result then does not depend on the number of threads.
     """
-    builds = _builds(function)
-    if builds[0] is builds[1]:
-        return cast(Function, builds[0])
-    by_size = _by_size(function, builds, same_types=False)
-
-    @functools.wraps(function)
-    def call(*args: Any, **named: Any) -> Any:
-        if named:
-            bound = inspect.signature(function).bind(*args, **named)
-            bound.apply_defaults()
-            args = bound.args
-        has_rows = args and isinstance(args[0], np.ndarray) and args[0].ndim
-        return (by_size if has_rows else builds[0])(*args)
-
-    return cast(Function, call)
+    return function if numba.config.DISABLE_JIT else cast(Function, Kernel(function))
 
 
-def tick_kernel(function: Function) -> Function:
-    """A `kernel` whose arguments have the same types and memory layouts in every call.
+def bundle(kind: Bundle) -> Bundle:
+    """Mark a named tuple whose fields always have the same types, so that no call checks them.
 
-    Only its first call has them worked out, which takes longer than a small crowd's loop does.
-    Pass it nothing but numbers, whole columns, links and the engine's indexes.
+    Keep it flat: numba's threaded build refuses a tuple within a tuple.
     """
-    return _by_size(function, _builds(function), same_types=True)
+    kind.is_bundle = True  # type: ignore[attr-defined]
+    return kind
 
 
 @contextlib.contextmanager
@@ -75,96 +64,91 @@ def without_waiting() -> Iterator[None]:
         _hurried.reset(token)
 
 
-def _builds(function: Any) -> list[Any]:
-    """The build for few rows, and the build for many."""
-    serial = _compile(function, parallel=False)
-    if "prange" not in function.__code__.co_names or numba.config.NUMBA_NUM_THREADS == 1:
-        return [serial, serial]
-    return [serial, _compile(function, parallel=True)]
+class Kernel:
+    """Goes straight to the machine code while its arguments stay of the kinds that they were.
 
-
-def _by_size(function: Function, builds: list[Any], *, same_types: bool) -> Function:
-    ready: list[Any] = [None, None]
-    is_cached = functools.cache(_is_cached)
-
-    def first_call(*args: Any) -> Any:
-        many = len(args[0]) >= THREADED_FROM
-        build, other = builds[many], ready[not many]
-        if other and _hurried.get() and not is_cached(build):
-            return other(*args)
-        if same_types:  # a whole number given for a float must not fix its type for good
-            kinds = inspect.get_annotations(function).values()
-            args = tuple(float(a) if k is float else a for a, k in zip(args, kinds, strict=False))
-        result = build(*args)
-        fixed = same_types and is_jitted(build) and len(build.signatures) == 1
-        ready[many] = build.get_overload(build.signatures[0]) if fixed else build
-        return result
-
-    @functools.wraps(function)
-    def call(*args: Any) -> Any:
-        return (ready[len(args[0]) >= THREADED_FROM] or first_call)(*args)
-
-    return cast(Function, call)
-
-
-def _is_cached(build: Any) -> bool:
-    try:
-        return bool(build._cache._cache_file._load_index())
-    except AttributeError:  # it has no cache
-        return False
-
-
-def _compile(function: Any, *, parallel: bool) -> Any:
-    # numba files its cache by name, and notices neither options nor edits to helpers elsewhere.
-    twin = types.FunctionType(
-        function.__code__,
-        function.__globals__,
-        function.__name__,
-        function.__defaults__,
-        function.__closure__,
-    )
-    twin.__doc__ = function.__doc__
-    twin.__qualname__ = f"{function.__qualname__}_{int(parallel)}_{_helper_stamp(function):x}"
-    compiled = numba.njit(parallel=parallel, nogil=True, **_OPTIONS)(twin)
-    with contextlib.suppress(RuntimeError):  # no folder can hold the cache
-        if is_jitted(compiled):
-            compiled.enable_caching()
-            if function.__module__.startswith(("engine.", "systems.")):
-                _load_lightly(compiled._cache)
-    return compiled
-
-
-def _load_lightly(cache: Any) -> None:
-    """Before it reads its cache, numba imports the whole of its compiler, and scipy.linalg.
-
-    That is a quarter of the time to the first frame, and our own kernels need only its runtime.
+    numba takes longer to work out their types than a small crowd's loop takes to run.
     """
-    if not hasattr(cache, "_load_overload"):
-        return
-    load_fully = cache.load_overload
 
-    def load(signature: Any, context: Any) -> Any:
-        with contextlib.suppress(Exception):
-            from numba.core.runtime import rtsys
+    __call__ = property(attrgetter("_call"))
 
-            rtsys.initialize(context)
-            if (found := cache._load_overload(signature, context)) is not None:
-                return found
-        return load_fully(signature, context)
+    def __init__(self, function: Any) -> None:
+        functools.update_wrapper(self, function)
+        self.py_func = function
+        self._threads = (
+            "prange" in function.__code__.co_names and numba.config.NUMBA_NUM_THREADS > 1
+        )
+        self._builds: dict[bool, Any] = {}
+        self._call: Callable[..., Any] = self._dispatch
+        self._ready: dict[tuple[Any, ...], Callable[..., Any]] = {}
 
-    cache.load_overload = load
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return getattr(self.build(threaded=False), name)  # such as numba's `inspect_types`
+
+    def build(self, threaded: bool) -> Any:
+        """numba's dispatcher. It is made late, when all that the function names is defined."""
+        if threaded not in self._builds:
+            self._builds[threaded] = cached_build(self.py_func, threaded, **_OPTIONS)
+        return self._builds[threaded]
+
+    def _dispatch(self, /, *args: Any, **named: Any) -> Any:
+        if named or len(args) != self.py_func.__code__.co_argcount:
+            bound = inspect.signature(self.py_func).bind(*args, **named)
+            bound.apply_defaults()
+            args = bound.args
+        splits = self._threads and bool(args) and type(args[0]) is np.ndarray and args[0].ndim > 0
+        many = splits and len(args[0]) >= THREADED_FROM
+        kinds = tuple(map(_kind_of, args))
+        if (many, kinds) not in self._ready:
+            build, other = self.build(many), self._ready.get((not many, kinds))
+            if other and _hurried.get() and not is_cached(build):
+                return self.build(not many)(*args)
+            entry = build.compile(tuple(build.typeof_pyval(_as_declared(arg)) for arg in args))
+            if not all(map(_is_told_by_kind, args)):
+                entry = build
+            rows = f"(len(args[0]) >= {THREADED_FROM}) is {many}" if splits else "True"
+            self._ready[many, kinds] = _guarded(entry, kinds, rows, self._dispatch)
+        self._call = self._ready[many, kinds]
+        return self._call(*args)
 
 
-def _helper_stamp(function: Any) -> int:
-    stamp = 0
-    for name in function.__code__.co_names:
-        called = function.__globals__.get(name)
-        if called is not None and is_jitted(called) and called.py_func is not function:
-            own = _file_stamp(called.py_func.__code__.co_filename)
-            stamp = zlib.crc32(f"{own} {_helper_stamp(called.py_func)}".encode(), stamp)
-    return stamp
+def _kind_of(arg: Any) -> tuple[Any, ...]:
+    return (
+        (np.ndarray, arg.dtype, arg.ndim, arg.flags.num)
+        if type(arg) is np.ndarray
+        else (type(arg),)
+    )
 
 
-@functools.cache
-def _file_stamp(file: str) -> int:
-    return zlib.crc32(Path(file).read_bytes()) if Path(file).is_file() else 0
+def _guarded(entry: Any, kinds: tuple[Any, ...], rows: str, otherwise: Any) -> Any:
+    """`entry` for arguments of those kinds. The test is written out, since a loop is slower."""
+    names, tests = {"entry": entry, "otherwise": otherwise}, [f"len(args) == {len(kinds)}"]
+    for k, kind in enumerate(kinds):
+        for part, (what, value) in enumerate(zip(_KIND_PARTS, kind, strict=False)):
+            names[f"kind_{k}_{part}"] = value
+            tests.append(f"{what.format(f'args[{k}]')} == kind_{k}_{part}")
+    test = " and ".join(["not named", *tests, rows])
+    return eval(
+        f"lambda *args, **named: entry(*args) if {test} else otherwise(*args, **named)", names
+    )
+
+
+@typeof_impl.register(Kernel)
+def _as_numba_sees_it(called: Kernel, context: Any) -> Any:
+    """So that one kernel can call another."""
+    return numba.typeof(called.build(threaded=False))
+
+
+def _is_told_by_kind(arg: Any) -> bool:
+    return type(arg) in (np.ndarray, float, int, bool) or hasattr(arg, "is_bundle")
+
+
+def _as_declared(arg: Any) -> Any:
+    """A whole number in a bundle's float must not fix that field's type for good."""
+    if not hasattr(arg, "is_bundle"):
+        return arg
+    declared = inspect.get_annotations(type(arg))
+    floats = [name for name in arg._fields if declared.get(name) is float]
+    return arg._replace(**{name: float(getattr(arg, name)) for name in floats})

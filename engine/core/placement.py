@@ -9,10 +9,11 @@ from shapely.geometry.base import BaseGeometry
 from engine.base.arrays import Floats, Ints
 from engine.base.errors import InputError
 from engine.base.kernel import helper, kernel
+from engine.base.vectors import Vec, at, dot, put
 from engine.core.stage import Stage
 from engine.space.floor import Floor, as_points
 from engine.space.geometry import edges_of, encloses
-from engine.space.walls import WallIndex, in_sight, wall_distance
+from engine.space.walls import Walls, in_sight, wall_distance
 
 OFF_WALL = 0.002  # m; nobody starts nearer to a wall than this, so each has a side
 FOLLOWER_TRIES = 40
@@ -53,9 +54,8 @@ def find_spots(
         bodies = np.vstack([taken, np.column_stack([np.zeros((len(radii), 2)), radii])])
         darts = random.random((4096, 2))
         outline = edges_of(area)
-        end = _settle(
-            bodies, len(taken), candidates, together, darts, outline, floor.walls, *floor.period
-        )
+        period = Vec(*floor.period)
+        end = _settle(bodies, len(taken), candidates, together, darts, outline, floor.walls, period)
         return bodies[len(taken) : end, :2]
 
     for tries in (2, 12) if len(radii) > 20_000 else (3, 60):
@@ -125,15 +125,13 @@ def _bucket(column: int, row: int, buckets: int) -> int:
 
 
 @helper
-def _is_free(
-    bodies: Floats, i: int, x: float, y: float, cell: float, newest: Ints, older: Ints
-) -> bool:
-    for column in range(math.floor(x / cell) - 1, math.floor(x / cell) + 2):
-        for row in range(math.floor(y / cell) - 1, math.floor(y / cell) + 2):
+def _is_free(bodies: Floats, i: int, spot: Vec, cell: float, newest: Ints, older: Ints) -> bool:
+    for column in range(math.floor(spot.x / cell) - 1, math.floor(spot.x / cell) + 2):
+        for row in range(math.floor(spot.y / cell) - 1, math.floor(spot.y / cell) + 2):
             j = newest[_bucket(column, row, len(newest))]
             while j >= 0:
-                gap = (bodies[j, 0] - x) ** 2 + (bodies[j, 1] - y) ** 2
-                if gap < (bodies[i, 2] + bodies[j, 2]) ** 2:
+                apart = at(bodies, j) - spot
+                if dot(apart, apart) < (bodies[i, 2] + bodies[j, 2]) ** 2:
                     return False
                 j = older[j]
     return True
@@ -147,9 +145,8 @@ def _settle(
     group_size: int,
     darts: Floats,
     outline: Floats,
-    walls: WallIndex,
-    period_x: float,
-    period_y: float,
+    walls: Walls,
+    period: Vec,
 ) -> int:
     """Place bodies[first:], and return the end of those that found room."""
     cell, buckets = 0.0, 64
@@ -168,23 +165,23 @@ def _settle(
                 dart = (dart + 1) % len(darts)
                 reach = (0.6 + 0.03 * tries) * math.sqrt(group_size * darts[dart, 0]) * 0.6
                 turn = 2 * math.pi * darts[dart, 1]
-                dx, dy = (cell + reach) * math.cos(turn), (cell + reach) * math.sin(turn)
-                x, y = bodies[leader, 0] + dx, bodies[leader, 1] + dy
-                if not encloses(outline, 0, len(outline), x, y):
+                step = (cell + reach) * Vec(math.cos(turn), math.sin(turn))
+                spot = at(bodies, leader) + step
+                if not encloses(outline, 0, len(outline), spot):
                     continue
-                if not in_sight(walls, bodies[leader, 0], bodies[leader, 1], dx, dy):
+                if not in_sight(walls, at(bodies, leader), step):
                     continue
             elif candidate < len(candidates):
-                x, y = candidates[candidate, 0], candidates[candidate, 1]
+                spot = at(candidates, candidate)
                 candidate += 1
             else:
                 return i
-            placed = wall_distance(walls, x, y) >= 0.998 * bodies[i, 2]
-            for shift_x in range(-1, 2) if period_x else range(1):
-                for shift_y in range(-1, 2) if period_y else range(1):
-                    image_x, image_y = x + shift_x * period_x, y + shift_y * period_y
-                    placed = placed and _is_free(bodies, i, image_x, image_y, cell, newest, older)
-            bodies[i, 0], bodies[i, 1] = x, y
+            placed = wall_distance(walls, spot) >= 0.998 * bodies[i, 2]
+            for shift_x in range(-1, 2) if period.x else range(1):
+                for shift_y in range(-1, 2) if period.y else range(1):
+                    image = spot + Vec(shift_x * period.x, shift_y * period.y)
+                    placed = placed and _is_free(bodies, i, image, cell, newest, older)
+            put(bodies, i, spot)
         column, row = math.floor(bodies[i, 0] / cell), math.floor(bodies[i, 1] / cell)
         bucket = _bucket(column, row, buckets)
         older[i], newest[bucket] = newest[bucket], i

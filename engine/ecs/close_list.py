@@ -3,22 +3,23 @@
 import numpy as np
 
 from engine.base.arrays import Floats, Ints
-from engine.base.kernel import prange, tick_kernel
+from engine.base.kernel import kernel, prange
+from engine.base.vectors import Vec, at, dot
 from engine.ecs.columns import Column
-from engine.ecs.components import Position
+from engine.ecs.components import Body, Position
 from engine.ecs.links import Links
 from engine.ecs.store import Store
 from engine.space.floor import Floor
 from engine.space.geometry import shortest
-from engine.space.neighbours import BATCHES, Grid, build_grid, collect, rows_of_batch
+from engine.space.neighbours import BATCHES, Grid, batch_rows, build_grid, collect
 
 SKIN = 0.4  # m; the list holds until somebody has moved half of this
 
 
 class CloseList(Links):
-    """Everyone within a cutoff of each agent, and a few more.
+    """Every body within some gap of each agent's, and a few more.
 
-    Each agent's entries are in the order of their entities. A sum over those within the cutoff
+    Each agent's entries are in the order of their entities. A sum over those within the gap
     therefore does not depend on when the list was made, and rewinding need not keep it.
     """
 
@@ -34,9 +35,12 @@ class CloseList(Links):
     def forget(self) -> None:
         self.cutoff = 0.0
 
-    def refresh(self, floor: Floor, cutoff: float) -> None:
-        positions, anchors = self.store[Position], self.store[CloseList.anchor]
-        if cutoff <= self.cutoff and not _strayed(positions, anchors, *floor.period):
+    def refresh(self, floor: Floor, gap: float) -> None:
+        store = self.store
+        positions, anchors = store[Position], store[CloseList.anchor]
+        strayed, widest = _survey(positions, anchors, store[Body.radius], *floor.period)
+        cutoff = 2 * widest + gap
+        if cutoff <= self.cutoff and not strayed:
             return
         self.cutoff, anchors[:] = cutoff, positions
         grid = build_grid(positions, floor, cutoff + SKIN)
@@ -52,17 +56,20 @@ class CloseList(Links):
         self._rows, self._layout = rows, self.store.layout
 
 
-@tick_kernel
-def _strayed(positions: Floats, anchors: Floats, period_x: float, period_y: float) -> bool:
+@kernel
+def _survey(
+    positions: Floats, anchors: Floats, radii: Floats, period_x: float, period_y: float
+) -> tuple[bool, float]:
+    """Whether somebody has moved by half the skin, and the largest radius."""
+    strayed, widest = False, 0.0
     for i in range(len(positions)):
-        dx = shortest(positions[i, 0] - anchors[i, 0], period_x)
-        dy = shortest(positions[i, 1] - anchors[i, 1], period_y)
-        if dx * dx + dy * dy > (SKIN / 2) ** 2:
-            return True
-    return False
+        step = at(positions, i) - at(anchors, i)
+        step = Vec(shortest(step.x, period_x), shortest(step.y, period_y))
+        strayed, widest = strayed | (dot(step, step) > (SKIN / 2) ** 2), max(widest, radii[i])
+    return strayed, widest
 
 
-@tick_kernel
+@kernel
 def _gather(
     positions: Floats,
     entities: Ints,
@@ -76,9 +83,8 @@ def _gather(
     width = len(rows) // max(len(positions), 1)
     for batch in prange(BATCHES):
         slots, found = np.empty(len(positions) + 1, np.int32), np.empty(width, np.int32)
-        first, last = rows_of_batch(batch, len(positions))
-        for i in range(first, last):
-            count = collect(grid, i, positions[i, 0], positions[i, 1], reach, slots)
+        for i in batch_rows(batch, len(positions)):
+            count = collect(grid, i, at(positions, i), reach, slots)
             spans[i, 0], spans[i, 1] = i * width, i * width + count
             if count > width:
                 continue

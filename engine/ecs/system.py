@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import esper
 
 from engine.base.arrays import Ints
+from engine.base.bundles import Settings
 
 if TYPE_CHECKING:
     from engine.simulation import Simulation
@@ -21,6 +22,7 @@ class System(esper.Processor):
     enabled: bool = True
     interval: Any = 0.0  # s; above 0, it acts on the first tick and then once per interval
     transient: tuple[str, ...] = ()  # attributes that rewinding leaves alone, such as caches
+    settings: Any = Settings()  # its numbers and switches, as one argument for a kernel
 
     def process(self, sim: "Simulation") -> None:
         """Do one tick's work."""

@@ -6,25 +6,21 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.base.arrays import Floats, Ints
-from engine.base.kernel import helper, kernel, prange
+from engine.base.kernel import bundle, helper, kernel, prange
+from engine.base.vectors import Vec, at, dot, put
 from engine.space.floor import Floor
 from engine.space.geometry import shortest
-from engine.space.walls import WallIndex, in_sight
+from engine.space.walls import Walls, in_sight
 
 BATCHES = 16
 
 
+@bundle
 class Grid(NamedTuple):
     """Agents sorted by cell. Slot s holds row `rows[s]`, which is at `xy[s]`.
 
     The cells repeat across the plane like tiles. That serves periodic floors, and keeps the grid
-    small however far one agent strays. Visit the agents near a point like this:
-
-        block = cells_near(grid, x, y, radius)
-        for strip in range(block[0]):
-            first, last = slots_in(grid, block, strip)
-            for slot in range(first, last):
-                dx, dy = offset_to(grid, slot, x, y)
+    small however far one agent strays.
     """
 
     start: Ints
@@ -50,14 +46,14 @@ class Pairs(NamedTuple):
 def build_grid(positions: Floats, floor: Floor, cell: float) -> Grid:
     """Index positions in cells of about that size."""
     cell = max(cell, 0.05)
-    counts = [max(int((length or spread + cell) / cell), 1) for length, spread in
-              zip(floor.period, _spread(positions), strict=True)]  # fmt: skip
+    spans = zip(floor.period, _spread(positions), strict=True)
+    counts = [max(int((period or spread + cell) / cell), 1) for period, spread in spans]
     most = 4 * len(positions) + 64
     shrink = max(math.sqrt(counts[0] * counts[1] / most), 1.0)
     nx, ny = (min(max(int(count / shrink), 1), most) for count in counts)
     per_x, per_y = (
-        n / length * max(int(length / cell / n), 1) if length else 1 / cell
-        for n, length in zip((nx, ny), floor.period, strict=True)
+        n / period * max(int(period / cell / n), 1) if period else 1 / cell
+        for n, period in zip((nx, ny), floor.period, strict=True)
     )
     sorted_by_cell = _sort_into_cells(positions, per_x, per_y, nx, ny)
     return Grid(*sorted_by_cell, per_x, per_y, nx, ny, *floor.period)
@@ -82,8 +78,9 @@ def _wrapped(cell: int, count: int) -> int:
 
 
 @helper
-def cells_near(grid: Grid, x: float, y: float, radius: float) -> tuple[int, int, int, int]:
+def _cells_near(grid: Grid, point: Vec, radius: float) -> tuple[int, int, int, int]:
     """The block of cells round a point: strips, first column, column after the last, first row."""
+    x, y = point
     radius = min(radius, 1e12)
     left, bottom = math.floor((x - radius) * grid.per_x), math.floor((y - radius) * grid.per_y)
     wide = min(math.floor((x + radius) * grid.per_x) - left + 1, grid.nx)
@@ -94,45 +91,43 @@ def cells_near(grid: Grid, x: float, y: float, radius: float) -> tuple[int, int,
 
 
 @helper
-def slots_in(grid: Grid, block: tuple[int, int, int, int], strip: int) -> tuple[int, int]:
-    """The first slot of one strip of a block, and the slot after its last."""
+def _slots_in(grid: Grid, block: tuple[int, int, int, int], strip: int) -> range:
     _, left, right, row = block
     if right > grid.nx:
         left, right = (0, right - grid.nx) if strip & 1 else (left, grid.nx)
         strip >>= 1
     row += strip
     base = (row - grid.ny if row >= grid.ny else row) * grid.nx
-    return grid.start[base + left], grid.start[base + right]
+    return range(grid.start[base + left], grid.start[base + right])
 
 
 @helper
-def offset_to(grid: Grid, slot: int, x: float, y: float) -> tuple[float, float]:
-    """The vector from (x, y) to the agent in a slot."""
-    dx, dy = grid.xy[slot, 0] - x, grid.xy[slot, 1] - y
-    return shortest(dx, grid.period_x), shortest(dy, grid.period_y)
+def offset_to(grid: Grid, slot: int, point: Vec) -> Vec:
+    """The vector from the point to the agent in a slot."""
+    step = at(grid.xy, slot) - point
+    return Vec(shortest(step.x, grid.period_x), shortest(step.y, grid.period_y))
 
 
 @helper
-def collect(grid: Grid, i: int, x: float, y: float, radius: float, slots: Ints) -> int:
-    """Put the slots within `radius` of (x, y), but for row i's, into `slots`, and count them.
+def collect(grid: Grid, i: int, centre: Vec, radius: float, slots: Ints) -> int:
+    """Put the slots within `radius` of the centre, but for row i's, into `slots`, and count them.
 
     `slots` needs room for one more than there are agents.
     """
-    block, found = cells_near(grid, x, y, radius), 0
+    block, found = _cells_near(grid, centre, radius), 0
     for strip in range(block[0]):
-        first, last = slots_in(grid, block, strip)
-        for slot in range(first, last):
-            dx, dy = offset_to(grid, np.uint32(slot), x, y)  # type: ignore[arg-type]
+        for slot in _slots_in(grid, block, strip):
+            step = offset_to(grid, np.uint32(slot), centre)  # type: ignore[arg-type]
             # Written always and kept sometimes: a branch here would be mispredicted.
             slots[np.uint32(found)] = slot
-            found += (dx * dx + dy * dy < radius * radius) & (grid.rows[np.uint32(slot)] != i)
+            found += (dot(step, step) < radius * radius) & (grid.rows[np.uint32(slot)] != i)
     return found
 
 
 @helper
-def rows_of_batch(batch: int, count: int) -> tuple[int, int]:
+def batch_rows(batch: int, count: int) -> range:
     """One of BATCHES stretches of rows. A thread allocates its scratch arrays once for each."""
-    return count * batch // BATCHES, count * (batch + 1) // BATCHES
+    return range(count * batch // BATCHES, count * (batch + 1) // BATCHES)
 
 
 @kernel
@@ -169,7 +164,7 @@ def _sort_into_cells(
 def _list_pairs(
     positions: Floats,
     grid: Grid,
-    walls: WallIndex,
+    walls: Walls,
     radius: float,
     need_sight: bool,
     ends: Ints,
@@ -177,20 +172,16 @@ def _list_pairs(
     offsets: Floats,
 ) -> None:
     """With no room in `others`, count each row's pairs into `ends`; else fill up to `ends`."""
-    for i in prange(len(positions)):
-        x, y, found = positions[i, 0], positions[i, 1], 0
-        block = cells_near(grid, x, y, radius)
-        for strip in range(block[0]):
-            first, last = slots_in(grid, block, strip)
-            for slot in range(first, last):
-                dx, dy = offset_to(grid, slot, x, y)
-                if dx * dx + dy * dy >= radius * radius or grid.rows[slot] == i:
-                    continue
-                if need_sight and not in_sight(walls, x, y, dx, dy):
-                    continue
-                found += 1
-                if len(others):
-                    k = ends[i] - found
-                    others[k], offsets[k, 0], offsets[k, 1] = grid.rows[slot], dx, dy
-        if not len(others):
-            ends[i] = found
+    for batch in prange(BATCHES):
+        slots = np.empty(len(positions) + 1, np.int32)
+        for i in batch_rows(batch, len(positions)):
+            here, found = at(positions, i), 0
+            for k in range(collect(grid, i, here, radius, slots)):
+                step = offset_to(grid, slots[k], here)
+                if not need_sight or in_sight(walls, here, step):
+                    found += 1
+                    if len(others):
+                        others[ends[i] - found] = grid.rows[slots[k]]
+                        put(offsets, ends[i] - found, step)
+            if not len(others):
+                ends[i] = found

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.base.arrays import Bools, Floats, Ints
-from engine.base.kernel import helper, kernel
+from engine.base.kernel import bundle, helper, kernel
+from engine.base.vectors import Vec, at, dot, length
 from engine.space.geometry import away_from, crosses
 
 REACH = 1.0  # m; a cell lists every wall within this distance of any of its points
@@ -14,7 +15,8 @@ FINEST_CELL = 0.5
 MOST_CELLS = 4_000_000
 
 
-class WallIndex(NamedTuple):
+@bundle
+class Walls(NamedTuple):
     """Cell c lists the walls `segments[listed[start[c]:start[c + 1]]]`."""
 
     segments: Floats
@@ -28,79 +30,116 @@ class WallIndex(NamedTuple):
     ny: int
 
 
-def index_walls(segments: Floats) -> WallIndex:
+def index_walls(segments: Floats) -> Walls:
     """Index (k, 4) segments, none of zero length."""
     segments = np.ascontiguousarray(segments, dtype=float)
     ends = segments.reshape(-1, 2) if len(segments) else np.zeros((1, 2))
     low, size = ends.min(axis=0) - 2 * REACH, np.ptp(ends, axis=0) + 4 * REACH
     cell = max(FINEST_CELL, math.sqrt(size[0] * size[1] / MOST_CELLS))
-    nx, ny = (int(length / cell) + 1 for length in size)
+    nx, ny = (int(side / cell) + 1 for side in size)
     x0, y0 = float(low[0]), float(low[1])
     start, listed, nearest = _list_walls(segments, x0, y0, cell, nx, ny)
     steps = _steps_to_walls(np.diff(start).reshape(ny, nx)).ravel()
     near = np.maximum(nearest - cell * math.sqrt(0.5) - 1e-3, 0)  # from a corner, not the centre
     clearance = np.where(steps > 0, REACH + (steps - 1) * cell, near).astype(np.float32)
-    return WallIndex(segments, start, listed, clearance, x0, y0, 1 / cell, nx, ny)
+    return Walls(segments, start, listed, clearance, x0, y0, 1 / cell, nx, ny)
 
 
 @helper
-def cell_at(walls: WallIndex, x: float, y: float) -> int:
-    """The cell that holds (x, y), or the nearest one."""
-    column = int(min(max((x - walls.x0) * walls.per_metre, 0.0), walls.nx - 1.0))
-    row = int(min(max((y - walls.y0) * walls.per_metre, 0.0), walls.ny - 1.0))
+def _cell_at(walls: Walls, point: Vec) -> int:
+    """The cell that holds the point, or the nearest one."""
+    column = int(min(max((point.x - walls.x0) * walls.per_metre, 0.0), walls.nx - 1.0))
+    row = int(min(max((point.y - walls.y0) * walls.per_metre, 0.0), walls.ny - 1.0))
     return row * walls.nx + column
 
 
 @helper
-def wall_crossed(walls: WallIndex, x: float, y: float, dx: float, dy: float) -> int:
-    """A wall that the step (dx, dy) from (x, y) meets, or -1."""
-    length = math.sqrt(dx * dx + dy * dy)
-    walked = 0.0
+def clearance(walls: Walls, point: Vec) -> float:
+    """No wall is nearer than this. It is quick, and spares most other questions."""
+    return walls.clearance[_cell_at(walls, point)]
+
+
+@helper
+def walls_near(walls: Walls, point: Vec) -> range:
+    """Numbers for `from_wall`: every wall within REACH of the point, and a few more."""
+    cell = _cell_at(walls, point)
+    return range(walls.start[cell], walls.start[cell + 1])
+
+
+@helper
+def from_wall(walls: Walls, w: int, point: Vec) -> Vec:
+    """The vector from the nearest point of that wall to the point."""
+    return away_from(walls.segments, walls.listed[w], point)
+
+
+@helper
+def from_nearest_wall(walls: Walls, point: Vec) -> Vec:
+    """The same for the nearest of all. With none within REACH, it is that long."""
+    nearest = Vec(REACH, 0.0)
+    for w in walls_near(walls, point):
+        away = from_wall(walls, w, point)
+        if dot(away, away) < dot(nearest, nearest):
+            nearest = away
+    return nearest
+
+
+@helper
+def is_exposed(walls: Walls, w: int, point: Vec) -> bool:
+    """Whether no other wall stands before that one. Of those that share a corner, one is."""
+    away = from_wall(walls, w, point)
+    for other in walls_near(walls, point):
+        apart = from_wall(walls, other, point) - away
+        if abs(apart.x) + abs(apart.y) < 1e-7:
+            if other < w:
+                return False
+        elif crosses(walls.segments, walls.listed[other], point, -1.000001 * away):
+            return False
+    return True
+
+
+@helper
+def wall_crossed(walls: Walls, point: Vec, step: Vec) -> int:
+    """A wall that a step from the point meets, or -1."""
+    whole, walked = length(step), 0.0
     while True:
-        share = walked / length if walked > 0.0 else 0.0
-        cell = cell_at(walls, x + share * dx, y + share * dy)
-        if length - walked < walls.clearance[cell]:
+        cell = _cell_at(walls, point + (walked / whole if walked > 0.0 else 0.0) * step)
+        if whole - walked < walls.clearance[cell]:
             return -1
-        for slot in range(walls.start[cell], walls.start[cell + 1]):
-            if crosses(walls.segments, walls.listed[slot], x, y, dx, dy):
-                return walls.listed[slot]
+        for w in range(walls.start[cell], walls.start[cell + 1]):
+            if crosses(walls.segments, walls.listed[w], point, step):
+                return w
         walked += max(REACH, walls.clearance[cell])
-        if not walked < length:
+        if not walked < whole:
             return -1
 
 
 @helper
-def in_sight(walls: WallIndex, x: float, y: float, dx: float, dy: float) -> bool:
-    """Whether no wall lies between (x, y) and (x + dx, y + dy)."""
-    return wall_crossed(walls, x, y, dx, dy) < 0
+def in_sight(walls: Walls, point: Vec, step: Vec) -> bool:
+    """Whether no wall lies between the point and the end of a step from it."""
+    return wall_crossed(walls, point, step) < 0
 
 
 @helper
-def wall_distance(walls: WallIndex, x: float, y: float) -> float:
+def wall_distance(walls: Walls, point: Vec) -> float:
     """The distance to the nearest wall, or REACH if that is less."""
-    cell = cell_at(walls, x, y)
-    least = REACH * REACH
-    for slot in range(walls.start[cell], walls.start[cell + 1]):
-        dx, dy = away_from(walls.segments, walls.listed[slot], x, y)
-        least = min(least, dx * dx + dy * dy)
-    return math.sqrt(least)
+    return length(from_nearest_wall(walls, point))
 
 
 @kernel
-def lines_clear(origins: Floats, steps: Floats, walls: WallIndex) -> Bools:
+def lines_clear(origins: Floats, steps: Floats, walls: Walls) -> Bools:
     """`in_sight` for each row."""
     clear = np.empty(len(origins), np.bool_)
     for i in range(len(origins)):
-        clear[i] = in_sight(walls, origins[i, 0], origins[i, 1], steps[i, 0], steps[i, 1])
+        clear[i] = in_sight(walls, at(origins, i), at(steps, i))
     return clear
 
 
 @kernel
-def wall_distances(points: Floats, walls: WallIndex) -> Floats:
+def wall_distances(points: Floats, walls: Walls) -> Floats:
     """`wall_distance` for each row."""
     distances = np.empty(len(points))
     for i in range(len(points)):
-        distances[i] = wall_distance(walls, points[i, 0], points[i, 1])
+        distances[i] = wall_distance(walls, at(points, i))
     return distances
 
 
@@ -125,12 +164,12 @@ def _list_walls(
                     high = ay + (by - ay) * min(max((x + margin - ax) / (bx - ax), 0.0), 1.0)
                 bottom = max(int((min(low, high) - margin - y0) / cell), 0)
                 for row in range(bottom, min(int((max(low, high) + margin - y0) / cell) + 1, ny)):
-                    dx, dy = away_from(segments, k, x, y0 + (row + 0.5) * cell)
-                    if dx * dx + dy * dy <= margin * margin:
+                    distance = length(away_from(segments, k, Vec(x, y0 + (row + 0.5) * cell)))
+                    if distance <= margin:
                         here = row * nx + column
                         if filling:
                             listed[start[here + 1]] = k
-                            nearest[here] = min(nearest[here], math.sqrt(dx * dx + dy * dy))
+                            nearest[here] = min(nearest[here], distance)
                         start[here + 2 - filling] += 1
         if not filling:
             for c in range(1, len(start)):

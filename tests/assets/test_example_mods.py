@@ -150,3 +150,19 @@ def test_deffuant_keeps_the_mean_and_ends_in_about_one_over_two_d_camps(confiden
     sizes = [len(camp) for camp in np.split(shares, np.flatnonzero(np.diff(shares) > 0.02) + 1)]
     assert "opinion_update" not in sim.systems and sum(size > 10 for size in sizes) in camps
     assert sim[Opinion].mean(axis=0) == pytest.approx(mean)
+
+
+def test_helbing_is_under_60_lines_and_gives_the_published_forces():
+    assert len((BUNDLED_FOLDER / "helbing.py").read_text(encoding="utf-8").splitlines()) < 60
+    agents = [
+        {"position": [5, 0.28], "velocity": [1, 0]},
+        {"position": [5, 0.86], "velocity": [0.5, 0]},
+    ]
+    scene = {"floor": {"walkable": [0, 0, 10, 10]}, "defaults": {"radius": 0.3}, "agents": agents}
+    sim = Simulation.load(scene, mods=["helbing"])
+    sim.step()
+    push = 2000 * math.exp(0.02 / 0.08) + 1.2e5 * 0.02  # each overlap is 2 cm
+    far_wall, rub = 2000 * math.exp(-0.56 / 0.08), 2.4e5 * 0.02
+    expected = [[-rub * 0.5 - rub * 1, 0], [rub * 0.5, push + far_wall]]
+    assert sim.forces["helbing"] == pytest.approx(np.array(expected), abs=1e-6)
+    assert not {"headway", "contact"} & set(sim.systems)

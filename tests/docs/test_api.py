@@ -21,7 +21,7 @@ NAMES = {entry.partition("(")[0].replace("Simulation.", "sim.") for entry in ENT
 
 # Without an underscore because the engine's own parts share them, but not public.
 INTERNAL = {
-    "sim": "actions canvas close_list declared_metrics first_scene first_settings grid keys layers "
+    "sim": "actions canvas declared_metrics first_scene first_settings keys layers "
     "mods registry render spawn_from state steering strangers",
     "System": "priority",
 }
@@ -90,6 +90,6 @@ def test_every_attribute_is_documented_or_declared_internal(owners, owner):
 def test_the_example_mods_import_only_public_names():
     for file in (Path(engine.__file__).parents[1] / "assets" / "mods").glob("*.py"):
         text = file.read_text(encoding="utf-8")
-        assert not re.search(r"(from|import) (engine\.|systems)", text)
+        assert not re.search(r"(from|import) (engine\.(?!toolkit )|systems)", text)
         used = set(re.findall(r"\b(?:sim|canvas)\.\w+", text))
         assert used <= NAMES, file.name

@@ -7,12 +7,13 @@ import numpy as np
 
 from engine.base.arrays import Array, Box, Floats, Ints
 from engine.base.errors import InputError
-from engine.base.kernel import kernel
+from engine.base.kernel import helper, kernel
+from engine.base.vectors import Vec, length
 from engine.space.fields.corners import CORNER_REACH
 from engine.space.fields.gaps import narrowest_door
 from engine.space.floor import Floor
 from engine.space.geometry import edges_of
-from engine.space.walls import WallIndex, in_sight, wall_distance
+from engine.space.walls import Walls, in_sight, wall_distance
 
 MOST_CELLS = 150_000_000  # in the bounding box
 MOST_NODES = 40_000_000  # on the floor
@@ -72,13 +73,13 @@ def frame_over(box: Box, cell: float, area: float, exits: int) -> Frame:
                 f"{count:.3g} {what}, and the limit is {limit:,}; check that lengths are in "
                 "metres, or use a larger cell, a smaller floor or fewer exits"
             )
-    nx, ny = (max(math.ceil(length / cell - 1e-6), 3) for length in (width, height))
+    nx, ny = (max(math.ceil(side / cell - 1e-6), 3) for side in (width, height))
     cell_x, cell_y = width / nx, height / ny
     x0, y0 = box[0] - (0.5 + OFF_CENTRE) * cell_x, box[1] - (0.5 - 0.7 * OFF_CENTRE) * cell_y
     return Frame(x0, y0, cell_x, cell_y, nx + 2, ny + 2)
 
 
-def build_grid(floor: Floor, walls: WallIndex, frame: Frame) -> Grid:
+def build_grid(floor: Floor, walls: Walls, frame: Frame) -> Grid:
     """Lay a frame over a floor. `walls` includes the seals."""
     if floor.walkable is None:
         inside = np.ones((frame.ny, frame.nx), np.uint8)
@@ -114,6 +115,11 @@ def _repeat_seams(lookup: Ints, period: tuple[float, float]) -> None:
         lookup[0], lookup[-1] = lookup[-2], lookup[1]
 
 
+@helper
+def point_of(frame: Frame, row: int, column: int) -> Vec:
+    return Vec(frame.x0 + column * frame.cell_x, frame.y0 + row * frame.cell_y)
+
+
 @kernel
 def _mark_crossings(edges: Floats, frame: Frame, flips: Array) -> None:
     """Flip the first point east of each place where an edge crosses a row."""
@@ -126,14 +132,13 @@ def _mark_crossings(edges: Floats, frame: Frame, flips: Array) -> None:
 
 @kernel
 def _number_nodes(
-    inside: Array, frame: Frame, walls: WallIndex, lookup: Ints, clearance: Floats
+    inside: Array, frame: Frame, walls: Walls, lookup: Ints, clearance: Floats
 ) -> int:
     count = 0
     for row in range(1, frame.ny - 1):
         for column in range(1, frame.nx - 1):
             if inside[row, column]:
-                x, y = frame.x0 + column * frame.cell_x, frame.y0 + row * frame.cell_y
-                clearance[count] = wall_distance(walls, x, y)
+                clearance[count] = wall_distance(walls, point_of(frame, row, column))
                 if clearance[count] > 1e-5:  # a node on a wall would belong to both sides
                     lookup[row, column] = 2 * count
                     count += 1
@@ -141,20 +146,18 @@ def _number_nodes(
 
 
 @kernel
-def _link_nodes(
-    lookup: Ints, frame: Frame, walls: WallIndex, clearance: Floats, links: Ints
-) -> None:
+def _link_nodes(lookup: Ints, frame: Frame, walls: Walls, clearance: Floats, links: Ints) -> None:
     """Fill `links`, then mark in `lookup` the quads whose four sides are all links."""
     for row in range(1, frame.ny - 1):
         for column in range(1, frame.nx - 1):
             node = lookup[row, column] >> 1
             if node < 0:
                 continue
-            x, y = frame.x0 + column * frame.cell_x, frame.y0 + row * frame.cell_y
+            point = point_of(frame, row, column)
             for up in range(2):
                 other = lookup[row + up, column + 1 - up] >> 1
-                dx, dy = (1 - up) * frame.cell_x, up * frame.cell_y
-                if other >= 0 and (clearance[node] > dx + dy or in_sight(walls, x, y, dx, dy)):
+                step = Vec((1 - up) * frame.cell_x, up * frame.cell_y)
+                if other >= 0 and (clearance[node] > length(step) or in_sight(walls, point, step)):
                     links[node, EAST + 2 * up] = other
                     links[other, WEST + 2 * up] = node
     for row in range(1, frame.ny - 1):

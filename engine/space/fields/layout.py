@@ -2,9 +2,14 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from engine.base.arrays import Floats, Ints
+from engine.base.kernel import bundle, helper
+from engine.base.vectors import Vec
 
 
+@bundle
 class Fields(NamedTuple):
     """One field per goal, on a shared grid. The arrays are shared too: never write to them.
 
@@ -25,3 +30,8 @@ class Fields(NamedTuple):
     period_x: float
     period_y: float
     open_plane: bool
+
+
+@helper
+def way_at_node(fields: Fields, layer: int, node: int) -> Vec:
+    return Vec(np.float64(fields.values[layer, node, 0]), np.float64(fields.values[layer, node, 1]))

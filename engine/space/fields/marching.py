@@ -30,10 +30,7 @@ def _solve(grid: Grid, seeds: Seeds, slowness: Floats) -> Floats:
     cost, known = np.full(count, np.inf), np.zeros(count, bool)
     cost[seeds.nodes] = seeds.distance * slowness[seeds.nodes]
     known[seeds.nodes] = True
-    heap = np.empty(count, np.int32), np.empty(count), np.full(count, -1, np.int32)
-    _march(
-        seeds.nodes, grid.links, slowness, grid.frame.cell_x, grid.frame.cell_y, cost, known, *heap
-    )
+    _march(seeds.nodes, grid.links, slowness, grid.frame.cell_x, grid.frame.cell_y, cost, known)
     return cost
 
 
@@ -63,10 +60,9 @@ def _march(
     cell_y: float,
     cost: Floats,
     known: Bools,
-    heap: Ints,
-    keys: Floats,
-    slot_of: Ints,
 ) -> None:
+    heap, keys = np.empty(len(cost), np.int32), np.empty(len(cost))
+    slot_of = np.full(len(cost), -1, np.int32)
     size = seeded = 0
     while seeded < len(seeds) or size > 0:
         if seeded < len(seeds):

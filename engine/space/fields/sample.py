@@ -7,13 +7,14 @@ from numpy.typing import ArrayLike
 
 from engine.base.arrays import Floats
 from engine.base.kernel import helper, kernel
+from engine.base.vectors import ZERO, Vec, at, dot, length, put, unit
 from engine.space.fields.corners import past_corner
 from engine.space.fields.gaps import SLIT
-from engine.space.fields.layout import Fields
+from engine.space.fields.layout import Fields, way_at_node
 from engine.space.fields.targets import EXACT_CELLS, approach
 from engine.space.floor import Floor, as_points
 from engine.space.geometry import crosses
-from engine.space.walls import WallIndex, in_sight, wall_distance
+from engine.space.walls import Walls, in_sight, wall_distance
 
 SEARCH = 2.0  # m; how far a point in a nook looks for a node
 AGREEMENT = 0.9  # a blend of unit vectors that is shorter than this may lie on a ridge
@@ -22,32 +23,28 @@ OUTLINE, AIM = np.int64(1), np.int64(2)
 
 
 @helper
-def direction_at(
-    fields: Fields, walls: WallIndex, q: int, x: float, y: float
-) -> tuple[float, float]:
+def direction_at(fields: Fields, walls: Walls, q: int, point: Vec) -> Vec:
     """The unit vector that leads to goal q, or (0, 0) if no way does."""
     if fields.table[q, 0] < 0.0:
-        return fields.table[q, 1], fields.table[q, 2]
-    x, y = _wrapped(fields, x, y)
-    ex, ey, distance = _on_open_floor(fields, q, x, y)
-    length = math.sqrt(ex * ex + ey * ey)
-    if distance > 0.0 and length > AGREEMENT:
-        scale = 1.0 / length
-        return ex * scale, ey * scale
-    ex, ey, distance = _with_care(fields, walls, q, x, y, AIM)
+        return Vec(fields.table[q, 1], fields.table[q, 2])
+    point = _wrapped(fields, point)
+    way, distance = _on_open_floor(fields, q, point)
+    if distance > 0.0 and length(way) > AGREEMENT:
+        return unit(way)
+    way, distance = _with_care(fields, walls, q, point, AIM)
     if not 0.0 < distance < np.inf:
-        return ex, ey
-    return past_corner(fields, walls, int(fields.table[q, 0]), x, y, ex, ey)
+        return way
+    return past_corner(fields, walls, int(fields.table[q, 0]), point, way)
 
 
 @helper
-def distance_at(fields: Fields, walls: WallIndex, q: int, x: float, y: float) -> float:
+def distance_at(fields: Fields, walls: Walls, q: int, point: Vec) -> float:
     """Metres to walk to exit q: 0 inside it, inf if no way leads there, -1 for a direction."""
     if fields.table[q, 0] < 0.0:
         return -1.0
-    x, y = _wrapped(fields, x, y)
-    distance = _on_open_floor(fields, q, x, y)[2]
-    return distance if distance > 0.0 else _with_care(fields, walls, q, x, y, OUTLINE)[2]
+    point = _wrapped(fields, point)
+    distance = _on_open_floor(fields, q, point)[1]
+    return distance if distance > 0.0 else _with_care(fields, walls, q, point, OUTLINE)[1]
 
 
 def directions(fields: Fields, floor: Floor, q: int, points: ArrayLike) -> Floats:
@@ -67,90 +64,88 @@ def distances(fields: Fields, floor: Floor, points: ArrayLike) -> Floats:
 
 
 @helper
-def _wrapped(fields: Fields, x: float, y: float) -> tuple[float, float]:
+def _wrapped(fields: Fields, point: Vec) -> Vec:
+    x, y = point
     if fields.period_x > 0.0:
         x -= fields.period_x * np.floor((x - fields.x0 - 0.5 * fields.cell_x) / fields.period_x)
     if fields.period_y > 0.0:
         y -= fields.period_y * np.floor((y - fields.y0 - 0.5 * fields.cell_y) / fields.period_y)
-    return x, y
+    return Vec(x, y)
 
 
 @helper
-def _on_open_floor(fields: Fields, q: int, x: float, y: float) -> tuple[float, float, float]:
+def _on_open_floor(fields: Fields, q: int, point: Vec) -> tuple[Vec, float]:
     """The bilinear blend of direction and distance, or zeros where that will not do."""
-    lookup, values = fields.lookup, fields.values
-    u, v = (x - fields.x0) * (1.0 / fields.cell_x), (y - fields.y0) * (1.0 / fields.cell_y)
+    lookup = fields.lookup
+    u = (point.x - fields.x0) * (1.0 / fields.cell_x)
+    v = (point.y - fields.y0) * (1.0 / fields.cell_y)
     if not (0.0 <= u < lookup.shape[1] - 1 and 0.0 <= v < lookup.shape[0] - 1):
-        return 0.0, 0.0, 0.0
+        return ZERO, 0.0
     # Unsigned indices spare numba's test for negative ones.
     column, row, layer = np.uint32(u), np.uint32(v), np.uint32(fields.table[q, 0])
     if lookup[row, column] < 0 or not lookup[row, column] & 1:
-        return 0.0, 0.0, 0.0
+        return ZERO, 0.0
     s, t = u - column, v - row
-    ex = ey = distance = 0.0
+    way, distance = ZERO, 0.0
     for corner in range(4):
         east, north = corner & 1, corner >> 1
         node = np.uint32(lookup[row + north, column + east] >> 1)
         weight = (s if east else 1.0 - s) * (t if north else 1.0 - t)
-        ex += weight * values[layer, node, 0]
-        ey += weight * values[layer, node, 1]
-        distance += weight * values[layer, node, 2]
+        way += weight * way_at_node(fields, layer, node)  # type: ignore[arg-type]
+        distance += weight * fields.values[layer, node, 2]
     if EXACT_CELLS * (fields.cell_x + fields.cell_y) < distance < np.inf:
-        return ex, ey, distance
-    return 0.0, 0.0, 0.0
+        return way, distance
+    return ZERO, 0.0
 
 
 @helper
 def _with_care(
-    fields: Fields, walls: WallIndex, q: int, x: float, y: float, shape: np.int64
-) -> tuple[float, float, float]:
+    fields: Fields, walls: Walls, q: int, point: Vec, shape: np.int64
+) -> tuple[Vec, float]:
     """Beside an exit, a wall or a ridge, or off the grid."""
-    if not (math.isfinite(x) and math.isfinite(y)):
-        return 0.0, 0.0, np.inf
+    if not math.isfinite(point.x + point.y):
+        return ZERO, np.inf
     ny, nx = fields.lookup.shape
     cell = max(fields.cell_x, fields.cell_y)
-    on_x = min(max(x, fields.x0 + fields.cell_x), fields.x0 + (nx - 2) * fields.cell_x)
-    on_y = min(max(y, fields.y0 + fields.cell_y), fields.y0 + (ny - 2) * fields.cell_y)
-    beyond = fields.open_plane and (nx == 0 or on_x != x or on_y != y)
-    if not beyond:
-        on_x, on_y = x, y
-    ex, ey, distance = _from_nodes(fields, walls, int(fields.table[q, 0]), on_x, on_y)
+    on_grid = Vec(
+        min(max(point.x, fields.x0 + fields.cell_x), fields.x0 + (nx - 2) * fields.cell_x),
+        min(max(point.y, fields.y0 + fields.cell_y), fields.y0 + (ny - 2) * fields.cell_y),
+    )
+    beyond = fields.open_plane and (nx == 0 or length(on_grid - point) > 0.0)
+    way, distance = _from_nodes(
+        fields, walls, int(fields.table[q, 0]), on_grid if beyond else point
+    )
     if not beyond and 2.0 * EXACT_CELLS * cell < distance < np.inf:
-        return ex, ey, distance
+        return way, distance
     if beyond and nx > 0 and distance == np.inf:
-        return 0.0, 0.0, np.inf
+        return ZERO, np.inf
     first, last = int(fields.table[q, shape]), int(fields.table[q, shape + 1])
     reach = np.inf if beyond else EXACT_CELLS * cell
-    to_x, to_y, gap = approach(fields.table, first, last, walls, x, y, reach)
+    straight, gap = approach(fields.table, first, last, walls, point, reach)
     if beyond:  # whatever detour the edge of the grid needs lies ahead too
-        detour = distance - math.hypot(x + gap * to_x - on_x, y + gap * to_y - on_y)
-        return to_x, to_y, gap + (max(detour, 0.0) if nx > 0 else 0.0)
-    if gap == 0.0 or (gap < np.inf and not _sealed(fields, x, y, gap * to_x, gap * to_y)):
-        return to_x, to_y, gap
-    return ex, ey, distance
+        detour = distance - length(point + gap * straight - on_grid)
+        return straight, gap + (max(detour, 0.0) if nx > 0 else 0.0)
+    if gap == 0.0 or (gap < np.inf and not _sealed(fields, point, gap * straight)):
+        return straight, gap
+    return way, distance
 
 
 @helper
-def _from_nodes(
-    fields: Fields, walls: WallIndex, layer: int, x: float, y: float
-) -> tuple[float, float, float]:
+def _from_nodes(fields: Fields, walls: Walls, layer: int, point: Vec) -> tuple[Vec, float]:
     """Blend the corners of the quad that are in sight; with none, head for a node farther off."""
     lookup, values = fields.lookup, fields.values
     ny, nx = lookup.shape
-    u, v = (x - fields.x0) / fields.cell_x, (y - fields.y0) / fields.cell_y
+    u, v = (point.x - fields.x0) / fields.cell_x, (point.y - fields.y0) / fields.cell_y
     if not (0.0 <= u < nx - 1 and 0.0 <= v < ny - 1):
-        return 0.0, 0.0, np.inf
+        return ZERO, np.inf
     column, row = int(u), int(v)
     plain = lookup[row, column] >= 0 and lookup[row, column] & 1 == 1
-    clearance = wall_distance(walls, x, y)
-    # A point squeezed in behind a seal may leave through it.
-    squeezed = clearance < 0.5 * SLIT
-    rings = int(SEARCH / max(fields.cell_x, fields.cell_y)) + 1
-    if plain and not squeezed:
-        rings = 1
+    room = wall_distance(walls, point)
+    squeezed = room < 0.5 * SLIT  # a point behind a seal may leave through it
+    rings = 1 if plain and not squeezed else int(SEARCH / max(fields.cell_x, fields.cell_y)) + 1
     for ring in range(rings):
-        total = sum_x = sum_y = sum_distance = best_x = best_y = 0.0
-        spread = moment_x = moment_y = heaviest = 0.0
+        total = distance = spread = heaviest = 0.0
+        blend = moment = best = ZERO
         least = np.inf
         for r in range(max(row - ring, 0), min(row + ring + 2, ny)):
             whole_row = r == row - ring or r == row + ring + 1
@@ -158,76 +153,68 @@ def _from_nodes(
                 node = lookup[r, c] >> 1 if 0 <= c < nx else -1
                 if node < 0 or values[layer, node, 2] == np.inf:
                     continue
-                dx, dy = (c - u) * fields.cell_x, (r - v) * fields.cell_y
-                gap = math.sqrt(dx * dx + dy * dy)
+                step = Vec((c - u) * fields.cell_x, (r - v) * fields.cell_y)
+                gap = length(step)
                 if ring > 0 or not plain:
-                    if gap >= clearance and not _leaves_clear(walls, x, y, dx, dy, clearance):
+                    if gap >= room and not _leaves_clear(walls, point, step, room):
                         continue
-                    if not (ring > 0 and squeezed) and _sealed(fields, x, y, dx, dy):
+                    if not (ring > 0 and squeezed) and _sealed(fields, point, step):
                         continue
-                ex, ey = values[layer, node, 0], values[layer, node, 1]
                 if ring > 0:
                     if gap + values[layer, node, 2] < least:
-                        least, best_x, best_y = gap + values[layer, node, 2], dx / gap, dy / gap
+                        least, best = gap + values[layer, node, 2], step / gap
                     continue
+                way = way_at_node(fields, layer, node)
                 weight = (1.0 - abs(c - u)) * (1.0 - abs(r - v)) + 1e-9
-                total += weight
-                sum_x, sum_y = sum_x + weight * ex, sum_y + weight * ey
-                sum_distance += weight * values[layer, node, 2]
-                moment_x, moment_y = moment_x + weight * dx, moment_y + weight * dy
-                spread += weight * (ex * dx + ey * dy)
+                total, distance = total + weight, distance + weight * values[layer, node, 2]
+                blend, moment = blend + weight * way, moment + weight * step
+                spread += weight * dot(way, step)
                 if weight > heaviest:
-                    heaviest, best_x, best_y = weight, ex, ey
+                    heaviest, best = weight, way
         if total > 0.0:
-            ex, ey = sum_x / total, sum_y / total
-            lead = ex * moment_x + ey * moment_y  # how far the nodes in sight lie ahead
-            length = math.sqrt(ex * ex + ey * ey)
-            distance = max(sum_distance / total, 1e-3)
+            mean = blend / total
+            lead = dot(mean, moment)  # how far the nodes in sight lie ahead
             # Where the ways part, their mean leads into the obstacle between them.
-            if length < 1e-3 or (length <= AGREEMENT and spread > lead):
-                return best_x, best_y, distance
-            return ex / length, ey / length, distance
+            parting = length(mean) < 1e-3 or (length(mean) <= AGREEMENT and spread > lead)
+            return best if parting else mean / length(mean), max(distance / total, 1e-3)
         if least < np.inf:
-            return best_x, best_y, least
-    return 0.0, 0.0, np.inf
+            return best, least
+    return ZERO, np.inf
 
 
 @helper
-def _leaves_clear(
-    walls: WallIndex, x: float, y: float, dx: float, dy: float, clearance: float
-) -> bool:
+def _leaves_clear(walls: Walls, point: Vec, step: Vec, room: float) -> bool:
     """`in_sight`, except that a point right on a wall is not blinded by it."""
-    if clearance < 1e-8:
-        x, y, dx, dy = x + 1e-5 * dx, y + 1e-5 * dy, (1.0 - 1e-5) * dx, (1.0 - 1e-5) * dy
-    return in_sight(walls, x, y, dx, dy)
+    skipped = (1e-5 if room < 1e-8 else 0.0) * step
+    return in_sight(walls, point + skipped, step - skipped)
 
 
 @helper
-def _sealed(fields: Fields, x: float, y: float, dx: float, dy: float) -> bool:
+def _sealed(fields: Fields, point: Vec, step: Vec) -> bool:
     """Whether the step meets a seal."""
     table, margin = fields.table, 1.01 * SLIT
     low, high = fields.first_seal, len(table)
     while low < high:
         middle = (low + high) >> 1
-        if table[middle, 0] < min(x, x + dx) - margin:
+        if table[middle, 0] < point.x + min(step.x, 0.0) - margin:
             low = middle + 1
         else:
             high = middle
-    while low < len(table) and table[low, 0] <= max(x, x + dx) + margin:
-        if crosses(table, low, x, y, dx, dy):
+    while low < len(table) and table[low, 0] <= point.x + max(step.x, 0.0) + margin:
+        if crosses(table, low, point, step):
             return True
         low += 1
     return False
 
 
 @kernel
-def _directions(points: Floats, fields: Fields, walls: WallIndex, q: int, found: Floats) -> None:
+def _directions(points: Floats, fields: Fields, walls: Walls, q: int, found: Floats) -> None:
     for i in range(len(points)):
-        found[i, 0], found[i, 1] = direction_at(fields, walls, q, points[i, 0], points[i, 1])
+        put(found, i, direction_at(fields, walls, q, at(points, i)))
 
 
 @kernel
-def _distances(points: Floats, fields: Fields, walls: WallIndex, found: Floats) -> None:
+def _distances(points: Floats, fields: Fields, walls: Walls, found: Floats) -> None:
     for q in range(fields.goal_count):
         for i in range(len(points)):
-            found[i, q] = distance_at(fields, walls, q, points[i, 0], points[i, 1])
+            found[i, q] = distance_at(fields, walls, q, at(points, i))

@@ -20,7 +20,7 @@ from engine.space.fields.marching import walking_cost, walking_distance
 from engine.space.fields.poisson import MOST_POISSON_NODES, potential
 from engine.space.fields.targets import outlines_of, seeds_of
 from engine.space.floor import Floor
-from engine.space.walls import WallIndex, index_walls
+from engine.space.walls import Walls, index_walls
 
 Goal = BaseGeometry | tuple[float, float]
 
@@ -128,7 +128,7 @@ def _choose_frame(floor: Floor, box: Box, method: str, cell: float | None, exits
 
 
 def _solve_exits(
-    grid: Grid, walls: WallIndex, outlines: list[tuple[Floats, Floats]], method: str
+    grid: Grid, walls: Walls, outlines: list[tuple[Floats, Floats]], method: str
 ) -> Floats:
     values = np.zeros((len(outlines), len(grid.links), 3), np.float32)
 

@@ -11,11 +11,12 @@ from shapely.geometry.base import BaseGeometry
 
 from engine.base.arrays import Floats, Ints
 from engine.base.kernel import helper, kernel
+from engine.base.vectors import ZERO, Vec, dot, left_of, put, unit
 from engine.space.fields.gaps import wall_lines
-from engine.space.fields.grid import Frame, Grid
+from engine.space.fields.grid import Frame, Grid, point_of
 from engine.space.floor import Floor
-from engine.space.geometry import away_from, edges_of, encloses
-from engine.space.walls import WallIndex, in_sight
+from engine.space.geometry import away_from, edges_of, encloses, ends
+from engine.space.walls import Walls, in_sight
 
 EXACT_CELLS = 1.5  # within this many cells of an exit, its outline replaces the grid
 OFF_WALL = 1e-4  # m; keeps an outline on its own side of a wall that it touches
@@ -38,7 +39,7 @@ def outlines_of(floor: Floor, area: BaseGeometry) -> tuple[Floats, Floats]:
     area = shapely.make_valid(area)
     if floor.walkable is not None:
         area = area.intersection(floor.walkable)
-    shifts = product(*([0, -length, length] if length else [0] for length in floor.period))
+    shifts = product(*([0, -side, side] if side else [0] for side in floor.period))
     area = shapely.union_all([translate(area, *by) for by in shifts])
     walls = wall_lines(floor)
     walls = walls[shapely.dwithin(walls, area, max(AIM_CLEARANCES))]
@@ -55,14 +56,14 @@ def outlines_of(floor: Floor, area: BaseGeometry) -> tuple[Floats, Floats]:
     return edges_of(shapely.MultiPolygon(pieces)), edges_of(shapely.MultiPolygon(aims))
 
 
-def seeds_of(grid: Grid, walls: WallIndex, edges: Floats) -> Seeds:
+def seeds_of(grid: Grid, walls: Walls, edges: Floats) -> Seeds:
     """The nodes inside an outline, and those near it that see it."""
     frame = grid.frame
     reach = EXACT_CELLS * max(frame.cell_x, frame.cell_y)
-    ends = edges.reshape(-1, 2) if len(edges) else np.array([[frame.x0, frame.y0]])
+    corners = edges.reshape(-1, 2) if len(edges) else np.array([[frame.x0, frame.y0]])
     origin, cell = (frame.x0, frame.y0), (frame.cell_x, frame.cell_y)
-    low = np.maximum((ends.min(axis=0) - reach - origin) // cell, 1).astype(int)
-    high = ((ends.max(axis=0) + reach - origin) // cell + 1).astype(int)
+    low = np.maximum((corners.min(axis=0) - reach - origin) // cell, 1).astype(int)
+    high = ((corners.max(axis=0) + reach - origin) // cell + 1).astype(int)
     high = np.clip(high, 0, (frame.nx - 1, frame.ny - 1))
     rows, columns = np.nonzero(grid.lookup[low[1] : high[1], low[0] : high[0]] >= 0)
     rows, columns = rows + low[1], columns + low[0]
@@ -74,34 +75,28 @@ def seeds_of(grid: Grid, walls: WallIndex, edges: Floats) -> Seeds:
 
 @helper
 def approach(
-    edges: Floats, first: int, last: int, walls: WallIndex, x: float, y: float, reach: float
-) -> tuple[float, float, float]:
+    edges: Floats, first: int, last: int, walls: Walls, point: Vec, reach: float
+) -> tuple[Vec, float]:
     """The direction and distance to the nearest point in sight of the outline edges[first:last].
 
     Inside, the distance is 0 and the direction leads away from the edge. Beyond `reach` the
-    result is (0, 0, inf). An infinite reach ignores walls.
+    result is (0, 0) and inf. An infinite reach ignores walls.
     """
-    inside = encloses(edges, first, last, x, y)
+    inside = encloses(edges, first, last, point)
     blind = inside or reach == np.inf
-    least = np.inf if blind else reach * reach
-    nearest, way_x, way_y = -1, 0.0, 0.0
+    nearest, least, out = -1, np.inf if blind else reach * reach, ZERO
     for k in range(first, last):
-        dx, dy = away_from(edges, k, x, y)
-        if dx * dx + dy * dy < least and (blind or in_sight(walls, x, y, -dx, -dy)):
-            nearest, least, way_x, way_y = k, dx * dx + dy * dy, dx, dy
+        away = away_from(edges, k, point)
+        if dot(away, away) < least and (blind or in_sight(walls, point, -away)):
+            nearest, least, out = k, dot(away, away), away
     if nearest < 0:
-        return 0.0, 0.0, np.inf
+        return ZERO, np.inf
     gap = math.sqrt(least)
     if gap < 1e-8:  # on the edge: take the normal that points inside
-        way_x = edges[nearest, 1] - edges[nearest, 3]
-        way_y = edges[nearest, 2] - edges[nearest, 0]
-        length = math.sqrt(way_x * way_x + way_y * way_y)
-        if not encloses(edges, first, last, x + 1e-6 * way_x / length, y + 1e-6 * way_y / length):
-            length = -length
-        return way_x / length, way_y / length, 0.0
-    if inside:
-        return way_x / gap, way_y / gap, 0.0
-    return -way_x / gap, -way_y / gap, gap
+        start, end = ends(edges, nearest)
+        normal = unit(left_of(end - start))
+        return (normal if encloses(edges, first, last, point + 1e-6 * normal) else -normal), 0.0
+    return (out / gap, 0.0) if inside else (-out / gap, gap)
 
 
 def _polygons(area: BaseGeometry) -> list[shapely.Polygon]:
@@ -115,10 +110,12 @@ def _approach_all(
     columns: Ints,
     frame: Frame,
     edges: Floats,
-    walls: WallIndex,
+    walls: Walls,
     reach: float,
     found: Floats,
 ) -> None:
     for i in range(len(rows)):
-        x, y = frame.x0 + columns[i] * frame.cell_x, frame.y0 + rows[i] * frame.cell_y
-        found[i, 0], found[i, 1], found[i, 2] = approach(edges, 0, len(edges), walls, x, y, reach)
+        way, found[i, 2] = approach(
+            edges, 0, len(edges), walls, point_of(frame, rows[i], columns[i]), reach
+        )
+        put(found, i, way)

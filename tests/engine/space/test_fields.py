@@ -6,14 +6,14 @@ from shapely.affinity import affine_transform
 
 from engine.base.errors import InputError
 from engine.base.kernel import kernel, prange
+from engine.base.vectors import at, length, put
 from engine.space.fields import METHODS, direction_at, directions, distances, solve_fields
 from engine.space.fields.gaps import seals_of
 from engine.space.fields.grid import build_grid, frame_over
 from engine.space.fields.poisson import potential
 from engine.space.fields.targets import outlines_of, seeds_of
 from engine.space.floor import Floor
-from engine.space.geometry import away_from
-from engine.space.walls import cell_at, in_sight
+from engine.space.walls import from_wall, in_sight, walls_near
 
 RADIUS = 0.18
 STEP = 0.02
@@ -24,18 +24,16 @@ both_methods = pytest.mark.parametrize("method", METHODS)
 def walk(points, fields, walls, radius, steps):
     """Move discs down field 0. They slide along walls; one whose step meets a wall stops."""
     for i in prange(len(points)):
-        x, y = points[i]
+        here = at(points, i)
         for _ in range(steps):
-            ex, ey = direction_at(fields, walls, 0, x, y)
-            if not in_sight(walls, x, y, STEP * ex, STEP * ey):
+            step = STEP * direction_at(fields, walls, 0, here)
+            if not in_sight(walls, here, step):
                 break
-            x, y = x + STEP * ex, y + STEP * ey
-            cell = cell_at(walls, x, y)
-            for slot in range(walls.start[cell], walls.start[cell + 1]):
-                dx, dy = away_from(walls.segments, walls.listed[slot], x, y)
-                push = max(radius / np.hypot(dx, dy) - 1.0, 0.0)
-                x, y = x + push * dx, y + push * dy
-        points[i, 0], points[i, 1] = x, y
+            here = here + step
+            for w in walls_near(walls, here):
+                away = from_wall(walls, w, here)
+                here = here + max(radius / length(away) - 1.0, 0.0) * away
+        put(points, i, here)
 
 
 def stragglers(floor, goal, points, method="shortest", cell=None, radius=RADIUS, metres=50):

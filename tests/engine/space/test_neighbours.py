@@ -5,6 +5,7 @@ import shapely
 from engine import Position, Simulation
 from engine.space.floor import Floor
 from engine.space.neighbours import find_pairs
+from engine.toolkit import close_pairs_of
 from tests.building import busy_room, two_door_room
 
 
@@ -33,8 +34,9 @@ def test_the_close_list_never_misses_a_pair_as_agents_move_come_and_go():
     sim = busy_room()
     for _ in range(400):
         sim.step()
-        _, i, j = sim.close_list(0.6).live()
-        assert set(zip(i, j, strict=True)) >= all_pairs(sim.floor, sim[Position], 0.6)
+        spans, rows, _ = close_pairs_of(sim, 0.6 - 2 * 0.18)
+        listed = {(i, j) for i, (first, last) in enumerate(spans) for j in rows[first:last]}
+        assert listed >= all_pairs(sim.floor, sim[Position], 0.6)
 
 
 def test_queries_can_ask_for_sight():

@@ -1,0 +1,122 @@
+import os
+import subprocess
+import sys
+
+import numba
+import numpy as np
+import pytest
+from numba.core import event
+
+from engine import Parameter, System, kernel, prange
+from engine.base.bundles import bundle_class
+from engine.base.compiling import cached_build
+from engine.base.kernel import THREADED_FROM, without_waiting
+from engine.toolkit import Vec, cross, dot, left_of, length, unit
+
+SOURCE = """
+def scale(values: object, by: float) -> None:
+    for i in prange(len(values)):
+        values[i] *= by
+"""
+
+
+@pytest.fixture(autouse=True)
+def no_cache(monkeypatch):
+    """The tests keep to one thread, so the build for many is a second serial one."""
+    monkeypatch.setattr("engine.base.kernel.cached_build", lambda f, *_, **__: numba.njit(f))
+
+
+def new_scale():
+    exec(SOURCE, names := {"prange": prange, "__name__": __name__})
+    return kernel(names["scale"])
+
+
+def test_a_growing_crowd_does_not_make_the_window_wait_for_the_compiler(monkeypatch):
+    monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", 2)
+    scale, many = new_scale(), np.ones(THREADED_FROM)
+    scale(np.ones(3), 2.0)
+    with event.install_recorder("numba:compile") as hurried, without_waiting():
+        scale(many, 2.0)
+    with event.install_recorder("numba:compile") as patient:
+        scale(many, 2.0)
+    assert (many == 4).all()
+    assert (bool(hurried.buffer), bool(patient.buffer)) == (False, True)
+
+
+def test_no_call_fixes_the_types_of_later_ones():
+    scale, whole, strided = new_scale(), np.full(3, 3), np.ones(6)
+    scale(strided, 2)
+    scale(strided, 0.25)
+    scale(whole, 2)
+    scale(strided[::2], 4)
+    assert (whole.tolist(), strided.tolist()) == ([6] * 3, [2, 0.5] * 3)
+
+
+def test_settings_hold_the_present_numbers_and_switches():
+    class Gain(System):
+        by, on, law = Parameter(1.0), Parameter(True), Parameter("a", options="ab")
+
+    read, system = kernel(lambda p: p.by * p.on), Gain()
+    system.by = 2  # a whole number must not make it one for good
+    assert read(system.settings) == 2
+    system.by = 0.25
+    assert (read(system.settings), system.settings._fields) == (0.25, ("by", "on"))
+
+
+def test_vectors_compute_as_numpy_does_in_python_and_in_a_kernel():
+    def mixed(a, b):
+        total = 2 * a - b / 4.0
+        total += -left_of(b) * 3.0
+        return total, unit(a), dot(a, b), cross(a, b), length(b)
+
+    a, b = np.random.default_rng(1).normal(size=(2, 2))
+    total = 2 * a - b / 4 - 3 * np.array([-b[1], b[0]])
+    expected = [*total, *a / np.hypot(*a), a @ b, np.linalg.det([a, b]), np.hypot(*b)]
+    for function in (mixed, kernel(mixed)):
+        assert np.hstack(function(Vec(*a), Vec(*b))) == pytest.approx(expected)
+
+
+def test_the_threaded_build_keeps_writes_to_a_bundles_arrays():
+    def fill(rows, both):
+        for i in prange(len(rows)):
+            both.second[i] = rows[i]
+
+    both = bundle_class("Both", {"first": "f8", "second": "f8"})(np.zeros(3), np.zeros(3))
+    cached_build(fill, threaded=True)(np.ones(3), both)
+    assert both.second.tolist() == [1, 1, 1]
+
+
+def test_the_cache_notices_an_edit_to_another_module_and_survives_damage(tmp_path):
+    (tmp_path / "script.py").write_text(
+        "import numbers_used\nfrom engine import kernel\n"
+        "@kernel\ndef outer(x): return inner(x) + 1\n"
+        "@kernel\ndef inner(x): return x * numbers_used.GAIN\n"
+        "print(outer(2))"
+    )
+
+    def run(gain):
+        (tmp_path / "numbers_used.py").write_text(f"GAIN = {gain}")
+        path = {"PYTHONPATH": os.pathsep.join(sys.path)}
+        command = [sys.executable, "-B", "script.py"]
+        return int(subprocess.check_output(command, cwd=tmp_path, env=os.environ | path))
+
+    assert (run(3), run(5)) == (7, 11)
+    cached = list(tmp_path.rglob("*.nb[ic]"))
+    for file in cached:
+        file.write_bytes(file.read_bytes()[:40])
+    assert cached and run(5) == 11
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_kernel_is_called_as_any_function_is(threads, monkeypatch):
+    monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", threads)
+
+    @kernel
+    def fill(value, values, step=0.0):
+        for i in prange(len(values)):
+            values[i] = value + i * step
+
+    values = np.zeros((2, 3))
+    fill(1.0, values[0])
+    fill(1.0, step=2.0, values=values[1])
+    assert values.tolist() == [[1, 1, 1], [1, 3, 5]]
