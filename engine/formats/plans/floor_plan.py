@@ -9,6 +9,9 @@ from shapely.geometry.base import BaseGeometry
 
 from engine.base.errors import InputError
 from engine.scene.schema import MOST_WALLS
+from engine.scene.shapes import FARTHEST
+
+EVERYWHERE = shapely.box(-FARTHEST, -FARTHEST, FARTHEST, FARTHEST)
 
 
 @dataclass
@@ -38,6 +41,12 @@ class FloorPlan:
         pieces = pieces[shapely.length(pieces) > 1e-6]
         solid = shapely.get_dimensions(pieces) == 2
         return list(pieces[solid & (shapely.area(pieces) > 1e-9)]), list(pieces[~solid])
+
+    def free_space(self) -> BaseGeometry:
+        """Where one can stand. Thin walls part it as thick ones do."""
+        solids, lines = self.pieces()
+        slits = shapely.buffer(np.array(lines, object), 1e-4, cap_style="square")
+        return shapely.difference(self.walkable or EVERYWHERE, shapely.union_all([*solids, *slits]))
 
     def keys(self) -> dict[str, Any]:
         """Those of a scene's [floor]."""

@@ -65,13 +65,7 @@ def import_files(paths: Sequence[Path], options: Options = NO_OPTIONS) -> Import
     for path in files["dxf"]:
         read_dxf(path, builder, options)
     for path in files["fds"]:
-        read_fds(
-            path,
-            builder,
-            with_people=not has_agents,
-            timed=not sheets["scenario"],
-            height=options.height,
-        )
+        read_fds(path, builder, options, not has_agents, bool(sheets["scenario"]))
     for sheet in sheets["scenario"]:
         read_crowdegress(sheet, builder, *files["fds"])
     for kind in ("agents", "ties"):

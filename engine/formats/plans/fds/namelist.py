@@ -9,7 +9,7 @@ from engine.base.errors import InputError
 
 _OPENING = re.compile(r"^[ \t]*&([A-Za-z]\w*)", re.MULTILINE)
 _TOKEN = re.compile(
-    r"""(?P<end>/|&END\b)|!.*|(?P<key>[A-Za-z]\w{0,60})\s{0,200}+(?:\(\s*(?P<index>\d{0,3})[^()=]{0,20}\)\s*)?="""
+    r"""(?P<end>/|&END\b)|!.*|(?P<key>[A-Za-z]\w{0,60})\s{0,200}+(?:\(\s*(?P<index>\d{0,3})(?P<row>\s{0,9},)?[^()=]{0,20}\)\s*)?="""
     r"""|(?P<text>'[^']*'|"[^"]*"|[‘“][^’”]{0,500}[’”])|(?P<word>[^\s,;/!=]+)""",
     re.IGNORECASE,
 )
@@ -46,6 +46,10 @@ class Record:
             )
         return [self._number(key, word) for word in words]
 
+    def all_numbers(self, key: str, default: float) -> list[float]:
+        """However many there are. `default` stands for one that an index has skipped."""
+        return [self._number(key, word) if word else default for word in self.values.get(key, [])]
+
     def _number(self, key: str, word: str) -> float:
         try:
             value = float(word.upper().replace("D", "E").replace("−", "-").removesuffix("_EB"))
@@ -79,10 +83,13 @@ def _fill(record: Record, body: str) -> None:
         if token["end"]:
             return
         if token["key"]:
-            values = record.values.setdefault(token["key"].upper(), [])
-            if not token["index"]:
+            key, index = token["key"].upper(), int(token["index"] or 0)
+            if token["row"]:  # a row of a table, KEY(2,:), is kept as KEY(2)
+                key, index = f"{key}({index})", 0
+            values = record.values.setdefault(key, [])
+            if not index:
                 values.clear()
-            at = max(int(token["index"] or 1) - 1, 0)
+            at = max(index - 1, 0)
             values += [""] * (at - len(values))
         elif word := token["text"] or token["word"]:
             repeat = _REPEAT.fullmatch(word)

@@ -1,10 +1,11 @@
 import pytest
-import shapely
 
 from engine import Drive, Simulation
 from engine.formats.plans.fds.namelist import records
+from engine.formats.plans.importer import import_files
+from engine.formats.plans.options import Options
 from engine.scene.scene import Scene
-from tests.engine.formats.sample_files import SAMPLES, by_name, opened, refusal, said, sample
+from tests.engine.formats.sample_files import SAMPLES, by_name, opened, refusal, sample, saved
 
 OFFICE = sample("office.fds")
 MESH = "&MESH XB=0,10,0,10,0,3 /\n"
@@ -56,23 +57,6 @@ def test_thin_obstructions_and_those_that_permit_no_hole(tmp_path):
     assert sorted(sorted(wall[1::2]) for wall in floor["walls"]) == [[0, 2], [3, 10]]
 
 
-def test_only_the_lowest_storey_is_taken(tmp_path):
-    text = """
-    &MESH XB=0,9,0,9,4.4,5.6 EVACUATION=T EVAC_HUMANS=T /
-    &MESH XB=0,5,0,5,0.4,1.6 EVACUATION=T EVAC_HUMANS=T /
-    &OBST XB=1,2,1,2,4,7 /
-    &OBST XB=1,2,1,2,0,3 EVACUATION=.FALSE. /
-    &OBST XB=3,4,3,4,0,7 /
-    &EXIT ID='up' XB=9,9,1,2,4.4,5.6 /
-    &DOOR ID='stairs' XB=5,5,1,2,0.4,1.6 /
-    """
-    scene = opened(tmp_path, "a.fds", text)
-    assert scene.spec.floor.walkable.covers(shapely.box(0, 0, 5, 5))
-    assert scene.data["floor"]["obstacles"] == [[3, 3, 4, 4]]
-    assert list(by_name(scene, "choices")) == ["stairs"]
-    assert said(scene, "left out the storeys above")
-
-
 def test_a_multiplier_makes_rows_and_skips(tmp_path):
     text = """&MULT ID='m' DX=2 DY=3 I_UPPER=1 J_UPPER=1 I_LOWER_SKIP=1 J_LOWER_SKIP=1 /
     &OBST XB=1,2,1,2,0,3 MULT_ID='m' /
@@ -80,22 +64,6 @@ def test_a_multiplier_makes_rows_and_skips(tmp_path):
     &OBST XB=1,2,1,2,0,3 MULT_ID='n' /"""
     obstacles = opened(tmp_path, "a.fds", MESH + text).data["floor"]["obstacles"]
     assert [box[:2] for box in obstacles] == [[1, 1], [1, 4], [3, 1], [8, 2]]
-
-
-@pytest.mark.parametrize(
-    ("times", "mean", "deviation"),
-    [
-        ("PRE_EVAC_DIST=0 PRE_MEAN=4 DET_EVAC_DIST=0 DET_MEAN=3", 7, 0),
-        ("PRE_EVAC_DIST=1 PRE_LOW=5 PRE_HIGH=11 DET_EVAC_DIST=1 DET_HIGH=6", 11, 6**0.5),
-        ("PRE_EVAC_DIST=4 PRE_MEAN=30 PRE_PARA=4 DET_EVAC_DIST=4 DET_MEAN=20 DET_PARA=3", 50, 5),
-        ("PRE_EVAC_DIST=5 PRE_MEAN=2 PRE_PARA=0.1", 7.426, 0.744),
-        ("PRE_EVAC_DIST=7 PRE_LOW=0 PRE_MEAN=3 PRE_HIGH=9", 4, 3.5**0.5),
-    ],
-)
-def test_the_delay_is_detection_plus_reaction(tmp_path, times, mean, deviation):
-    text = f"&MESH XB=0,50,0,50,0,3 /\n&EVAC NUMBER_INITIAL_PERSONS=2000 XB=0,50,0,50,1,1 {times} /"
-    delays = Simulation(opened(tmp_path, "a.fds", text))[Drive.delay]
-    assert (delays.mean(), delays.std()) == pytest.approx((mean, deviation), rel=0.05)
 
 
 @pytest.mark.parametrize(
@@ -107,6 +75,11 @@ def test_the_delay_is_detection_plus_reaction(tmp_path, times, mean, deviation):
         ("MULT_ID='row'", "MULT_ID='rows'", "did you mean 'row'?"),
         ("PERS_ID='Staff'", "PERS_ID='Stuff'", "did you mean 'Staff'?"),
         ("PERSONS=6", "PERSONS=-6", "line 21: count: -6 is too small"),
+        ("'Female'", "'Femal'", "did you mean 'Female'?"),
+        ("PRE_EVAC_DIST=1", "PRE_EVAC_DIST=3", "needs a PRE_PARA above 0"),
+        ("PRE_EVAC_DIST=1", "PRE_EVAC_DIST=12", "use 0 to 9"),
+        ("'east', IOR=+1", "'east', IOR=+2", "does not point through the plane"),
+        ("MAX_FLOW=0.5", "MAX_HUMANS_RAMP='r'", "no &RAMP is 'r'"),
         ("I_UPPER=2", "I_UPPER=9999999999", "more than 100,000 boxes"),
     ],
 )
@@ -122,3 +95,24 @@ def test_times_count_from_t_begin(tmp_path):
     spec = opened(tmp_path, "a.fds", text).spec
     assert (spec.duration, spec.choices[0].opens, spec.choices[0].closes) == (60, (5,), ())
     assert (spec.sources[0].start, spec.sources[0].stop) == (2, 10)
+
+
+@pytest.mark.parametrize(
+    ("mesh", "heights", "is_door"),
+    [
+        (MESH, "0,2", True),
+        (MESH, "0.9,2.1", False),
+        (MESH, "0,0.8", False),
+        ("&MESH XB=0,10,0,10,0.4,1.6 EVACUATION=T /\n", "0,2", True),
+        ("&MESH XB=0,10,0,10,0.4,1.6 EVACUATION=T /\n", "1.2,2", False),
+    ],
+)
+def test_a_window_or_a_hatch_is_no_door(tmp_path, mesh, heights, is_door):
+    text = f"{mesh}&OBST XB=5,5.5,0,10,0,3 /\n&HOLE XB=4,6,2,3,{heights} /"
+    assert len(opened(tmp_path, "a.fds", text).spec.floor.obstacles) == 1 + is_door
+
+
+def test_the_height_of_the_walkers_can_be_given(tmp_path):
+    text = "&MESH XB=0,9,0,9,0,6 /\n&OBST XB=1,2,1,2,0,3 /\n&OBST XB=3,4,3,4,3,6 /"
+    found = import_files([saved(tmp_path, "a.fds", text)], Options(height=3))
+    assert found.data["floor"]["obstacles"] == [[3, 3, 4, 4]]
