@@ -55,6 +55,11 @@ def read_text(
     raw = read_bytes(path, most)
     if unpack and raw.startswith(_GZIP_MARK):
         raw = _unpacked(raw, path, most)
+    return decoded(raw, path, notes)
+
+
+def decoded(raw: bytes, path: object, notes: list[str] | None = None) -> str:
+    """As `read_text`, for bytes that come from within another file."""
     for start, what in _NOT_TEXT.items():
         if raw.startswith(start):
             raise InputError(f"{path}: this is {what}")

@@ -34,8 +34,12 @@ def read_area(path: Path, notes: list[str], is_floor: bool) -> BaseGeometry:
 
 
 def read_shapes(path: Path, notes: list[str]) -> np.ndarray:
+    return shapes_in(read_text(path, notes, MOST_SCENE_BYTES), path)
+
+
+def shapes_in(text: str, path: object) -> np.ndarray:
     """Every point, line and polygon. Titles, comments and other columns may stand between."""
-    text = read_text(path, notes, MOST_SCENE_BYTES).replace("−", "-")
+    text = text.replace("−", "-")
     if text.count(",") > MOST_CORNERS:
         raise InputError(f"{path}: there are more than {MOST_CORNERS:,} corners; simplify the plan")
     text = re.sub(r"(?m)^[ \t]*(#|--|//).*", "", text)
