@@ -3,14 +3,14 @@
 import os
 from collections.abc import Iterable, Mapping
 from operator import attrgetter
-from typing import Any, Self, TypeVar
+from typing import Any, NoReturn, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
 from engine.base.arrays import Array, Bools, Floats, Ints
-from engine.base.errors import InputError, suggest
+from engine.base.errors import InputError
 from engine.base.parameters import Metric
 from engine.core import editing
 from engine.core.actions import Action, act
@@ -62,7 +62,6 @@ class Simulation:
     stage: Stage = _of_state("stage")
     floor: Floor = _of_state("stage.floor")
     choices: list[str] = _of_state("stage.names")  # of each column of the opinions
-    open: Bools = _of_state("open")
     resources: dict[str, Any] = _of_state("resources")
     steering: dict[int, tuple[float, float]] = _of_state("steering")
     actions: list[Action] = _of_state("actions")
@@ -100,6 +99,12 @@ class Simulation:
         if isinstance(scene, Scene):
             return cls(scene.changed(overrides) if overrides else scene, seed, mods)
         return cls(Scene.read(scene, overrides), seed, mods)
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError(
+            "a Simulation owns an esper world, and cannot be copied or pickled; "
+            "use sim.snapshot() and sim.restore(), or load the scene again"
+        )
 
     # Time
 
@@ -157,10 +162,7 @@ class Simulation:
         return self._store[Store.entity]
 
     def entity(self, name: str) -> int:
-        for entity, known in self.names.items():
-            if known == name:
-                return entity
-        raise InputError(f"no agent is named '{name}'; {suggest(name, self.names.values())}")
+        return self.state.population.entity(name)
 
     def rows(self, entities: ArrayLike) -> Ints:
         """The row of each entity, or -1 for one that has left."""
@@ -181,11 +183,20 @@ class Simulation:
 
     def random(self, name: str) -> np.random.Generator:
         """The seeded stream of that name. Drawing from it changes no other."""
-        if self._store.watch or self.state.loading or not self.state.busy:
+        if self._store.watch:  # a mod or a program, which may hold on to it
             self.state.streams.lent.add(name)
         return self.state.streams.use(name)
 
     # Space
+
+    @property
+    def open(self) -> Bools:
+        """Whether each choice is open."""
+        return self.state.open
+
+    @open.setter
+    def open(self, values: ArrayLike) -> None:
+        self.state.open = np.full(len(self.choices), values, bool)  # kernels rely on both
 
     @property
     def exits(self) -> dict[int, BaseGeometry]:
@@ -227,22 +238,24 @@ class Simulation:
         self._runner.settle_soon()
 
     def leave(self, entities: ArrayLike, choices: ArrayLike) -> None:
-        """Let agents leave by those exits, given as places in `choices`."""
+        """Let agents leave by those exits, given by name or as places in `choices`."""
         editing.leave(self.state, self._runner.events, entities, choices)
         self._runner.settle_soon()
 
-    def edit(self, entity: int, *, position: ArrayLike | None = None, **keys: Any) -> None:
+    def edit(self, entity: int | str, *, position: ArrayLike | None = None, **keys: Any) -> None:
         """Change an agent's keys, or put it somewhere else."""
         editing.edit(self.state, entity, position, keys)
 
-    def tie(self, agent: int, heeds: int, **values: float) -> None:
+    def tie(
+        self, agent: int | str, heeds: int | str, *, mutual: bool = False, **values: float
+    ) -> None:
         """Make one agent heed another, with the `weight`, `A`, `B` and `d0` of a [[ties]] table."""
-        editing.tie(self.state, agent, heeds, values)
+        editing.tie(self.state, [agent, heeds], mutual, values)
         self._runner.settle_soon()
 
-    def untie(self, agent: int, heeds: int) -> None:
+    def untie(self, agent: int | str, heeds: int | str) -> None:
         """Cut the tie by which one agent heeds another, if there is one."""
-        editing.untie(self.state, agent, heeds)
+        editing.untie(self.state, [agent, heeds])
         self._runner.settle_soon()
 
     def _settled(self, newcomers: Value) -> Value:
@@ -288,6 +301,8 @@ class Simulation:
     def emit(self, event: str, *details: Any) -> None:
         """Call `on_<event>(sim, *details)` of every system that has it, in running order."""
         self._runner.events.emit(event, *details)
+        if not self.state.busy:
+            self._runner.settle()
 
     def get(self, key: str) -> Any:
         """The present value of a parameter such as `systems.perception.radius`."""

@@ -9,12 +9,14 @@ import numpy as np
 
 from engine.base.errors import InputError, suggest
 from engine.core.agent_keys import normalised
+from engine.core.editing import entities_of
 from engine.core.placement import onto_floor
 from engine.core.runner import Runner
 from engine.core.stage import build_stage, open_at_first
 from engine.core.state import State
 from engine.ecs.components import Choice, Drive, Opinion, Position
 from engine.scene.rechoosing import with_choices
+from engine.scene.shapes import parse_coordinates
 
 
 class Action(NamedTuple):
@@ -27,10 +29,12 @@ class Action(NamedTuple):
 
 def steer(state: State, entity: int, direction: list[float] | None) -> None:
     """Walk an agent in that direction, or stand at [0, 0]. None gives it its will back."""
+    entity = entities_of(state, entity).item()
     if direction is None:
         state.steering.pop(entity, None)
     else:
-        x, y = np.divide(direction, np.linalg.norm(direction) or 1.0).tolist()
+        way = parse_coordinates(direction, 2)
+        x, y = np.divide(way, np.linalg.norm(way) or 1.0).tolist()
         state.steering[entity] = (x, y)
 
 
@@ -90,11 +94,14 @@ def act(runner: Runner, name: str, details: dict[str, Any]) -> Any:
     state.world.activate()
     streams = state.streams.save()
     with runner.events.deferring_failures():
+        state.player_acts = True
         try:
             result = action(**details)
         except InputError:  # not noted, so it must leave no trace in the random numbers
             state.streams.restore(streams)
             raise
+        finally:
+            state.player_acts = False
         state.actions.append(Action(state.tick, name, details))
         runner.settle_soon()
     return result

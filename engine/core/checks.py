@@ -1,21 +1,31 @@
-"""Checking what a mod has written into live arrays."""
+"""Checking what a mod or a program has written into live arrays, as a scene's values are."""
 
 import math
 
 import numpy as np
 
 from engine.base.arrays import Array, Floats
+from engine.base.errors import InputError
 from engine.base.parameters import declared
 from engine.core.state import State
 from engine.ecs.columns import Column
-from engine.ecs.components import CORE_COMPONENTS, Choice, Position
-from engine.ecs.forces import PREFIX
+from engine.ecs.components import CORE_COMPONENTS, Choice, Drive, Opinion, Position
 from engine.ecs.links import TIES
+from engine.ecs.store import Store
 from engine.ecs.watch import Watch
 from engine.space.floor import Floor
 
 # Kernels index and divide by these, trusting their ranges.
 _RANGED = {column for kind in CORE_COMPONENTS for column in declared(kind, Column).values()}
+_TIE_RANGES = {  # low, high, and whether NaN stands for "not set"
+    "weight": (0, 1e9, False),
+    "A": (0, 1e9, True),
+    "B": (1e-6, 1e9, True),
+    "d0": (0, 1e9, True),
+    "attended": (0, 1, False),
+    "share": (0, 1e9, False),
+}
+ROUNDING = 1e-6  # by which an opinion may miss its limits
 
 
 def live_array(state: State, name: str) -> Array:
@@ -27,35 +37,73 @@ def live_array(state: State, name: str) -> Array:
 
 def first_fault(state: State, watch: Watch) -> tuple[str, str] | None:
     """The first watched array that has been given a value which will not do, and what is wrong."""
-    for name, before in watch.before.items():
+    for name, before in list(watch.before.items()):
         now = live_array(state, name)
-        changed = now != before if now.shape == before.shape else np.ones(now.shape, bool)
-        if name == "ties.weight" and not 0 <= now.min(initial=0) <= now.max(initial=0) < math.inf:
-            return name, "made a tie's weight negative, NaN or infinite; keep it from 0 up"
-        column = state.store.columns.get(name)
-        if column and changed.any() and (fault := _column_fault(state, column, now, changed)):
+        if now.shape != before.shape:  # agents or ties have come or gone, and the rows have moved
+            fault = _fault(state, name, now, np.ones(now.shape, bool))
+            fault = fault and _fault(state, name, now, ~np.isin(now, before))
+        else:
+            changed = now != before
+            fault = _fault(state, name, now, changed) if np.count_nonzero(changed) else None
+        if fault:
             return name, fault
     return None
 
 
+def check_program(state: State) -> None:
+    """Refuse to go on while what a program has written between ticks will not do."""
+    watch = state.store.watch
+    if watch and watch.before and not state.busy:
+        if fault := first_fault(state, watch):
+            raise InputError(f"the program has {fault[1]}")
+        watch.before.clear()
+
+
+def _fault(state: State, name: str, now: Array, changed: Array) -> str | None:
+    if not name.startswith(TIES):
+        return _column_fault(state, state.store.columns[name], now, changed)
+    low, high, unset = _TIE_RANGES[name.removeprefix(TIES)]
+    wrong = changed & ~((now >= low) & (now <= high)) & ~(unset & np.isnan(now))
+    if not wrong.any():
+        return None
+    entry, own, other = state.ties.live()
+    for k in np.flatnonzero(wrong[entry])[:1]:
+        agent, heeds = live_array(state, Store.entity.name)[[own[k], other[k]]]
+        return (
+            f"set {name} to {now[entry[k]]:g} where entity {agent} heeds {heeds}; "
+            f"keep a tie's {name.removeprefix(TIES)} from {low:g} to {high:g}"
+        )
+    return None
+
+
 def _column_fault(state: State, column: Column, now: Array, changed: Array) -> str | None:
-    name = column.name.removesuffix(".xy")
+    name = column.label.removesuffix(".xy")
 
     def first(wrong: Array) -> int:
-        return int(live_array(state, state.store.entity.name)[np.nonzero(wrong)[0][0]])
+        return int(live_array(state, Store.entity.name)[np.nonzero(wrong)[0][0]])
 
     if not math.isfinite(now.sum()):
         meant = np.isnan(now) if math.isnan(column.default) else now == column.default
+        meant |= (now == math.inf) & (column is Drive.delay)  # it never sets off
         if (wrong := changed & ~np.isfinite(now) & ~meant).any():
-            what = f"the force '{name.removeprefix(PREFIX)}'" if name.startswith(PREFIX) else name
             mend = "look for a division by zero"
-            return f"made {what} NaN or infinite for entity {first(wrong)}; {mend}"
+            return f"made {name} NaN or infinite for entity {first(wrong)}; {mend}"
     if column in _RANGED:
-        last = len(state.open) - 1
-        low, high = (-1, last) if column is Choice.index else (column.low, column.high)
-        if (wrong := changed & ((now < low) | (now > high))).any():
-            mend = f"keep it from {low:g} to {high:g}"
+        low, high = column.low, column.high
+        if column is Choice.index:
+            low, high = -1, len(state.open) - 1
+        elif column.width == "choices":
+            low = 0
+        slack = ROUNDING * (column.width == "choices")
+        if (wrong := changed & ((now < low - slack) | (now > high))).any():
+            mend = f"keep it from {low:g} " + (f"to {high:g}" if high < math.inf else "up")
             return f"set {name} to {now[wrong][0]:g} for entity {first(wrong)}; {mend}"
+    if column is Opinion.shares and now.size:
+        sums = now @ np.ones(now.shape[1])
+        if (sums <= 0).any():
+            return f"set every share of entity {first(sums <= 0)}'s opinion to 0; raise one"
+        uneven = abs(sums - 1) > ROUNDING
+        now[uneven] /= sums[uneven, None]  # as in a scene, only the proportions count
     if column is Position.xy:
         floor, wrong = state.stage.floor, changed[:, 0] | changed[:, 1]
         wrong[wrong] = ~floor.contains(_wrapped(now[wrong], floor))

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from pydantic import BaseModel, ValidationError
 
 from engine.base.arrays import Floats, Ints
-from engine.base.errors import InputError
+from engine.base.errors import InputError, suggest
 from engine.core.events import Events
 from engine.core.placement import onto_floor
 from engine.core.population import Departure, Recipe
@@ -31,6 +31,10 @@ Model = TypeVar("Model", bound=BaseModel)
 def spawn(state: State, position: ArrayLike, name: str | None, keys: dict[str, Any]) -> int:
     spot, population = _spot(state, position), state.population
     state.agent_keys.require(keys)
+    if name and not isinstance(name, str):
+        raise InputError(f"name: {name!r} is not text; put it in quotes")
+    if name and name in population.names.values() and state.world.is_alive(population.entity(name)):
+        raise InputError(f"there is already an agent named '{name}'; pick another name")
     recipes: list[Recipe] = [(slice(None), state.scene.spec.defaults | keys)]
     entity = int(population.add(spot, population.radii(1, recipes), recipes, state.time)[0])
     if name:
@@ -40,57 +44,115 @@ def spawn(state: State, position: ArrayLike, name: str | None, keys: dict[str, A
 
 def spawn_crowd(state: State, count: int, around: ArrayLike | None, keys: dict[str, Any]) -> Ints:
     crowd, area = _parsed(CrowdSpec, {"count": count} | keys), None
-    state.agent_keys.require(crowd.keys | crowd.leader)
+    state.agent_keys.require(crowd.keys)
+    state.agent_keys.require(crowd.leader)
     if around is not None:
         area = shapely.Point(_spot(state, around)[0]).buffer(0.4 + 0.45 * math.sqrt(count), 4)
-    return add_crowd(state, crowd, count, area, need_way_out=False)
+    return add_crowd(state, crowd, count, area, need_way_out=not state.player_acts)
 
 
-def remove(state: State, entities: ArrayLike) -> None:
-    state.world.activate()
-    for entity in np.ravel(entities).tolist():
+def remove(state: State, agents: ArrayLike) -> None:
+    for entity in entities_of(state, agents, range(-(2**31), 2**31)).tolist():  # gone is gone
         esper.delete_entity(entity)
 
 
-def leave(state: State, events: Events, entities: ArrayLike, choices: ArrayLike) -> None:
-    store = state.store
-    entities, choices = np.broadcast_arrays(np.ravel(entities), choices)
-    firsts = np.sort(np.unique(entities, return_index=True)[1])
-    firsts = firsts[store.rows(entities[firsts]) >= 0]
-    entities, choices = entities[firsts], choices[firsts]
-    events.emit("exit", entities, choices)
-    names, now = state.stage.names, state.time + state.dt * state.busy
-    parties = store[Group.party][store.rows(entities)]
-    for entity, choice, party in np.column_stack([entities, choices, parties]).tolist():
-        state.population.departures.append(Departure(entity, now, names[choice], party))
-    remove(state, entities)
+def leave(state: State, events: Events, agents: ArrayLike, exits: ArrayLike) -> None:
+    """Nobody leaves twice: those who have gone, or are going, are passed over."""
+    population, names = state.population, state.stage.names
+    entities, choices = entities_of(state, agents), _places(exits, names)
+    if len(choices) not in (1, len(entities)) and len(entities) != 1:
+        raise InputError("give one exit for all who leave, or one for each")
+    going: dict[int, int] = {}
+    for entity, choice in np.column_stack(np.broadcast_arrays(entities, choices)).tolist():
+        if state.world.is_alive(entity) and entity not in population.leaving:
+            _row(state, entity)
+            going.setdefault(entity, choice)
+    if not going:
+        return
+    entities, choices = np.array([[*going], [*going.values()]], np.int32)
+    population.leaving.update(going)
+    try:
+        events.emit("exit", entities, choices)
+    finally:
+        population.leaving.difference_update(going)
+    now = state.time + state.dt * state.busy
+    parties = state.store[Group.party][state.store.rows(entities)].tolist()
+    for (entity, choice), party in zip(going.items(), parties, strict=True):
+        population.departures.append(Departure(entity, now, names[choice], party))
+        esper.delete_entity(entity)
 
 
-def edit(state: State, entity: int, position: ArrayLike | None, keys: dict[str, Any]) -> None:
-    state.world.activate()
-    if (row := state.store.rows(np.array(entity))) < 0:
-        raise InputError(f"entity {entity} is not an agent, or has left; pick another")
+def edit(state: State, agent: int | str, position: ArrayLike | None, keys: dict[str, Any]) -> None:
+    entities = entities_of(state, [agent])
+    row = _row(state, entities.item())
     state.agent_keys.require(keys)
     if position is not None:
         state.store[Position][row] = _spot(state, position)[0]
     for key, value in keys.items():
-        state.agent_keys.write(np.array([entity]), key, value, state.time)
+        state.agent_keys.write(entities, key, value, state.time)
 
 
-def tie(state: State, agent: int, heeds: int, values: dict[str, Any]) -> None:
-    given, own, other = tie_values(_parsed(TieValues, values)), np.array([agent]), np.array([heeds])
+def tie(state: State, pair: list[int | str], mutual: bool, values: dict[str, Any]) -> None:
+    given, both = tie_values(_parsed(TieValues, values)), entities_of(state, pair)
+    for entity in set(both.tolist()) - state.population.arriving:
+        _row(state, entity)
+    if both[0] == both[1]:
+        raise InputError("an agent cannot heed itself; set its self_weight")
+    own, other = both[: 1 + bool(mutual)], both[::-1][: 1 + bool(mutual)]
     state.population.waiting.append(lambda: state.ties.add(own, other, **given))
 
 
-def untie(state: State, agent: int, heeds: int) -> None:
+def untie(state: State, pair: list[int | str]) -> None:
+    agent, heeds = entities_of(state, pair).tolist()
     state.population.waiting.append(lambda: state.ties.remove(agent, heeds))
+
+
+def entities_of(state: State, agents: Any, among: range | None = None) -> Ints:
+    """The entities that numbers or names stand for. They may have left."""
+    state.world.activate()
+    found = [state.population.entity(it) if isinstance(it, str) else it for it in _listed(agents)]
+    among = among or state.world.made()
+    for entity in found:
+        if not _is_among(entity, among):
+            raise InputError(f"there is no entity {entity!r}; use one of sim.entities, or a name")
+    return np.array(found, np.int32)
+
+
+def _places(choices: Any, names: list[str]) -> Ints:
+    found = [names.index(it) if it in names else it for it in _listed(choices)]
+    for place in found:
+        if not _is_among(place, range(len(names))):
+            raise InputError(f"there is no choice {place!r}; {suggest(place, names)}")
+    return np.array(found, np.int32)
+
+
+def _listed(values: Any) -> list[Any]:
+    listed = np.array(values, object).ravel().tolist()  # so that names and numbers may mix
+    return [it.item() if isinstance(it, np.generic) else it for it in listed]
+
+
+def _is_among(number: Any, numbers: range) -> bool:
+    return type(number) in (int, float) and number % 1 == 0 and int(number) in numbers
+
+
+def _row(state: State, entity: int) -> int:
+    if entity in state.population.arriving:
+        raise InputError(f"entity {entity} arrives only when this system returns; wait until then")
+    try:
+        return state.store.row(entity)
+    except KeyError:
+        raise InputError(f"entity {entity} is not an agent, or has left; pick another") from None
 
 
 def _spot(state: State, position: ArrayLike) -> Floats:
     point = as_points(parse_coordinates(position, 2))
+    place = "({:g}, {:g})".format(*point[0])
     if not state.stage.floor.contains(point)[0]:
-        raise InputError("({:g}, {:g}) is off the floor; pick a point on it".format(*point[0]))
-    return onto_floor(state.stage.floor, point)
+        raise InputError(f"{place} is off the floor; pick a point on it")
+    point = onto_floor(state.stage.floor, point)
+    if not state.player_acts and not state.stage.has_way_out(point)[0]:
+        raise InputError(f"no exit can be reached from {place}; open a door or pick another point")
+    return point
 
 
 def _parsed(model: type[Model], keys: dict[str, Any]) -> Model:

@@ -71,6 +71,7 @@ class Events:
 
     def _tell(self, slot: Slot, handler: Callable[..., Any], *details: Any) -> bool:
         state = self.state
+        state.world.activate()
         was_busy, state.busy = state.busy, True
         try:
             slot.call(handler, state.sim, *details)

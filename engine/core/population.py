@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.base.arrays import Floats, Ints
+from engine.base.errors import InputError, suggest
 from engine.core.agent_keys import AgentKeys
 from engine.ecs.components import Body, Choice, Group, Opinion, Position
 from engine.ecs.world import World
@@ -30,6 +31,8 @@ class Population:
         self.departures: list[Departure] = []
         self.spawned = 0
         self.waiting: list[Callable[[], None]] = []
+        self.arriving: set[int] = set()  # spawned, but waiting for their rows
+        self.leaving: set[int] = set()  # while the handlers hear of it
         self.unannounced: list[Ints] = []
         # While the scene loads: keys that only a mod still to come may know.
         self.unclaimed: dict[str, list[tuple[Ints, Any]]] | None = {}
@@ -39,6 +42,13 @@ class Population:
         """Rows (x, y, radius) of all agents, and of those about to arrive."""
         present = np.column_stack([self.store[Position], self.store[Body.radius]])
         return np.vstack([present, *self._waiting_bodies])
+
+    def entity(self, name: str) -> int:
+        """The last to have been given that name."""
+        for entity, known in reversed(self.names.items()):
+            if known == name:
+                return entity
+        raise InputError(f"no agent is named '{name}'; {suggest(name, self.names.values())}")
 
     def radii(self, count: int, recipes: list[Recipe]) -> Floats:
         """Drawn ahead of the other keys, since the search for room needs them."""
@@ -51,12 +61,14 @@ class Population:
     def add(self, spots: Floats, radii: Floats, recipes: list[Recipe], now: float) -> Ints:
         entities = self.world.reserve(len(spots))
         self._waiting_bodies.append(np.column_stack([spots, radii]))
+        self.arriving.update(entities.tolist())
         self.waiting.append(lambda: self._arrive(entities, spots, radii, recipes, now))
         return entities
 
     def settle(self) -> None:
         """Carry out the changes that have waited, those made through esper included."""
         waiting, self.waiting, self._waiting_bodies = self.waiting, [], []
+        self.arriving = set()
         for change in waiting:
             change()
         self.world.remove_deleted()
@@ -68,7 +80,7 @@ class Population:
 
     def restore(self, saved: dict[str, Any]) -> None:
         vars(self).update({name: copy.copy(value) for name, value in saved.items()})
-        self.waiting, self._waiting_bodies = [], []
+        self.waiting, self._waiting_bodies, self.arriving = [], [], set()
 
     def mark(self) -> tuple[Any, ...]:
         """For `take_back`."""
@@ -80,6 +92,7 @@ class Population:
         del self.waiting[waiting:], self._waiting_bodies[bodies:], self.departures[departures:]
         for entity in self.world.take_back(of_world):
             self.names.pop(entity, None)
+            self.arriving.discard(entity)
 
     def claim(self, key: str) -> None:
         """Give the scene's own agents a key that a mod has just declared."""

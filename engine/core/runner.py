@@ -7,7 +7,9 @@ import numpy as np
 from engine.base.errors import InputError
 from engine.base.kernel import THREADED_FROM
 from engine.base.threads import ThreadGovernor
+from engine.core.checks import check_program
 from engine.core.events import Events
+from engine.core.needs import unmet_needs
 from engine.core.state import State
 from engine.ecs.components import Position
 
@@ -19,17 +21,27 @@ class Runner:
     def __init__(self, state: State) -> None:
         self.state, self.events = state, Events(state)
         self._governor = ThreadGovernor()
+        self._checked: object = None  # the running order whose needs are known to be met
 
     def step(self, ticks: int) -> None:
         state = self.state
         if state.busy:
             raise InputError("a system cannot step the simulation that is running it")
         state.world.activate()
-        for _ in range(ticks):
-            if (count := state.store.count) >= THREADED_FROM:
-                self._governor.run(self._tick, count)
-            else:
-                self._tick()
+        check_program(state)
+        if state.systems.slots is not self._checked:
+            for problem in unmet_needs(state.systems):
+                raise InputError(problem.text)
+            self._checked = state.systems.slots
+        watch = state.store.watch_with(None)
+        try:
+            for _ in range(ticks):
+                if (count := state.store.count) >= THREADED_FROM:
+                    self._governor.run(self._tick, count)
+                else:
+                    self._tick()
+        finally:
+            state.store.watch_with(watch)
 
     def settle_soon(self) -> None:
         """Settle now or, in a system's turn, at its end."""

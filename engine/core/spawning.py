@@ -8,6 +8,7 @@ from shapely.geometry.base import BaseGeometry
 
 from engine.base.arrays import Ints
 from engine.base.errors import InputError
+from engine.core.agent_keys import PAST_CHOICES
 from engine.core.placement import find_spots, onto_floor
 from engine.core.population import Recipe
 from engine.core.state import State
@@ -78,8 +79,11 @@ def add_crowd(
     if area is None:
         raise InputError("an open plane has no bounds to fill; add area = [x0, y0, x1, y1]")
     count = min(count, MOST_AGENTS - state.store.count)
+    defaults = state.scene.spec.defaults
+    if PAST_CHOICES in crowd.keys:  # they give the opinion, so they outrank a default one
+        defaults = {key: value for key, value in defaults.items() if key != "opinion"}
     recipes: list[Recipe] = [
-        (slice(None), _sound(state, state.scene.spec.defaults | crowd.keys)),
+        (slice(None), _sound(state, defaults | crowd.keys)),
         (slice(None, None, size), _sound(state, crowd.leader)),
     ]
     radii = population.radii(count, recipes)

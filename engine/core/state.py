@@ -61,6 +61,7 @@ class State:
 
         self.loading = True  # spawns are announced only once every mod can hear
         self.busy = False  # a system or an event is under way, so changes must wait
+        self.player_acts = False  # who may put agents in a room, and draw its door later
         self.unsettled = False  # the turn under way has left something to be done at its end
         self.had_turn: frozenset[str] | None = None  # the systems, in a tick that was cut short
         self.unheard: tuple[tuple[Hashable, Ints], ...] = ()  # spawns on which a handler failed

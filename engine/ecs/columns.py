@@ -22,6 +22,7 @@ class Column(_Descriptor):
     """
 
     name: str
+    label: str  # as messages show it
 
     def __init__(
         self,
@@ -42,7 +43,8 @@ class Column(_Descriptor):
 
     def __set_name__(self, owner: type, name: str) -> None:
         # Stored under a name, so that the numbers outlive a reload of the class.
-        self.name = f"{owner.__name__}.{name}"
+        self.label = f"{owner.__name__}.{name}"
+        self.name = f"{owner.__module__}:{owner.__qualname__}.{name}"
 
     def _read(self, holder: object) -> Any:
         if not isinstance(holder, Component):

@@ -62,7 +62,7 @@ class Forces(Mapping[str, Floats]):
 
     def _add(self, name: str) -> None:
         column = Column(width=2)
-        column.name = PREFIX + name
+        column.name, column.label = PREFIX + name, f"the force '{name}'"
         self._store.add(column)
         self._store.views.clear()
         # Sorted, so that rounding in the sum does not depend on which came first.

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from engine.base.arrays import Floats, Ints
+from engine.base.errors import InputError
 from engine.ecs.components import Opinion
 from engine.ecs.links import Strangers, Ties
 
@@ -34,8 +35,9 @@ def write_influence(matrix: Any, ties: Ties, strangers: Strangers) -> None:
 
     store = ties.store
     weights = csr_array(matrix, dtype=float)
-    if weights.shape != (store.count, store.count) or not (weights.data >= 0).all():
-        raise ValueError("the influence matrix must be n x n, with no negative or NaN entry")
+    sound = (weights.data >= 0) & np.isfinite(weights.data)
+    if weights.shape != (store.count, store.count) or not sound.all():
+        raise InputError("the influence matrix must be n x n, with finite entries from 0 up")
     weights = (weights + 1e-300 * eye_array(store.count)).tocoo()  # c_ii stays above 0
     own, other = weights.row.astype(np.int64), weights.col
     share = weights.data / np.bincount(own, weights.data)[own]

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.base.arrays import Array, Floats, Ints
+from engine.base.errors import InputError
 from engine.base.kernel import kernel
 from engine.ecs.columns import Column
 from engine.ecs.components import Group
@@ -93,7 +94,12 @@ def _watched(name: str) -> Any:
         return ties.__dict__[name]
 
     def write(ties: "Ties", values: ArrayLike) -> None:
-        ties.__dict__[name] = values
+        array = read(ties)  # filled in place, since kernels rely on its type and length
+        try:
+            array[:] = values
+        except (TypeError, ValueError):
+            mend = f"give one number, or one for each of its {len(array)} entries"
+            raise InputError(f"ties.{name} cannot hold that; {mend}") from None
 
     return property(read, write)
 

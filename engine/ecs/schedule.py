@@ -100,12 +100,15 @@ class Schedule(Mapping[str, Any]):
         self.retired = dict(retired)
         self._use(slots)
 
-    def _place(self, name: str) -> int:
-        """Where a system runs, or the one that has replaced it."""
+    def heir_of(self, name: str) -> str:
+        """The system itself, or the one that has replaced it."""
         for _ in self.retired:
             if name not in self and name in self.retired:
                 name = self.retired[name].heir or name
-        return self.slots.index(self.slot(name))
+        return name
+
+    def _place(self, name: str) -> int:
+        return self.slots.index(self.slot(self.heir_of(name)))
 
     def _require_free(self, name: str) -> None:
         if name in self:

@@ -33,7 +33,7 @@ class Store:
         if (view := self.views.get(key)) is None:
             column = key if isinstance(key, Column) else next(iter(declared(key, Column).values()))
             if column.name not in self.arrays:
-                raise KeyError(f"{column.name} is not stored; call sim.add_component in setup")
+                raise KeyError(f"{column.label} is not stored; call sim.add_component in setup")
             view = self.views[key] = self.array(column.name)
         return view
 

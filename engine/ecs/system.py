@@ -19,6 +19,9 @@ class System(esper.Processor):
     in its own attributes is rewound with the scene.
     """
 
+    needs_systems: tuple[str, ...] = ()  # loading fails without these, or their replacements
+    needs_forces: tuple[str, ...] = ()  # each must be added by a system that runs earlier
+    adds_forces: tuple[str, ...] = ()  # if none is named, one with the system's own name
     enabled: bool = True
     interval: Any = 0.0  # s; above 0, it acts on the first tick and then once per interval
     transient: tuple[str, ...] = ()  # attributes that rewinding leaves alone, such as caches

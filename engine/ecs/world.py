@@ -96,6 +96,16 @@ class World:
         self.store.append(entities)
         self._attach(entities.tolist(), self.kinds.values())
 
+    def is_alive(self, entity: int) -> bool:
+        """Whether it exists, and its deletion has not been asked for."""
+        self.activate()
+        return esper.entity_exists(entity)
+
+    def made(self) -> range:
+        """Every entity that there has been."""
+        self.activate()
+        return range(1, _next_entity())
+
     def changed(self) -> bool:
         """Whether entities were made or deleted since `remove_deleted`. It is cheap."""
         return bool(esper._dead_entities) or self._seen != _census()

@@ -35,6 +35,7 @@ class Guard:
         `own` holds its system's attributes. Only the arrays and streams that it uses are copied.
         """
         state, store, streams = self.state, self.state.store, self.state.streams
+        state.world.activate()
         code = getattr(method, "__code__", None)
         watch = Watch(code.co_filename if code else "")
         attributes, mark, layout = dict(own), state.population.mark(), store.layout
@@ -43,7 +44,10 @@ class Guard:
             streams.use(name)
         state.unsettled = True  # a mod may go to esper directly
         try:
-            method(*given)
+            try:
+                method(*given)
+            finally:
+                state.world.activate()  # it may have played another simulation
             if fault := first_fault(state, watch):
                 line = watch.lines[fault[0]] or (code.co_firstlineno if code else None)
                 raise ModError(who, watch.file, line, f"it {fault[1]}")
@@ -88,5 +92,6 @@ class GuardedSlot(Slot):
         self.forces.update(name.removeprefix(PREFIX) for name in used if name.startswith(PREFIX))
 
     def ask(self, method: Callable[..., Any], *arguments: Any) -> Any:
+        self._guard.state.world.activate()
         with self._guard.acting_for(self.mod):
             return method(*arguments)

@@ -11,7 +11,9 @@ from engine.base.copying import Attributes, Memo, attributes_of, copied_attribut
 from engine.base.errors import InputError
 from engine.base.mod_errors import as_mod_errors
 from engine.base.parameters import declared, name_of
+from engine.core.checks import check_program
 from engine.core.layer import Layer
+from engine.core.needs import unmet_needs
 from engine.core.runner import Runner
 from engine.core.settings import apply_settings, setting_problems, values_of, written_settings
 from engine.core.snapshot import Holders, Snapshot, restore_snapshot, take_snapshot
@@ -55,7 +57,10 @@ class Registry:
             self.mods = [*self.mods, mod]
             self._freshen(mod)
         with self.guard.acting_for(mod):
-            mod.setup(state.sim)
+            if mod.name == BUILTIN:
+                mod.setup(state.sim)
+            else:
+                self.guard.run(mod.name, {}, mod.setup, state.sim)
             for processor in state.world.take_processors():
                 self.add_system(processor)
             self.runner.settle()
@@ -68,8 +73,9 @@ class Registry:
         self._set_up = Installation(state)
 
     def problems(self) -> list[Problem]:
-        """What is wrong with the scene's agent keys and settings. Ask once the mods are set up."""
-        return [*key_problems(self.state), *setting_problems(self.state)]
+        """What is wrong with the scene's keys, settings and systems, once the mods are set up."""
+        state = self.state
+        return [*key_problems(state), *setting_problems(state), *unmet_needs(state.systems)]
 
     def swap(self, old: Mod, new: Mod) -> None:
         """Put a new version of a mod in the old one's place, or raise ModError and change nothing.
@@ -120,6 +126,7 @@ class Registry:
     # Rewinding
 
     def snapshot(self) -> Snapshot:
+        check_program(self.state)
         self.runner.settle()
         return take_snapshot(self.state, self._holders(), (self._changes, self._version))
 
@@ -132,6 +139,8 @@ class Registry:
             snapshot = merged(self.state, snapshot, version, self._version)
         self._rewind_changes(changes)
         restore_snapshot(self.state, self._holders(), snapshot)
+        if (watch := self.state.store.watch) and not self.state.busy:
+            watch.before.clear()  # what the program wrote has gone
         if reloaded:
             hand_over(self.runner, snapshot.slots)
 
@@ -174,6 +183,11 @@ class Registry:
             raise InputError("a replacement takes the old system's place; drop before= and after=")
         if not re.fullmatch(r"[\w-]+", name := name or name_of(system)):
             raise InputError(f"'{name}' cannot be a scene key; use letters, digits and underscores")
+        others = [it for known, it in self.state.systems.items() if known != replace]
+        in_use = {column.name: column for column in _columns(*others)}
+        for column in _columns(system):  # stored by its class's name, so as to outlive a reload
+            if in_use.get(column.name, column) is not column:
+                raise InputError(f"another class has a column {column.label}; rename this one")
         guard = self.guard
         built_in = guard.acting and guard.acting.name == BUILTIN
         slot = Slot(name, system, phase) if built_in else GuardedSlot(name, system, phase, guard)
@@ -184,7 +198,7 @@ class Registry:
             vars(system).update(values_of(system))
 
         def place() -> Slot | None:
-            self._add_columns(system)
+            self._add_columns(system, replace)
             if replace:
                 return self.state.systems.replace(replace, slot)
             self.state.systems.add(slot, before, after)
@@ -238,12 +252,22 @@ class Registry:
         else:
             raise InputError("a component is a subclass of Component, or a dataclass")
 
-    def _add_columns(self, owner: object) -> None:
-        for column in declared(owner, Column).values():
-            self.state.store.add(column)
-            if column.key:
+    def _add_columns(self, owner: object, replace: str | None = None) -> None:
+        """A replacement takes over those of the old system's agent keys that it has too."""
+        store, keys, systems = self.state.store, self.state.agent_keys.targets, self.state.systems
+        given_up = _columns(systems.get(replace or ""))
+        for column in _columns(owner):
+            store.add(column)
+            old = keys.get(column.key or "")
+            if isinstance(old, Column) and old in given_up and old.width == column.width:
+                store[column][:], keys[str(old.key)] = store[old], column
+            elif column.key:
                 self._claim(column.key, column)
 
     def _claim(self, key: str, target: Column | type) -> None:
         self.state.agent_keys.claim(key, target)
         self.state.population.claim(key)
+
+
+def _columns(*owners: object) -> list[Column]:
+    return [column for owner in owners for column in declared(owner, Column).values()]

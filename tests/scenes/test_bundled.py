@@ -24,10 +24,22 @@ def test_it_has_a_card_loads_and_steps(name):
         np.testing.assert_allclose(sim[Opinion].sum(axis=1), 1)
 
 
-@pytest.mark.parametrize("name", bundled_scenes())
-def test_the_settings_that_its_card_suggests_are_valid(name):
-    for setting in re.findall(r"--set (\S+=\S*[\w\]])", Scene.read(name).spec.card.try_):
-        assert Simulation.load(name, overrides=dict([parse_setting(setting)])).count
+SUGGESTED = [
+    (name, setting)
+    for name in bundled_scenes()
+    for setting in re.findall(r"--set (\S+=\S*[\w\]])", Scene.read(name).spec.card.try_)
+]
+
+
+def test_every_setting_that_a_card_suggests_is_found():
+    written = sum(Scene.read(name).spec.card.try_.count("--set") for name in bundled_scenes())
+    assert len(SUGGESTED) == written > 0
+
+
+@pytest.mark.parametrize(("name", "setting"), SUGGESTED)
+def test_a_setting_that_a_card_suggests_is_valid_and_changes_the_scene(name, setting):
+    sim = Simulation.load(name, overrides=dict([parse_setting(setting)]))
+    assert sim.count and sim.scene.data != Scene.read(name).data
 
 
 @pytest.mark.parametrize("preset", presets())

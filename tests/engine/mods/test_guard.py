@@ -216,6 +216,6 @@ def test_a_spoilt_tie_is_named_and_taken_back():
 
     scene = two_door_room(crowds=[{"count": 4, "group_size": 4}])
     sim = Simulation.load(scene, mods=[lambda sim: sim.add_system(Spoiler())])
-    with pytest.raises(ModError, match="a tie's weight"):
+    with pytest.raises(ModError, match="weight to nan where entity 2 heeds 1"):
         sim.step()
     assert sim.ties.weight[sim.ties.live()[0]].tolist() == [4, 4, 4]
