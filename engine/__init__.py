@@ -69,6 +69,13 @@ if not TYPE_CHECKING:
     __all__ = sorted(_HOME_OF.keys() - {"Canvas", "Painter", "save_picture"})  # no pygame
 
     def __getattr__(name: str) -> Any:
+        if name == "__version__":
+            return import_module("importlib.metadata").version("groupforce")
+        if name == "toolkit":
+            return import_module("engine.toolkit")
         if name not in _HOME_OF:
-            raise AttributeError(f"module 'engine' has no attribute '{name}'")
+            raise AttributeError(f"groupforce has no attribute '{name}'")
         return getattr(import_module(f"engine.{_HOME_OF[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*_HOME_OF, "toolkit", "__version__"]

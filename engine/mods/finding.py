@@ -14,13 +14,13 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-import assets
 from engine.base.errors import InputError, ModError, suggest
 from engine.base.mod_errors import as_mod_errors
+from engine.base.own_packages import OWN_FOLDER, own_package
 from engine.mods.importing import FreshImport
 
 BUILTIN = "builtin"  # the entry point of the systems that every scene gets
-BUNDLED_FOLDER = Path(assets.__file__).parent / "mods"
+BUNDLED_FOLDER = OWN_FOLDER / "assets" / "mods"
 
 ModSource = str | os.PathLike[str] | types.ModuleType | Callable[..., None]
 
@@ -96,7 +96,11 @@ def _load_named(
     point = installed_mods().get(name)
     home = point.module if point else f"assets.mods.{name}"
     package = home.partition(".")[0] if point else home
-    with old.as_errors() if old else as_mod_errors(name, home, _files_of(package)):
+    ours = name == BUILTIN or not point
+    with (
+        own_package(home.partition(".")[0]) if ours else contextlib.nullcontext(),
+        old.as_errors() if old else as_mod_errors(name, home, _files_of(package)),
+    ):
         loaded: Any = importer(home)
         for attribute in point.attr.split(".") if point and point.attr else ():
             loaded = getattr(loaded, attribute)

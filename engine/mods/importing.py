@@ -11,7 +11,7 @@ from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 from typing import Any
 
-_NEVER_SHADOWED = {"engine", "systems", "scenes", "assets", *sys.stdlib_module_names}
+_NEVER_SHADOWED = {"engine", "groupforce", "systems", "assets", *sys.stdlib_module_names}
 _siblings: set[str] = set()  # what mod files have imported from their folders
 
 
