@@ -8,12 +8,13 @@ SCENE ?= binary_choice
 play: $(VENV)/.play  ## open SCENE in a window
 	$(BIN)/groupforce play $(SCENE)
 
-test: check  ## lint, types and all tests
+test: check  ## lint, layers, types and all tests
 	$(BIN)/pytest -q -n auto --dist loadfile
 
 check: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports
 	$(BIN)/mypy
 
 bench: $(VENV)/.bench  ## the table in docs/speed.md

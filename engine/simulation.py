@@ -44,6 +44,7 @@ def _of_state(path: str) -> Any:
     def write(sim: "Simulation", value: Any) -> None:
         owner, _, name = f"state.{path}".rpartition(".")
         setattr(attrgetter(owner)(sim), name, value)
+        sim.state.store.views.clear()  # the kernels' bundles hold such values
 
     return property(attrgetter(f"state.{path}"), write)
 

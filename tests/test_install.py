@@ -9,6 +9,7 @@ import sys
 import sysconfig
 import venv
 import zipfile
+from importlib.metadata import version
 from pathlib import Path
 
 import pytest
@@ -41,6 +42,35 @@ def test_a_wheel_from_git_holds_what_one_from_the_folder_does(tmp_path):
         with zipfile.ZipFile(next((tmp_path / folder).glob("*.whl"))) as wheel:
             names.append(sorted(wheel.namelist()))
     assert names[0] == names[1] and "scenes/binary_choice.toml" in names[0]
+
+
+SAME_OBJECTS = """
+import site, sys
+site.addsitedir(sys.argv[1])
+sys.path += sys.argv[2:]
+import groupforce
+assert "numba" not in sys.modules
+import engine, groupforce.toolkit, engine.toolkit
+from groupforce import *
+from groupforce.toolkit import Vec
+assert Simulation is engine.Simulation and Vec is engine.toolkit.Vec
+assert all(getattr(groupforce, name) == getattr(engine, name) for name in dir(groupforce))
+assert {"Simulation", "Canvas", "toolkit", "__version__"} <= set(dir(groupforce))
+print(groupforce.__version__, engine.__file__)
+"""
+
+
+@pytest.mark.parametrize("kind", ["wheel", "editable"])
+def test_groupforce_gives_the_objects_of_engine(tmp_path, kind):
+    build = f"import sys, hatchling.build as b; b.build_{kind}(sys.argv[1])"
+    run(sys.executable, "-c", build, tmp_path, cwd=ROOT)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(home := tmp_path / "site")
+    borrowed = site.getsitepackages()
+    said = run(sys.executable, "-I", "-S", "-c", SAME_OBJECTS, home, *borrowed, cwd=tmp_path)
+    found = (home if kind == "wheel" else ROOT) / "engine" / "__init__.py"
+    assert said.splitlines()[-1] == f"{version('groupforce')} {found.resolve()}"
+    assert (home / "groupforce" / "py.typed").exists()
 
 
 def test_a_wheel_runs_a_bundled_scene_from_another_folder(tmp_path):

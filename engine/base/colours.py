@@ -3,18 +3,17 @@
 import functools
 import json
 from collections.abc import Sequence
-from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-import assets
 from engine.base.arrays import Array
+from engine.base.own_packages import OWN_FOLDER
 from engine.base.palette import choice_colour
 
-THEME_FOLDER = Path(assets.__file__).parent / "theme"
+THEME_FOLDER = OWN_FOLDER / "assets" / "theme"
 THEME = SimpleNamespace(**json.loads((THEME_FOLDER / "colours.json").read_bytes()))
 
 # Both grow lighter all the way, so they read without telling hues apart.

@@ -1,7 +1,6 @@
 """Noting which arrays somebody else's code asks for, so that it pays only for what it uses."""
 
-import sys
-from types import FrameType
+import inspect
 
 from engine.base.arrays import Array
 
@@ -20,7 +19,7 @@ class Watch:
     def note(self, name: str, array: Array) -> None:
         if name not in self.before:
             self.before[name] = array.copy()
-        frame: FrameType | None = sys._getframe(2) if self.file else None
+        frame = inspect.currentframe() if self.file else None
         while frame and frame.f_code.co_filename != self.file:
             frame = frame.f_back
         self.lines[name] = frame.f_lineno if frame else 0

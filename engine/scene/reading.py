@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from engine.base.errors import InputError, suggest
+from engine.base.own_packages import OWN_FOLDER
 from engine.scene.schema import MOST_WALLS, MOST_WRITTEN_AGENTS, MOST_WRITTEN_TIES
 
-BUNDLED_FOLDER = Path(__file__).parents[2] / "scenes"  # by place: a user's scenes.py hides the name
+BUNDLED_FOLDER = OWN_FOLDER / "scenes"
 DEFAULT_SCENE = "binary_choice"
 
 _HOW = 'lines look like key = 1.5, key = "text" or [heading]'

@@ -100,7 +100,7 @@ class Scene:
             notes=self.notes,
             origins={at: place for at, place in self._origins.items() if at[:1] not in replaced},
         )
-        scene._overridden |= self._overridden
+        scene._overridden |= self._overridden  # noqa: SLF001 (of its own class)
         scene.counts = self.counts
         return scene
 
