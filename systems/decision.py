@@ -6,8 +6,8 @@ import numpy as np
 
 from engine import Choice, Floats, Ints, Opinion, Parameter, Simulation, System, helper, kernel
 from engine import prange
-from engine.toolkit import Agents, Bools, Fields, Walls, agents_of, distance_at, fields_of, place
-from engine.toolkit import walls_of
+from engine.toolkit import Agents, Bools, Fields, Walls, agents_of, distance_at, fields_of, fits
+from engine.toolkit import place, walls_of
 
 
 class Decision(System):
@@ -32,8 +32,9 @@ class Decision(System):
     def _decide(self, sim: Simulation, rows: Ints, sticky: bool) -> None:
         choice = sim[Choice]
         before, odds = choice[rows], np.empty((len(rows), len(sim.open)))
-        agents, fields, walls = agents_of(sim), fields_of(sim), walls_of(sim)
-        _weigh_choices(odds, rows, agents, sim[Opinion], sim.open, fields, walls, self.settings)
+        agents, walls, opinion = agents_of(sim), walls_of(sim), sim[Opinion]
+        for fields in fields_of(sim):
+            _weigh_choices(odds, rows, agents, opinion, sim.open, fields, walls, self.settings)
         dice = sim.random("decision").random((len(rows), 2))
         _draw(rows, odds, dice, sticky, sim[Choice.odds], choice)
         changed = rows[choice[rows] != before]
@@ -55,6 +56,8 @@ def _weigh_choices(
     """Each opinion cut down to what can be taken; all zeros if nothing can."""
     for k in prange(len(rows)):
         i, total = rows[k], 0.0
+        if not fits(fields, agents.radius[i]):
+            continue
         nearest, nearest_distance = -1, math.inf
         committed, committed_distance = -1, p.commit_distance
         for q in range(len(is_open)):

@@ -7,7 +7,7 @@ from typing import Any
 from engine import Choice, Column, Drive, Floats, Ints, Parameter, Position, Simulation, System
 from engine import kernel, prange
 from engine.toolkit import ZERO, Agents, Fields, Walls, agents_of, at, columns_of, direction_at, dot
-from engine.toolkit import fields_of, place, put, walls_of
+from engine.toolkit import fields_of, fits, place, put, walls_of
 
 
 class Guidance(System):
@@ -26,10 +26,10 @@ class Guidance(System):
     def process(self, sim: Simulation) -> None:
         if self._stage is None or self._stage() is not sim.stage:
             self._stage, sim[self.read_at] = weakref.ref(sim.stage), math.inf
-        direction, last = sim[Drive.direction], columns_of(sim, self)
-        _follow(
-            direction, agents_of(sim), sim[Choice], fields_of(sim), walls_of(sim), last, self.stride
-        )
+        agents, walls, last = agents_of(sim), walls_of(sim), columns_of(sim, self)
+        direction = agents.direction
+        for fields in fields_of(sim):
+            _follow(direction, agents, sim[Choice], fields, walls, last, self.stride)
         for entity, steered in sim.steering.items():
             if (row := sim.rows(entity)) >= 0:
                 direction[row] = steered
@@ -55,6 +55,8 @@ def _follow(
     stride: float,
 ) -> None:
     for i in prange(len(direction)):
+        if not fits(fields, agents.radius[i]):
+            continue
         here, q = place(agents, i), choice[i]
         walked = here - at(last.read_at, i)
         if last.read_for[i] != q or dot(walked, walked) > stride * stride:

@@ -19,7 +19,7 @@ from engine.scene.schema import (
     SceneSpec,
 )
 from engine.scene.validation import Problem
-from engine.space.fields import Fields, directions, distances, solve_fields
+from engine.space.fields import Fields, FieldsBySize, directions, distances
 from engine.space.floor import Floor, as_points
 
 
@@ -29,7 +29,12 @@ class Stage:
 
     floor: Floor
     choices: tuple[ChoiceSpec, ...]
-    fields: Fields
+    fields_by_size: FieldsBySize
+
+    @property
+    def fields(self) -> Fields:
+        """Those for the narrowest bodies."""
+        return self.fields_by_size.narrowest
 
     @property
     def names(self) -> list[str]:
@@ -55,7 +60,7 @@ def build_stage(spec: SceneSpec) -> tuple[Stage, list[Problem]]:
         if problems := list(_exits_off_floor(spec, floor)):
             return empty_stage(), problems
         goals = [choice.exit or choice.direction for choice in spec.choices]
-        fields = solve_fields(floor, goals, spec.floor.field, spec.floor.cell, extent_of(spec))  # type: ignore[arg-type]
+        fields = FieldsBySize(floor, goals, spec.floor.field, spec.floor.cell, extent_of(spec))  # type: ignore[arg-type]
     except InputError as error:
         return empty_stage(), [Problem(("floor",), str(error))]
     return Stage(floor, tuple(spec.choices), fields), []
@@ -88,7 +93,7 @@ def nearest_stage(spec: SceneSpec, names: dict[int, str]) -> tuple[Stage, list[P
 
 def empty_stage() -> Stage:
     floor = Floor()
-    return Stage(floor, (), solve_fields(floor, []))
+    return Stage(floor, (), FieldsBySize(floor, []))
 
 
 def extent_of(spec: SceneSpec) -> tuple[float, float, float, float]:

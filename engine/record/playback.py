@@ -217,7 +217,7 @@ class Playback:
 
     def _set_plan(self, plan: Plan) -> None:
         choices = tuple(ChoiceSpec.model_construct(**goal._asdict()) for goal in plan.choices)
-        self._plan, self.stage = plan, Stage(_floor_of(plan), choices, self.stage.fields)
+        self._plan, self.stage = plan, Stage(_floor_of(plan), choices, self.stage.fields_by_size)
         self.floor, self.choices = self.stage.floor, self.stage.names
 
     def _scenery(self) -> Scene:

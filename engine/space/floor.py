@@ -1,6 +1,6 @@
 """Where agents can walk: an area with holes, thin walls and periodic edges."""
 
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 import shapely
@@ -64,11 +64,21 @@ class Floor:
         return wall_distances(as_points(points), self.walls)
 
     def _without_seams(self, edges: Floats) -> Floats:
+        """A seam stays a wall only where there is no floor on its far side."""
         for axis, length in enumerate(self.period):
             if length:
                 ends = edges[:, axis::2] - self.origin[axis]
-                seam = (abs(ends) < 1e-9).all(axis=1) | (abs(ends - length) < 1e-9).all(axis=1)
-                edges = edges[~seam]
+                sides = [(abs(ends - at) < 1e-9).all(axis=1) for at in (0, length)]
+                near, far = (np.sort(edges[side, 1 - axis :: 2]) for side in sides)
+                shut = np.zeros((0, 4))
+                for low, high in pairwise(np.unique(np.vstack([near, far]))):
+                    on_near, on_far = (
+                        ((s[:, 0] <= low) & (high <= s[:, 1])).any() for s in (near, far)
+                    )
+                    if on_near != on_far and high - low > 1e-6:
+                        shut = np.vstack([shut, np.full(4, self.origin[axis] + length * on_far)])
+                        shut[-1, 1 - axis :: 2] = low, high
+                edges = np.vstack([edges[~(sides[0] | sides[1])], shut])
         return edges
 
 

@@ -4,7 +4,7 @@ import math
 
 from engine.base.kernel import helper
 from engine.base.vectors import ZERO, Vec, cross, dot, left_of, length, unit
-from engine.space.fields.layout import Fields, way_at_node
+from engine.space.fields.layout import Fields, extra_radius, way_at_node
 from engine.space.geometry import ends
 from engine.space.walls import Walls, from_wall, walls_near
 
@@ -16,7 +16,8 @@ PROBE = 0.15  # m off a corner, where the field shows which way it goes round
 @helper
 def past_corner(fields: Fields, walls: Walls, layer: int, point: Vec, way: Vec) -> Vec:
     """Turn the way aside if it leads head-on into a near corner, where a body would stall."""
-    nearest, out = -1, Vec(CORNER_REACH, 0.0)
+    reach = CORNER_REACH + extra_radius(fields.width)
+    nearest, out = -1, Vec(reach, 0.0)
     for w in walls_near(walls, point):
         away = from_wall(walls, w, point)
         if 0.0 < dot(away, away) < dot(out, out):
@@ -26,7 +27,7 @@ def past_corner(fields: Fields, walls: Walls, layer: int, point: Vec, way: Vec) 
         return way
     first, last = ends(walls.segments, nearest)
     corner = first if length(point - first) < length(point - last) else last
-    if length(point - corner) > CORNER_REACH:
+    if length(point - corner) > reach:
         return way
     # The side depends on the corner alone, so that neighbouring points never disagree.
     turn = _circulation(fields, walls, layer, corner)

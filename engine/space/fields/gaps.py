@@ -37,17 +37,17 @@ def gaps_under(floor: Floor, width: float) -> Floats:
     return np.hstack([start, start + step])[floor.contains(middle) & clear]
 
 
-def seals_of(floor: Floor) -> Floats:
-    """Extra walls, for the fields only, across every slit; in order of their x0."""
-    seals = gaps_under(floor, SLIT)
+def seals_of(floor: Floor, width: float = SLIT) -> Floats:
+    """Extra walls, for the fields only, across every narrower gap; in order of their x0."""
+    seals = gaps_under(floor, width)
     step = seals[:, 2:] - seals[:, :2]
     overlap = 1e-6 * step / np.hypot(*step.T).clip(TOUCHING)[:, None]
     seals += np.hstack([-overlap, overlap])
     return seals[np.argsort(seals[:, 0], kind="stable")]
 
 
-def narrowest_door(floor: Floor, up_to: float) -> float:
-    """The width of the narrowest gap that is no slit, or `up_to` if that is less."""
+def gap_widths(floor: Floor, up_to: float) -> Floats:
+    """The widths of the gaps that are no slits, but narrower than that."""
     gaps = gaps_under(floor, up_to)
     widths = np.hypot(*(gaps[:, 2:] - gaps[:, :2]).T)
-    return float(widths[widths >= SLIT].min(initial=up_to))
+    return widths[widths >= SLIT]

@@ -3,18 +3,18 @@
 import numpy as np
 
 from engine.base.arrays import Bools, Floats
-from engine.space.fields.grid import Grid
+from engine.space.fields.mesh import Mesh
 from engine.space.fields.targets import Seeds
 
 MOST_POISSON_NODES = 1_500_000  # the factors take about 1 kB a node
 
 
-def potential(grid: Grid, seeds: Seeds, reachable: Bools) -> Floats:
+def potential(mesh: Mesh, seeds: Seeds, reachable: Bools) -> Floats:
     """ψ at each node. Nodes that are not reachable would make the system singular, and get inf."""
     from scipy.sparse import csc_array
     from scipy.sparse.linalg import splu
 
-    cell_x, cell_y = grid.frame.cell_x, grid.frame.cell_y
+    cell_x, cell_y = mesh.lattice.cell_x, mesh.lattice.cell_y
     cell = max(cell_x, cell_y)
     psi = np.where(reachable, 0.0, np.inf)
     unknown = reachable.copy()
@@ -24,7 +24,7 @@ def potential(grid: Grid, seeds: Seeds, reachable: Bools) -> Floats:
         return psi
     number = np.full(len(unknown) + 1, -1, np.int32)  # the spare entry serves links of -1
     own = number[:-1][unknown] = np.arange(count, dtype=np.int32)
-    neighbours = number[grid.links[unknown]]
+    neighbours = number[mesh.links[unknown]]
     weights = (neighbours >= 0) / np.array([cell_x, cell_x, cell_y, cell_y]) ** 2
     diagonal = weights.sum(axis=1)
     # A node beside the exit drains into it over its true distance, however thin the exit is.

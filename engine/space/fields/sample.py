@@ -9,7 +9,6 @@ from engine.base.arrays import Floats
 from engine.base.kernel import helper, kernel
 from engine.base.vectors import ZERO, Vec, at, dot, length, put, unit
 from engine.space.fields.corners import past_corner
-from engine.space.fields.gaps import SLIT
 from engine.space.fields.layout import Fields, way_at_node
 from engine.space.fields.targets import EXACT_CELLS, approach
 from engine.space.floor import Floor, as_points
@@ -45,6 +44,23 @@ def distance_at(fields: Fields, walls: Walls, q: int, point: Vec) -> float:
     point = _wrapped(fields, point)
     distance = _on_open_floor(fields, q, point)[1]
     return distance if distance > 0.0 else _with_care(fields, walls, q, point, OUTLINE)[1]
+
+
+@helper
+def node_at(fields: Fields, walls: Walls, point: Vec) -> int:
+    """The nearest corner of the point's quad that is in sight, or -1."""
+    point, (ny, nx) = _wrapped(fields, point), fields.lookup.shape
+    u, v = (point.x - fields.x0) / fields.cell_x, (point.y - fields.y0) / fields.cell_y
+    if not (0.0 <= u < nx - 1 and 0.0 <= v < ny - 1):
+        return -1
+    nearest, least = -1, np.inf
+    for row in range(int(v), int(v) + 2):
+        for column in range(int(u), int(u) + 2):
+            step = Vec((column - u) * fields.cell_x, (row - v) * fields.cell_y)
+            node = fields.lookup[row, column] >> 1
+            if node >= 0 and dot(step, step) < least and in_sight(walls, point, step):
+                nearest, least = node, dot(step, step)
+    return nearest
 
 
 def directions(fields: Fields, floor: Floor, q: int, points: ArrayLike) -> Floats:
@@ -102,7 +118,7 @@ def _on_open_floor(fields: Fields, q: int, point: Vec) -> tuple[Vec, float]:
 def _with_care(
     fields: Fields, walls: Walls, q: int, point: Vec, shape: np.int64
 ) -> tuple[Vec, float]:
-    """Beside an exit, a wall or a ridge, or off the grid."""
+    """Beside an exit, a wall or a ridge, or off the mesh."""
     if not math.isfinite(point.x + point.y):
         return ZERO, np.inf
     ny, nx = fields.lookup.shape
@@ -141,7 +157,7 @@ def _from_nodes(fields: Fields, walls: Walls, layer: int, point: Vec) -> tuple[V
     column, row = int(u), int(v)
     plain = lookup[row, column] >= 0 and lookup[row, column] & 1 == 1
     room = wall_distance(walls, point)
-    squeezed = room < 0.5 * SLIT  # a point behind a seal may leave through it
+    squeezed = room < 0.5 * fields.width  # a point behind a seal may leave through it
     rings = 1 if plain and not squeezed else int(SEARCH / max(fields.cell_x, fields.cell_y)) + 1
     for ring in range(rings):
         total = distance = spread = heaviest = 0.0
@@ -192,7 +208,7 @@ def _leaves_clear(walls: Walls, point: Vec, step: Vec, room: float) -> bool:
 @helper
 def _sealed(fields: Fields, point: Vec, step: Vec) -> bool:
     """Whether the step meets a seal."""
-    table, margin = fields.table, 1.01 * SLIT
+    table, margin = fields.table, 1.01 * fields.width
     low, high = fields.first_seal, len(table)
     while low < high:
         middle = (low + high) >> 1

@@ -13,12 +13,12 @@ from engine.base.arrays import Box, Floats, Ints
 from engine.base.errors import InputError, suggest
 from engine.base.kernel import kernel
 from engine.space.fields.cache import cached
-from engine.space.fields.gaps import seals_of
-from engine.space.fields.grid import Frame, Grid, build_grid, choose_cell, frame_over
-from engine.space.fields.layout import Fields
+from engine.space.fields.gaps import SLIT, seals_of
+from engine.space.fields.layout import Fields, extra_radius
 from engine.space.fields.marching import walking_cost, walking_distance
+from engine.space.fields.mesh import Lattice, Mesh, build_mesh, choose_cell, lattice_over
 from engine.space.fields.poisson import MOST_POISSON_NODES, potential
-from engine.space.fields.targets import outlines_of, seeds_of
+from engine.space.fields.targets import Seeds, outlines_of, seeds_of
 from engine.space.floor import Floor
 from engine.space.walls import Walls, index_walls
 
@@ -37,11 +37,13 @@ def solve_fields(
     method: str = "shortest",
     cell: float | None = None,
     around: Box | None = None,
+    width: float = SLIT,
 ) -> Fields:
     """One field per goal, which is an exit's area or a fixed direction (dx, dy).
 
     `cell` is the largest grid spacing to use; a finer one is taken where it would close a door.
     On an open plane the grid covers the walls, the exits and the box `around`.
+    No way leads through a gap that is narrower than `width`.
     """
     if method not in METHODS:
         raise InputError(f"unknown field method '{method}'; {suggest(method, METHODS)}")
@@ -50,14 +52,14 @@ def solve_fields(
     goals = [goal if isinstance(goal, BaseGeometry) else _unit(goal) for goal in goals]
     box = _box_to_cover(floor, [goal for goal in goals if isinstance(goal, BaseGeometry)], around)
     if box is None:
-        return _solve(floor, goals, method, cell, box)
+        return _solve(floor, goals, method, cell, box, width)
     inputs = [
-        repr((method, cell, box, floor.period)).encode(),
+        repr((method, cell, box, width, floor.period)).encode(),
         b"" if floor.walkable is None else floor.walkable.wkb,
         floor.segments.tobytes(),
         *(goal.wkb if isinstance(goal, BaseGeometry) else repr(goal).encode() for goal in goals),
     ]
-    return cached(inputs, lambda: _solve(floor, goals, method, cell, box))
+    return cached(inputs, lambda: _solve(floor, goals, method, cell, box, width))
 
 
 def _unit(direction: tuple[float, float]) -> tuple[float, float]:
@@ -85,14 +87,19 @@ def _box_to_cover(floor: Floor, exits: list[BaseGeometry], around: Box | None) -
 
 
 def _solve(
-    floor: Floor, goals: Sequence[Goal], method: str, cell: float | None, box: Box | None
+    floor: Floor,
+    goals: Sequence[Goal],
+    method: str,
+    cell: float | None,
+    box: Box | None,
+    width: float,
 ) -> Fields:
     heads = np.zeros((len(goals), 4))
     outlines: list[tuple[Floats, Floats]] = []
-    row = len(goals)
+    row, extra = len(goals), extra_radius(width)
     for q, goal in enumerate(goals):
         if isinstance(goal, BaseGeometry):
-            outline, aim = outlines_of(floor, goal)
+            outline, aim = outlines_of(floor, goal, extra)
             heads[q] = len(outlines), row, row + len(outline), row + len(outline) + len(aim)
             outlines.append((outline, aim))
             row += len(outline) + len(aim)
@@ -101,51 +108,60 @@ def _solve(
     seals: Floats = np.empty((0, 4))
     lookup: Ints = np.empty((0, 0), np.int32)
     values: Floats = np.empty((0, 0, 3), np.float32)
-    frame = Frame(0.0, 0.0, 1.0, 1.0, 0, 0)
+    lattice = Lattice(0.0, 0.0, 1.0, 1.0, 0, 0)
     if box is not None:
-        frame = _choose_frame(floor, box, method, cell, len(outlines))
-        seals = seals_of(floor)
-        walls = index_walls(np.vstack([floor.walls.segments, seals])) if len(seals) else floor.walls
-        grid = build_grid(floor, walls, frame)
-        lookup, values = grid.lookup, _solve_exits(grid, walls, outlines, method)
+        lattice = _choose_lattice(floor, box, method, cell, len(outlines))
+        seals = seals_of(floor, width)
+        walls = with_seals(floor, seals)
+        mesh = build_mesh(floor, walls, lattice, extra)
+        lookup, values = mesh.lookup, _solve_exits(mesh, walls, outlines, method, extra)
     table = np.vstack([heads, *(edges for pair in outlines for edges in pair), seals])
-    x0, y0, cell_x, cell_y, period_x, period_y = map(float, (*frame[:4], *floor.period))
+    x0, y0, cell_x, cell_y, period_x, period_y = map(float, (*lattice[:4], *floor.period))
     placement = x0, y0, cell_x, cell_y, period_x, period_y, floor.walkable is None
-    return Fields(table, lookup, values, len(goals), row, *placement)
+    return Fields(table, lookup, values, len(goals), row, *placement, width, -1)
 
 
-def _choose_frame(floor: Floor, box: Box, method: str, cell: float | None, exits: int) -> Frame:
+def with_seals(floor: Floor, seals: Floats) -> Walls:
+    return index_walls(np.vstack([floor.walls.segments, seals])) if len(seals) else floor.walls
+
+
+def _choose_lattice(floor: Floor, box: Box, method: str, cell: float | None, exits: int) -> Lattice:
     area = (shapely.box(*box) if floor.walkable is None else floor.walkable).area
     cell = choose_cell(floor, area, cell, *NODE_BUDGETS[method])
-    frame = frame_over(box, cell, area, exits)
+    lattice = lattice_over(box, cell, area, exits)
     if method == "poisson" and area / cell**2 > MOST_POISSON_NODES:
         raise InputError(
             f"a 'poisson' field on {area:,.0f} m² with a cell of {cell:.3g} m needs "
             f"{area / cell**2:,.0f} nodes, and the limit is {MOST_POISSON_NODES:,}; "
             "use the method 'shortest', or a larger cell if the doors are wide enough"
         )
-    return frame
+    return lattice
 
 
 def _solve_exits(
-    grid: Grid, walls: Walls, outlines: list[tuple[Floats, Floats]], method: str
+    mesh: Mesh, walls: Walls, outlines: list[tuple[Floats, Floats]], method: str, extra: float
 ) -> Floats:
-    values = np.zeros((len(outlines), len(grid.links), 3), np.float32)
+    values = np.zeros((len(outlines), len(mesh.links), 3), np.float32)
 
     def solve_exit(layer: int) -> None:
-        outline, aim = (seeds_of(grid, walls, edges) for edges in outlines[layer])
-        height = walking_cost(grid, aim)
+        outline, aim = (seeds_of(mesh, walls, edges) for edges in outlines[layer])
+        height = walking_cost(mesh, aim, extra)
         if method == "poisson":
-            height = potential(grid, aim, np.isfinite(height))
-        values[layer, :, 2] = np.where(np.isfinite(height), walking_distance(grid, outline), np.inf)
-        _point_downhill(height, grid.links, grid.frame.cell_x, grid.frame.cell_y, values[layer])
-        values[layer, aim.nodes, :2] = aim.direction
+            height = potential(mesh, aim, np.isfinite(height))
+        values[layer, :, 2] = np.where(np.isfinite(height), walking_distance(mesh, outline), np.inf)
+        point_downhill(height, mesh, aim, values[layer])
 
     budget = NODES_IN_WORK if method == "shortest" else MOST_POISSON_NODES // 2
-    workers = min(numba.config.NUMBA_NUM_THREADS, budget // (len(grid.links) + 1))
+    workers = min(numba.config.NUMBA_NUM_THREADS, budget // (len(mesh.links) + 1))
     with ThreadPoolExecutor(max(workers, 1)) as pool:
         list(pool.map(solve_exit, range(len(outlines))))
     return values
+
+
+def point_downhill(height: Floats, mesh: Mesh, aim: Seeds, values: Floats) -> None:
+    """Write each node's direction into `values`."""
+    _point_downhill(height, mesh.links, mesh.lattice.cell_x, mesh.lattice.cell_y, values)
+    values[aim.nodes, :2] = aim.direction
 
 
 @kernel

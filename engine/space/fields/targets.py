@@ -13,7 +13,7 @@ from engine.base.arrays import Floats, Ints
 from engine.base.kernel import helper, kernel
 from engine.base.vectors import ZERO, Vec, dot, left_of, put, unit
 from engine.space.fields.gaps import wall_lines
-from engine.space.fields.grid import Frame, Grid, point_of
+from engine.space.fields.mesh import Lattice, Mesh, point_of
 from engine.space.floor import Floor
 from engine.space.geometry import away_from, edges_of, encloses, ends
 from engine.space.walls import Walls, in_sight
@@ -31,7 +31,9 @@ class Seeds(NamedTuple):
     direction: Floats
 
 
-def outlines_of(floor: Floor, area: BaseGeometry) -> tuple[Floats, Floats]:
+def outlines_of(
+    floor: Floor, area: BaseGeometry, extra_radius: float = 0.0
+) -> tuple[Floats, Floats]:
     """The edges of an exit's part on the floor, and of its aim, the part that a body can reach.
 
     Aiming for the exit's nearest point would send a walker head-on into the door jamb.
@@ -41,11 +43,14 @@ def outlines_of(floor: Floor, area: BaseGeometry) -> tuple[Floats, Floats]:
         area = area.intersection(floor.walkable)
     shifts = product(*([0, -side, side] if side else [0] for side in floor.period))
     area = shapely.union_all([translate(area, *by) for by in shifts])
-    walls = wall_lines(floor)
-    walls = walls[shapely.dwithin(walls, area, max(AIM_CLEARANCES))]
+    walls, clearances = (
+        wall_lines(floor),
+        sorted({AIM_CLEARANCES[0] + extra_radius, *AIM_CLEARANCES}),
+    )
+    walls = walls[shapely.dwithin(walls, area, clearances[-1])]
     skin, *bands = (
         shapely.union_all(shapely.buffer(walls, width, quad_segs=3))
-        for width in (OFF_WALL, *AIM_CLEARANCES)
+        for width in (OFF_WALL, *clearances[::-1])
     )
     area = shapely.MultiPolygon(_polygons(area))
     pieces = _polygons(area.difference(skin))
@@ -56,21 +61,21 @@ def outlines_of(floor: Floor, area: BaseGeometry) -> tuple[Floats, Floats]:
     return edges_of(shapely.MultiPolygon(pieces)), edges_of(shapely.MultiPolygon(aims))
 
 
-def seeds_of(grid: Grid, walls: Walls, edges: Floats) -> Seeds:
+def seeds_of(mesh: Mesh, walls: Walls, edges: Floats) -> Seeds:
     """The nodes inside an outline, and those near it that see it."""
-    frame = grid.frame
-    reach = EXACT_CELLS * max(frame.cell_x, frame.cell_y)
-    corners = edges.reshape(-1, 2) if len(edges) else np.array([[frame.x0, frame.y0]])
-    origin, cell = (frame.x0, frame.y0), (frame.cell_x, frame.cell_y)
+    lattice = mesh.lattice
+    reach = EXACT_CELLS * max(lattice.cell_x, lattice.cell_y)
+    corners = edges.reshape(-1, 2) if len(edges) else np.array([[lattice.x0, lattice.y0]])
+    origin, cell = (lattice.x0, lattice.y0), (lattice.cell_x, lattice.cell_y)
     low = np.maximum((corners.min(axis=0) - reach - origin) // cell, 1).astype(int)
     high = ((corners.max(axis=0) + reach - origin) // cell + 1).astype(int)
-    high = np.clip(high, 0, (frame.nx - 1, frame.ny - 1))
-    rows, columns = np.nonzero(grid.lookup[low[1] : high[1], low[0] : high[0]] >= 0)
+    high = np.clip(high, 0, (lattice.nx - 1, lattice.ny - 1))
+    rows, columns = np.nonzero(mesh.lookup[low[1] : high[1], low[0] : high[0]] >= 0)
     rows, columns = rows + low[1], columns + low[0]
     found = np.empty((len(rows), 3))
-    _approach_all(rows, columns, frame, edges, walls, reach, found)
+    _approach_all(rows, columns, lattice, edges, walls, reach, found)
     near = np.isfinite(found[:, 2])
-    return Seeds(grid.lookup[rows[near], columns[near]] >> 1, found[near, 2], found[near, :2])
+    return Seeds(mesh.lookup[rows[near], columns[near]] >> 1, found[near, 2], found[near, :2])
 
 
 @helper
@@ -108,7 +113,7 @@ def _polygons(area: BaseGeometry) -> list[shapely.Polygon]:
 def _approach_all(
     rows: Ints,
     columns: Ints,
-    frame: Frame,
+    lattice: Lattice,
     edges: Floats,
     walls: Walls,
     reach: float,
@@ -116,6 +121,6 @@ def _approach_all(
 ) -> None:
     for i in range(len(rows)):
         way, found[i, 2] = approach(
-            edges, 0, len(edges), walls, point_of(frame, rows[i], columns[i]), reach
+            edges, 0, len(edges), walls, point_of(lattice, rows[i], columns[i]), reach
         )
         put(found, i, way)

@@ -9,7 +9,7 @@ from engine.base.kernel import kernel, prange
 from engine.base.vectors import at, length, put
 from engine.space.fields import METHODS, direction_at, directions, distances, solve_fields
 from engine.space.fields.gaps import seals_of
-from engine.space.fields.grid import build_grid, frame_over
+from engine.space.fields.mesh import build_mesh, lattice_over
 from engine.space.fields.poisson import potential
 from engine.space.fields.targets import outlines_of, seeds_of
 from engine.space.floor import Floor
@@ -130,11 +130,11 @@ def test_distance_round_a_thin_wall_is_in_true_metres(method):
 
 def test_poisson_in_a_corridor_is_a_parabola():
     floor = Floor(box(0, 0, 11, 2))
-    frame = frame_over(floor.bounds, 0.1, 22, 1)
-    grid = build_grid(floor, floor.walls, frame)
-    seeds = seeds_of(grid, floor.walls, outlines_of(floor, box(10, 0, 11, 2))[0])
-    psi = potential(grid, seeds, np.ones(len(grid.links), bool))
-    x = frame.x0 + np.nonzero(grid.lookup >= 0)[1] * frame.cell_x
+    lattice = lattice_over(floor.bounds, 0.1, 22, 1)
+    mesh = build_mesh(floor, floor.walls, lattice)
+    seeds = seeds_of(mesh, floor.walls, outlines_of(floor, box(10, 0, 11, 2))[0])
+    psi = potential(mesh, seeds, np.ones(len(mesh.links), bool))
+    x = lattice.x0 + np.nonzero(mesh.lookup >= 0)[1] * lattice.cell_x
     assert psi == pytest.approx(np.maximum(100 - x**2, 0) / 2, abs=0.02)
 
 

@@ -10,7 +10,7 @@ from engine.base.errors import InputError
 from engine.base.kernel import helper, kernel
 from engine.base.vectors import Vec, length
 from engine.space.fields.corners import CORNER_REACH
-from engine.space.fields.gaps import narrowest_door
+from engine.space.fields.gaps import gap_widths
 from engine.space.floor import Floor
 from engine.space.geometry import edges_of
 from engine.space.walls import Walls, in_sight, wall_distance
@@ -26,8 +26,8 @@ OFF_CENTRE = 0.0137
 WEST, EAST, SOUTH, NORTH = range(4)
 
 
-class Frame(NamedTuple):
-    """Grid point (row, column) lies at (x0 + column * cell_x, y0 + row * cell_y).
+class Lattice(NamedTuple):
+    """Mesh point (row, column) lies at (x0 + column * cell_x, y0 + row * cell_y).
 
     The outermost points are off the floor or, on a periodic axis, repeat the far side.
     """
@@ -40,8 +40,8 @@ class Frame(NamedTuple):
     ny: int
 
 
-class Grid(NamedTuple):
-    frame: Frame
+class Mesh(NamedTuple):
+    lattice: Lattice
     lookup: Ints  # as in Fields
     links: Ints  # (nodes, 4): the neighbour to the WEST, EAST, SOUTH and NORTH, or -1
     clearance: Floats  # per node: the distance to the nearest wall, up to 1 m
@@ -55,11 +55,12 @@ def choose_cell(floor: Floor, area: float, wanted: float | None, few: int, many:
     if wanted <= SAFE_CELL:
         return wanted
     wanted = min(wanted, COARSEST_CELL)
-    return max(SAFE_CELL, narrowest_door(floor, wanted * CELLS_PER_DOOR) / CELLS_PER_DOOR)
+    door = wanted * CELLS_PER_DOOR
+    return max(SAFE_CELL, float(gap_widths(floor, door).min(initial=door)) / CELLS_PER_DOOR)
 
 
-def frame_over(box: Box, cell: float, area: float, exits: int) -> Frame:
-    """The frame that covers a box, if it is within the limits."""
+def lattice_over(box: Box, cell: float, area: float, exits: int) -> Lattice:
+    """The lattice that covers a box, if it is within the limits."""
     width, height = box[2] - box[0], box[3] - box[1]
     nodes = area / cell / cell
     for count, limit, what in (
@@ -76,32 +77,34 @@ def frame_over(box: Box, cell: float, area: float, exits: int) -> Frame:
     nx, ny = (max(math.ceil(side / cell - 1e-6), 3) for side in (width, height))
     cell_x, cell_y = width / nx, height / ny
     x0, y0 = box[0] - (0.5 + OFF_CENTRE) * cell_x, box[1] - (0.5 - 0.7 * OFF_CENTRE) * cell_y
-    return Frame(x0, y0, cell_x, cell_y, nx + 2, ny + 2)
+    return Lattice(x0, y0, cell_x, cell_y, nx + 2, ny + 2)
 
 
-def build_grid(floor: Floor, walls: Walls, frame: Frame) -> Grid:
-    """Lay a frame over a floor. `walls` includes the seals."""
+def build_mesh(floor: Floor, walls: Walls, lattice: Lattice, extra_radius: float = 0.0) -> Mesh:
+    """Lay a lattice over a floor. `walls` includes the seals."""
     if floor.walkable is None:
-        inside = np.ones((frame.ny, frame.nx), np.uint8)
+        inside = np.ones((lattice.ny, lattice.nx), np.uint8)
     else:
-        inside = np.zeros((frame.ny, frame.nx), np.uint8)
-        _mark_crossings(edges_of(floor.walkable), frame, inside)
+        inside = np.zeros((lattice.ny, lattice.nx), np.uint8)
+        _mark_crossings(edges_of(floor.walkable), lattice, inside)
         np.bitwise_xor.accumulate(inside, axis=1, out=inside)
     lookup = np.full(inside.shape, -1, np.int32)
     clearance = np.empty(np.count_nonzero(inside), np.float32)
-    count = _number_nodes(inside, frame, walls, lookup, clearance)
+    count = _number_nodes(inside, lattice, walls, lookup, clearance)
     _repeat_seams(lookup, floor.period)
     links = np.full((count, 4), -1, np.int32)
-    _link_nodes(lookup, frame, walls, clearance, links)
-    _unmark_corners(lookup, frame, floor.walls.segments.reshape(-1, 2))
+    _link_nodes(lookup, lattice, walls, clearance, links)
+    _unmark_corners(
+        lookup, lattice, floor.walls.segments.reshape(-1, 2), CORNER_REACH + extra_radius
+    )
     _repeat_seams(lookup, floor.period)
-    return Grid(frame, lookup, links, clearance[:count])
+    return Mesh(lattice, lookup, links, clearance[:count])
 
 
-def _unmark_corners(lookup: Ints, frame: Frame, corners: Floats) -> None:
+def _unmark_corners(lookup: Ints, lattice: Lattice, corners: Floats, reach: float) -> None:
     """Quads near a corner are not plain floor, since `past_corner` has a say there."""
-    origin, cell = (frame.x0, frame.y0), (frame.cell_x, frame.cell_y)
-    spans = np.hstack([(corners + by - origin) // cell for by in (-CORNER_REACH, CORNER_REACH)])
+    origin, cell = (lattice.x0, lattice.y0), (lattice.cell_x, lattice.cell_y)
+    spans = np.hstack([(corners + by - origin) // cell for by in (-reach, reach)])
     spans[:, 2:] += 1
     for left, bottom, right, top in np.unique(spans.clip(0).astype(int), axis=0):
         quads = lookup[bottom:top, left:right]
@@ -116,29 +119,35 @@ def _repeat_seams(lookup: Ints, period: tuple[float, float]) -> None:
 
 
 @helper
-def point_of(frame: Frame, row: int, column: int) -> Vec:
-    return Vec(frame.x0 + column * frame.cell_x, frame.y0 + row * frame.cell_y)
+def point_of(lattice: Lattice, row: int, column: int) -> Vec:
+    return Vec(lattice.x0 + column * lattice.cell_x, lattice.y0 + row * lattice.cell_y)
 
 
 @kernel
-def _mark_crossings(edges: Floats, frame: Frame, flips: Array) -> None:
+def _mark_crossings(edges: Floats, lattice: Lattice, flips: Array) -> None:
     """Flip the first point east of each place where an edge crosses a row."""
     for k in range(len(edges)):
-        ax, ay = (edges[k, 0] - frame.x0) / frame.cell_x, (edges[k, 1] - frame.y0) / frame.cell_y
-        bx, by = (edges[k, 2] - frame.x0) / frame.cell_x, (edges[k, 3] - frame.y0) / frame.cell_y
+        ax, ay = (
+            (edges[k, 0] - lattice.x0) / lattice.cell_x,
+            (edges[k, 1] - lattice.y0) / lattice.cell_y,
+        )
+        bx, by = (
+            (edges[k, 2] - lattice.x0) / lattice.cell_x,
+            (edges[k, 3] - lattice.y0) / lattice.cell_y,
+        )
         for row in range(math.ceil(min(ay, by)), math.ceil(max(ay, by))):
             flips[row, math.ceil(ax + (row - ay) / (by - ay) * (bx - ax))] ^= 1
 
 
 @kernel
 def _number_nodes(
-    inside: Array, frame: Frame, walls: Walls, lookup: Ints, clearance: Floats
+    inside: Array, lattice: Lattice, walls: Walls, lookup: Ints, clearance: Floats
 ) -> int:
     count = 0
-    for row in range(1, frame.ny - 1):
-        for column in range(1, frame.nx - 1):
+    for row in range(1, lattice.ny - 1):
+        for column in range(1, lattice.nx - 1):
             if inside[row, column]:
-                clearance[count] = wall_distance(walls, point_of(frame, row, column))
+                clearance[count] = wall_distance(walls, point_of(lattice, row, column))
                 if clearance[count] > 1e-5:  # a node on a wall would belong to both sides
                     lookup[row, column] = 2 * count
                     count += 1
@@ -146,22 +155,24 @@ def _number_nodes(
 
 
 @kernel
-def _link_nodes(lookup: Ints, frame: Frame, walls: Walls, clearance: Floats, links: Ints) -> None:
+def _link_nodes(
+    lookup: Ints, lattice: Lattice, walls: Walls, clearance: Floats, links: Ints
+) -> None:
     """Fill `links`, then mark in `lookup` the quads whose four sides are all links."""
-    for row in range(1, frame.ny - 1):
-        for column in range(1, frame.nx - 1):
+    for row in range(1, lattice.ny - 1):
+        for column in range(1, lattice.nx - 1):
             node = lookup[row, column] >> 1
             if node < 0:
                 continue
-            point = point_of(frame, row, column)
+            point = point_of(lattice, row, column)
             for up in range(2):
                 other = lookup[row + up, column + 1 - up] >> 1
-                step = Vec((1 - up) * frame.cell_x, up * frame.cell_y)
+                step = Vec((1 - up) * lattice.cell_x, up * lattice.cell_y)
                 if other >= 0 and (clearance[node] > length(step) or in_sight(walls, point, step)):
                     links[node, EAST + 2 * up] = other
                     links[other, WEST + 2 * up] = node
-    for row in range(1, frame.ny - 1):
-        for column in range(1, frame.nx - 1):
+    for row in range(1, lattice.ny - 1):
+        for column in range(1, lattice.nx - 1):
             node = lookup[row, column] >> 1
             if node >= 0:
                 east, north = links[node, EAST], links[node, NORTH]

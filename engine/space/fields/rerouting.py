@@ -1,0 +1,89 @@
+"""Solving an exit's field again on a coarser mesh, with an extra cost such as a crowd's."""
+
+import math
+
+import numpy as np
+
+from engine.base.arrays import Floats, Ints
+from engine.base.kernel import kernel
+from engine.base.vectors import at
+from engine.space.fields.layout import Fields
+from engine.space.fields.marching import March, finish, start_march
+from engine.space.fields.mesh import SAFE_CELL, build_mesh, choose_cell, lattice_over
+from engine.space.fields.sample import node_at
+from engine.space.fields.solve import point_downhill, with_seals
+from engine.space.fields.targets import Seeds, seeds_of
+from engine.space.floor import Floor
+from engine.space.walls import Walls
+
+FEW_NODES, MANY_NODES = 8000, 1_000_000  # the cell grows to 0.5 m from the first, and on from there
+
+
+class RouteMesh:
+    """Nodes 0.25 to 0.5 m apart over the floor that some fields cover, with their doors open."""
+
+    def __init__(self, floor: Floor, fields: Fields) -> None:
+        ny, nx = fields.lookup.shape
+        x0, y0 = fields.x0 + fields.cell_x / 2, fields.y0 + fields.cell_y / 2
+        box = floor.bounds or (x0, y0, x0 + (nx - 2) * fields.cell_x, y0 + (ny - 2) * fields.cell_y)
+        area = fields.values.shape[1] * fields.cell_x * fields.cell_y
+        wanted = max(SAFE_CELL, min(math.sqrt(area / FEW_NODES), 0.5), math.sqrt(area / MANY_NODES))
+        lattice = lattice_over(box, choose_cell(floor, area, wanted, 0, 0), area, 1)
+        self._walls, self._floor = with_seals(floor, fields.table[fields.first_seal :]), floor
+        self._mesh = build_mesh(floor, self._walls, lattice)
+        self._fields = fields._replace(
+            lookup=self._mesh.lookup,
+            x0=lattice.x0,
+            y0=lattice.y0,
+            cell_x=lattice.cell_x,
+            cell_y=lattice.cell_y,
+        )
+        self._seeds: dict[int, Seeds] = {}
+        self.size = len(self._mesh.links)
+        self.wall_distance = self._mesh.clearance
+
+    def per_area(self, points: Floats, amounts: Floats, blur: float) -> Floats:
+        """Amounts at points, as amounts per m² by node. They spread `blur` m, through no wall."""
+        cell_area = self._fields.cell_x * self._fields.cell_y
+        total = np.zeros(self.size, np.float32)
+        _deposit(points, amounts / cell_area, self._fields, self._floor.walls, total)
+        return _diffuse(total, self._mesh.links, blur**2 / cell_area)
+
+    def start(self, q: int, slowness: Floats) -> March:
+        """Begin to solve |∇T| = slowness for exit q. `advance` takes it further."""
+        if q not in self._seeds:
+            table = self._fields.table
+            aim = table[int(table[q, 2]) : int(table[q, 3])]
+            self._seeds[q] = seeds_of(self._mesh, self._walls, aim)
+        return start_march(self._mesh, self._seeds[q], slowness)
+
+    def finish(self, q: int, march: March) -> Fields:
+        """Fields for goal q alone, whose distances are T."""
+        values, table = np.zeros((1, self.size, 3), np.float32), self._fields.table.copy()
+        values[0, :, 2] = cost = finish(march)
+        point_downhill(cost, self._mesh, self._seeds[q], values[0])
+        table[: self._fields.goal_count, 0] = 0
+        return self._fields._replace(table=table, values=values)
+
+
+@kernel
+def _deposit(points: Floats, amounts: Floats, fields: Fields, walls: Walls, total: Floats) -> None:
+    for i in range(len(points)):
+        node = node_at(fields, walls, at(points, i))
+        if node >= 0:
+            total[node] += amounts[i]
+
+
+@kernel
+def _diffuse(values: Floats, links: Ints, variance: float) -> Floats:
+    """Along the links, until each amount has spread by that variance in cells."""
+    passes, spare = max(math.ceil(variance / 0.4), 1), np.empty_like(values)
+    share = np.float32(variance / passes / 2)
+    for _ in range(passes):
+        for node in range(len(values)):
+            flux = np.float32(0)
+            for side in range(4):
+                flux += values[links[node, side] if links[node, side] >= 0 else node] - values[node]
+            spare[node] = values[node] + share * flux
+        values, spare = spare, values
+    return values

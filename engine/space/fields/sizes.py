@@ -1,0 +1,89 @@
+"""Fields that fit the body. Bodies that pass the same gaps share theirs."""
+
+import functools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine.base.arrays import Box, Floats
+from engine.base.kernel import helper, kernel
+from engine.space.fields.gaps import SLIT, gap_widths
+from engine.space.fields.layout import ORDINARY_WIDTH, Fields
+from engine.space.fields.solve import Goal, solve_fields
+from engine.space.floor import Floor
+
+LEEWAY = 0.01  # m by which a gap must be wider than the body
+STEP = 0.025  # m from one size to the next
+SIZES = 54  # the last holds the largest radius, 0.8 m
+
+
+class FieldsBySize:
+    """The fields of some goals, with the arguments of `solve_fields`. Each is solved on demand."""
+
+    def __init__(
+        self,
+        floor: Floor,
+        goals: Sequence[Goal],
+        method: str = "shortest",
+        cell: float | None = None,
+        around: Box | None = None,
+    ) -> None:
+        self._solve = functools.partial(solve_fields, floor, goals, method, cell, around)
+        self._floor, self._has_exits = floor, not all(isinstance(g, tuple) for g in goals)
+        self.narrowest = self._solve()
+        self._by_width = {SLIT: self.narrowest}
+        self._by_sizes: dict[int, list[Fields]] = {}
+
+    def for_bodies(self, radii: Floats) -> list[Fields]:
+        """Each of those bodies `fits` exactly one of these. They are in order of their width."""
+        sizes = _sizes_among(radii)
+        if sizes not in self._by_sizes:
+            sharing: dict[float, int] = {}
+            for size in range(SIZES):
+                if sizes >> size & 1:
+                    width = self._width_for(size)
+                    sharing[width] = sharing.get(width, 0) | 1 << size
+                    if width not in self._by_width:
+                        self._by_width[width] = self._solve(width)
+            self._by_sizes[sizes] = [
+                self._by_width[width]._replace(sizes=bits) for width, bits in sharing.items()
+            ]
+        return self._by_sizes[sizes]
+
+    def __deepcopy__(self, memo: object) -> "FieldsBySize":
+        return self  # what it gives does not depend on what it has solved so far
+
+    def _width_for(self, size: int) -> float:
+        """The least width that seals all the gaps that are too narrow for that size."""
+        if not self._has_exits or not len(self._floor.segments):
+            return SLIT
+        if SLIT + STEP * size <= ORDINARY_WIDTH:
+            sealed = self._gaps[self._gaps < SLIT + STEP * size]
+            size = math.floor((sealed.max() - SLIT) / STEP) + 1 if len(sealed) else 0
+        return SLIT + STEP * size
+
+    @functools.cached_property
+    def _gaps(self) -> Floats:
+        return gap_widths(self._floor, ORDINARY_WIDTH)
+
+
+@helper
+def fits(fields: Fields, radius: float) -> bool:
+    """Whether these are the fields for a body of that radius."""
+    return (fields.sizes >> _size_of(radius)) & 1 == 1
+
+
+@helper
+def _size_of(radius: float) -> int:
+    return min(max(math.ceil((2 * radius + LEEWAY - 0.3 - 1e-9) * (1 / STEP)), 0), SIZES - 1)
+
+
+@kernel
+def _sizes_among(radii: Floats) -> int:
+    """A bit for each."""
+    sizes, last = 0, np.nan
+    for radius in radii:
+        if radius != last:
+            sizes, last = sizes | 1 << _size_of(radius), radius
+    return sizes
