@@ -9,6 +9,7 @@ from engine.base.vectors import ZERO, Vec, add, at, cross, dot, left_of, length,
 from engine.ecs.influence import sparse
 from engine.ecs.links import lowest_linked
 from engine.space.fields import Fields, direction_at, distance_at, fits
+from engine.space.fields.rerouting import RouteMesh, Solving
 from engine.space.geometry import AT_REST, Areas, inside, pack_areas
 from engine.space.neighbours import BATCHES, Grid, batch_rows, collect, offset_to
 from engine.space.walls import REACH, Walls, clearance, from_nearest_wall, from_wall, in_sight

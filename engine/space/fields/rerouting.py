@@ -1,6 +1,8 @@
 """Solving an exit's field again on a coarser mesh, with an extra cost such as a crowd's."""
 
+import functools
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -8,7 +10,7 @@ from engine.base.arrays import Floats, Ints
 from engine.base.kernel import kernel
 from engine.base.vectors import at
 from engine.space.fields.layout import Fields
-from engine.space.fields.marching import March, finish, start_march
+from engine.space.fields.marching import March, advance, finish, start_march
 from engine.space.fields.mesh import SAFE_CELL, build_mesh, choose_cell, lattice_over
 from engine.space.fields.sample import node_at
 from engine.space.fields.solve import point_downhill, with_seals
@@ -17,6 +19,27 @@ from engine.space.floor import Floor
 from engine.space.walls import Walls
 
 FEW_NODES, MANY_NODES = 8000, 1_000_000  # the cell grows to 0.5 m from the first, and on from there
+
+
+class Solving:
+    """A field on its way. Working ahead spreads its cost over ticks, and changes no result."""
+
+    def __init__(self, march: March, complete: Callable[[], Fields]) -> None:
+        self._work: tuple[March, Callable[[], Fields]] | None = march, complete
+
+    def work(self, nodes: int) -> None:
+        if self._work:
+            advance(self._work[0], nodes)
+
+    @functools.cached_property
+    def fields(self) -> Fields:
+        """For its one goal alone. Their distances are T."""
+        assert self._work
+        complete, self._work = self._work[1], None
+        return complete()
+
+    def __deepcopy__(self, memo: object) -> "Solving":
+        return self  # so that a snapshot costs nothing
 
 
 class RouteMesh:
@@ -49,18 +72,21 @@ class RouteMesh:
         _deposit(points, amounts / cell_area, self._fields, self._floor.walls, total)
         return _diffuse(total, self._mesh.links, blur**2 / cell_area)
 
-    def start(self, q: int, slowness: Floats) -> March:
-        """Begin to solve |∇T| = slowness for exit q. `advance` takes it further."""
+    def solve(self, q: int, slowness: Floats) -> "Solving":
+        """Begin to solve |∇T| = slowness for exit q."""
         if q not in self._seeds:
             table = self._fields.table
             aim = table[int(table[q, 2]) : int(table[q, 3])]
             self._seeds[q] = seeds_of(self._mesh, self._walls, aim)
-        return start_march(self._mesh, self._seeds[q], slowness)
+        march = start_march(self._mesh, self._seeds[q], slowness)
+        return Solving(march, lambda: self._fields_from(q, finish(march)))
 
-    def finish(self, q: int, march: March) -> Fields:
-        """Fields for goal q alone, whose distances are T."""
+    def __deepcopy__(self, memo: object) -> "RouteMesh":
+        return self  # it never changes
+
+    def _fields_from(self, q: int, cost: Floats) -> Fields:
         values, table = np.zeros((1, self.size, 3), np.float32), self._fields.table.copy()
-        values[0, :, 2] = cost = finish(march)
+        values[0, :, 2] = cost
         point_downhill(cost, self._mesh, self._seeds[q], values[0])
         table[: self._fields.goal_count, 0] = 0
         return self._fields._replace(table=table, values=values)
