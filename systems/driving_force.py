@@ -51,6 +51,7 @@ class DrivingForce(System):
 def _drive(force: Floats, velocity: Floats, mass: Floats, drive: Drive, now: float) -> None:
     for i in prange(len(force)):
         e, desired = at(drive.direction, i), ZERO
-        if now >= drive.delay[i]:
-            desired = min(drive.speed[i], drive.limit[i]) * e + drive.sidestep[i] * left_of(e)
+        if now >= drive.delay[i] and drive.pace[i] > 0.0:
+            speed = min(drive.speed[i], drive.pace[i], drive.limit[i])
+            desired = speed * e + drive.sidestep[i] * left_of(e)
         add(force, i, mass[i] / drive.tau[i] * (desired - at(velocity, i)))  # Eq. 2

@@ -37,6 +37,9 @@ class Group(Component):
     id = Column(0, "social group: the lowest entity linked to it by attended ties", dtype="i4")
     size = Column(1, "members of that social group", dtype="i4")
     party = Column(0, "the lowest entity ever linked to it by ties, attended or not", dtype="i4")
+    head = Column(-1, "the entity that leads its band, or -1 if it walks alone", dtype="i4")
+    guide = Column(-1, "the entity in sight that it defers to most, or -1", dtype="i4")
+    agrees = Column(False, "whether it wants to go the way of the one that it follows, if any")
     immersion = Column(0.0, "share of the driving force that self-repulsion cancels")
     active = Column(True, "whether the drive that is left outweighs the group force")
 
@@ -64,6 +67,7 @@ class Drive(Component):
     direction = Column(0.0, "e of Eq. 2: the desired direction", width=2)
     speed = Column(1.34, "v0: the desired speed", key="speed", unit="m/s", low=0, high=100)
     limit = Column(math.inf, "the speed that the room ahead allows", unit="m/s")
+    pace = Column(math.inf, "the speed that its band allows; 0 while it waits", unit="m/s")
     sidestep = Column(0.0, "desired speed to the left of the direction", unit="m/s")
     tau = Column(0.5, "τ: time to adapt the velocity", key="tau", unit="s", low=1e-3, high=1e6)
     delay = Column(0.0, "time before which it does not set off", key="delay", unit="s", low=0)
