@@ -12,6 +12,7 @@ from engine import kernel, metric
 from engine.toolkit import Agents, Bools, Vec, agents_of, at, cross, dot, length, short_way, suggest
 
 CLEAR = 1.0  # m; an agent counts again only after it has been this far from the line
+RECENT = 5.0  # s over which the present flow is taken
 SAMPLE_EVERY = 0.1  # s between looks for an area's peak
 
 
@@ -72,6 +73,13 @@ class Measures(System):
     def line_flow(self, sim: Simulation) -> dict[str, float]:
         return {
             name: _ratio(len(times) - 1, np.ptp(times) if len(times) else 0)
+            for name, times in self._times(sim).items()
+        }
+
+    @metric(f"present flow over each line: its crossings in the last {RECENT:g} s", unit="1/s")
+    def line_rate(self, sim: Simulation) -> dict[str, float]:
+        return {
+            name: (times > sim.time - RECENT).sum() / RECENT
             for name, times in self._times(sim).items()
         }
 

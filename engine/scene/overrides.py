@@ -41,6 +41,19 @@ def override(data: dict[str, Any], dotted: str, value: Any) -> KeyPath:
     return path
 
 
+def value_of(data: dict[str, Any], dotted: str) -> Any:
+    """What is written at a key that `override` could set, or None."""
+    node: Any = data
+    for word in dotted.split("."):
+        if isinstance(node, list):
+            node = node[_item(node, word, dotted)]
+        elif isinstance(node, dict):
+            node = node.get(word, [] if node is data and word in ARRAYS else None)
+        else:
+            return None
+    return node
+
+
 def merged(base: dict[str, Any], top: dict[str, Any], depth: int) -> dict[str, Any]:
     """`top` laid over `base`, joining tables down to that depth."""
     both = {

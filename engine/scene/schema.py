@@ -62,11 +62,34 @@ class ItemWithAgentKeys(Item):
         return self.model_extra or {}
 
 
+class ControlSpec(Table):
+    """A slider or a switch for one dotted key, or a button for each of several sets of keys."""
+
+    label: Name
+    key: str = ""
+    range: Point | None = None
+    options: dict[str, dict[str, Any]] = {}
+    restart: bool = False
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if bool(self.key) == bool(self.options):
+            raise ValueError(
+                'give it either a key, such as "systems.perception.radius", or options'
+            )
+        if self.range and self.range[0] >= self.range[1]:
+            raise ValueError("its range is empty; write range = [low, high]")
+        return self
+
+
 class CardSpec(Table):
     what: str = ""
     notice: str = ""
     try_: str = Field(default="", alias="try")
     equations: str = ""
+    controls: list[ControlSpec] = Field(default=[], max_length=20)
+    section: Literal["paper", "buildings"] = "buildings"  # of the menu, for a scene with no mod
+    lesson: Annotated[int, Field(ge=1)] | None = None  # its place in the course
 
 
 class ViewSpec(Table):

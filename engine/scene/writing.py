@@ -55,26 +55,27 @@ def _lines(data: Mapping[str, Any]) -> Iterator[str]:
 
 def _pairs(table: Mapping[str, Any]) -> Iterator[str]:
     for key in _ranked(list(table), _FIRST):
-        line = f"{_key(key)} = {_inline(value := table[key])}"
+        line = f"{_key(key)} = {value_text(value := table[key])}"
         if len(line) <= WIDTH or not isinstance(value, list | tuple):
             yield line
         else:
-            yield from (f"{_key(key)} = [", *(f"    {_inline(item)}," for item in value), "]")
+            yield from (f"{_key(key)} = [", *(f"    {value_text(item)}," for item in value), "]")
 
 
-def _inline(value: Any) -> str:
+def value_text(value: Any) -> str:
+    """One value as TOML, on one line."""
     if isinstance(value, Mapping):
-        pairs = ", ".join(f"{_key(key)} = {_inline(part)}" for key, part in value.items())
+        pairs = ", ".join(f"{_key(key)} = {value_text(part)}" for key, part in value.items())
         return f"{{ {pairs} }}" if pairs else "{}"
     if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_inline, value))}]"
+        return f"[{', '.join(map(value_text, value))}]"
     if isinstance(value, float):
         return repr(float(value))
     return tomli_w.dumps({"": value}).removeprefix('"" = ').removesuffix("\n")
 
 
 def _key(key: str) -> str:
-    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _inline(key)
+    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else value_text(key)
 
 
 def _are_tables(value: Any) -> bool:

@@ -33,16 +33,24 @@ class LiveSession(Session):
     def begin(self, sim: Simulation) -> None:
         self.stop_recording()
         self._earlier_settings = self.changed_settings()
+        earlier = self.series.samples if self.series.samples[1:] else self.series.ghost
         self.sim, self.history, self.series = sim, History(sim), Series(sim)
+        self.series.ghost, self.series.wanted = earlier, self.view.plot.partition(".")[0]
         self.goal, self.fault, self.ticks_run = None, None, 0
         self._watcher, self._since_poll = ModWatcher(sim), 0.0
         self._in_mid_tick = self._resume = self.following = False
-        self.view.selected = None
+        if self.view.selected not in sim.names:
+            self.view.selected = None
         self.history.keep()
         try:
             self.series.sample(sim)
         except InputError as error:
             self.fail(error)
+
+    def restart(self, sim: Simulation) -> None:
+        if self.fault or (self.sim.finished and self.sim.tick):  # it was not the player who paused
+            self.paused = False
+        self.begin(sim)
 
     @property
     def span(self) -> tuple[int, int]:

@@ -23,7 +23,7 @@ class Sample(NamedTuple):
 class Series:
     def __init__(self, sim: Drawable) -> None:
         self.samples: list[Sample] = []
-        self.ghost: list[Sample] = []  # the future that was given up after a rewind
+        self.ghost: list[Sample] = []  # the last run, or the future that a rewind gave up
         self.wanted, self.version = OPINIONS, 0
         self.foreseen = False  # whether the whole run is sampled ahead, with every metric
         self._every = 0.2  # s; it doubles whenever there are too many samples

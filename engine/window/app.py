@@ -25,13 +25,15 @@ class App(Shell):
 
         self.show(MenuScreen(self))
 
-    def open_files(self, files: Sequence[str]) -> None:
+    def open_files(self, files: Sequence[str], wait: bool = False) -> None:
         from engine.formats.trajectories import holds_trajectories
 
-        if all(map(holds_trajectories, files)):
+        if not files:
+            self.open_scene("new", _new_scene)
+        elif all(map(holds_trajectories, files)):
             self.open_replay(Path(files[0]).stem, lambda: _read_trajectories(files))
         else:
-            self.open_scene(Path(files[0]).stem, lambda: _read_scene(files))
+            self.open_scene(Path(files[0]).stem, lambda: _read_scene(files), wait=wait)
 
     def open_scene(
         self,
@@ -40,6 +42,7 @@ class App(Shell):
         seed: int | None = None,
         mods: Sequence["ModSource"] = (),
         record: Path | None = None,
+        wait: bool = False,
     ) -> None:
         def work(progress: Progress) -> "Simulation":
             progress.doing = "Reading the scene"
@@ -48,10 +51,13 @@ class App(Shell):
             return import_module("engine.window.playing").load(scene, seed, mods, progress)
 
         def play(sim: "Simulation") -> None:
+            from engine.session.catalogue import remember
             from engine.session.live import LiveSession
             from engine.window.playing import PlayScreen
 
-            screen = PlayScreen(self, LiveSession(sim, mods))
+            screen = PlayScreen(self, LiveSession(sim, mods), wait)
+            if sim.scene.path and not self.quit_at_end:
+                remember(sim.scene.path)
             if record:
                 screen.session.start_recording(record)
             self.show(screen)
@@ -77,6 +83,12 @@ def _read_trajectories(files: Sequence[str]) -> "Playback":
     from engine.record.playback import playback_of_dropped
 
     return playback_of_dropped(files)
+
+
+def _new_scene() -> "Scene":
+    from engine.scene.scene import Scene
+
+    return Scene({"format": 1}, "new")
 
 
 def _read_scene(files: Sequence[str]) -> "Scene":

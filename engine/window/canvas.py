@@ -39,6 +39,7 @@ class Canvas:
         self.camera, self.view, self.scale = camera, view or View(), scale
         self.surface = pygame.Surface(camera.size, 0, 32, _XRGB)
         self.legends: list[Legend] = []
+        self.covered: list[pygame.Rect] = []  # by legends and messages; no text is put there
         self._sums = np.zeros((camera.size[1], camera.size[0] + 2), np.float32)
         self._backdrop: tuple[Any, pygame.Surface] | None = None
 
@@ -165,6 +166,8 @@ class Canvas:
             pixels = round(size * self.scale)
             line, halo = (rendered(str(text), pixels, c, bold) for c in (ink, THEME.void))
             rect, rim = line.get_rect(**{anchor: (x, y)}), max(round(self.scale), 1)
+            if rect.collidelist(self.covered) >= 0:
+                return
             for shift in ((rim, 0), (-rim, 0), (0, rim), (0, -rim)):
                 self.surface.blit(halo, rect.move(shift))
             self.surface.blit(line, rect)
@@ -172,6 +175,11 @@ class Canvas:
     def text_width(self, text: str, size: float = 12, bold: bool = False) -> float:
         """How many metres of the floor that line would cover now."""
         return width_of(text, round(size * self.scale), bold) / self.camera.zoom
+
+    def is_covered(self, box: Box) -> bool:
+        """Whether a legend or a message lies over any of that box on the floor."""
+        (left, bottom), (right, top) = self.camera.to_screen(box).clip(-1e6, 1e6).tolist()
+        return pygame.Rect(left, top, right - left, bottom - top).collidelist(self.covered) >= 0
 
     def legend(
         self, title: str, entries: Mapping[str, Colour] | Sequence[str], ramp: Sequence[str] = ()
@@ -184,7 +192,7 @@ class Canvas:
 
     def backdrop(self, key: object, paint: Callable[[], None]) -> None:
         """Cover the canvas with what `paint` draws, which is kept until key or camera change."""
-        key = (key, self.camera.box)
+        key = (key, self.camera.box, self.covered)
         if self._backdrop and self._backdrop[0] == key:
             self.surface.blit(self._backdrop[1])
         else:

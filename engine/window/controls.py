@@ -48,6 +48,13 @@ class Controls:
         elif event.type == pygame.MOUSEBUTTONUP:
             self._release(event)
 
+    def cancel(self, tool: Tool) -> bool:
+        """Take back the stroke that is being made. Returns whether there was one."""
+        dragging = self.in_hand or self._panning
+        tool, self.in_hand, self._panning = self.in_hand or tool, None, None
+        cancelled, tool.start = tool.cancel(), None
+        return cancelled or bool(dragging)
+
     def _release(self, event: pygame.event.Event) -> None:
         if event.button in (pygame.BUTTON_MIDDLE, pygame.BUTTON_RIGHT):
             self._panning = None

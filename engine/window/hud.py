@@ -25,16 +25,8 @@ class Layout:
             right = brush.px(brush.width - SIDE * self.panel)
             bottom = brush.px(brush.height - BOTTOM)
             self.floor = pygame.Rect(0, brush.px(TOP), right, bottom - brush.px(TOP))
-
-
-def draw_banner(brush: Brush, layout: Layout, news: InputError | str) -> None:
-    x, y, width, height = (side / layout.scale for side in layout.floor)
-    if isinstance(news, InputError):
-        _draw_fault(brush, (x, y, width, height), news)
-    elif news:
-        wide = min(brush.measure(news) + 32, width - 24)
-        brush.plate((x + 12, y + 12, wide, 32), THEME.chosen + "f0", 16)
-        brush.text((x + 12 + wide / 2, y + 28), news, anchor="center", width=max(wide - 16, 9))
+        x, y, width, height = (side / self.scale for side in self.floor)
+        self.floor_box = x, y, width, height  # in points
 
 
 def draw_top(ui: Widgets, session: Session, commands: Commands) -> None:
@@ -85,7 +77,7 @@ def draw_timeline(ui: Widgets, session: Session, commands: Commands, tip: str) -
     commands.button(ui, "record", box, chosen=recording, colour=colour)
 
 
-def _draw_fault(brush: Brush, floor: Rectangle, fault: InputError) -> None:
+def draw_fault(brush: Brush, floor: Rectangle, fault: InputError) -> None:
     title, place, problem, mend = "Paused", "", str(fault), "Play to go on."
     if isinstance(fault, ModError):
         title, problem = f"The mod '{fault.mod}' has failed", fault.problem

@@ -1,13 +1,13 @@
 """The one key map. The help screen, the tips and the settings file all come from it."""
 
-import os
+import string
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import platformdirs
 import pygame
 
 from engine.base.errors import InputError, suggest
+from engine.session.catalogue import settings_folder
 
 SETTINGS_FORMAT = 1
 
@@ -67,6 +67,8 @@ BINDINGS = (
         editor=("e", "Open or close the editor"),
         undo=("ctrl+z", "Undo"),
         redo=("ctrl+y | ctrl+shift+z", "Redo"),
+        new=("ctrl+n", "A new scene"),
+        open=("ctrl+o", "Open a file"),
         save=("ctrl+s", "Save as a new scene file"),
     )
     | _section(
@@ -76,12 +78,15 @@ BINDINGS = (
         record=("f9", "Start or stop recording"),
         full_screen=("f11", "Full screen"),
         screenshot=("f12", "Save a screenshot"),
-        leave=("escape", "Leave"),
+        leave=("escape", "Cancel, go back or leave"),
     )
 )
 OVERLAY = "overlay_"  # before a layer's name, in the settings file
 _LABELS = {".": "Period", ",": "Comma", "[+]": "Num +", "[-]": "Num -", "escape": "Esc"}
 _LABELS |= {"return": "Enter", "delete": "Del", "page up": "PgUp", "page down": "PgDn"}
+_US_PLACES = {getattr(pygame, f"KSCAN_{c.upper()}"): c for c in string.ascii_lowercase}
+_US_PLACES |= {pygame.KSCAN_COMMA: ",", pygame.KSCAN_PERIOD: "."}
+_US_PLACES |= {pygame.KSCAN_LEFTBRACKET: "[", pygame.KSCAN_RIGHTBRACKET: "]"}
 
 
 class KeyMap:
@@ -103,7 +108,11 @@ def chords(event: pygame.event.Event) -> list[str]:
     prefix += "alt+" * bool(held & pygame.KMOD_LALT)
     names = [f"{prefix}shift+{name}"] if held & pygame.KMOD_SHIFT else []
     typed = getattr(event, "unicode", "").lower()  # other layouts need Shift for digits or "+"
-    return [*names, *([prefix + typed] if typed.strip() else []), prefix + name]
+    names += [prefix + typed] * bool(typed.strip()) + [prefix + name]
+    place = _US_PLACES.get(getattr(event, "scancode", 0))
+    if place and (not name or not name.isascii()):  # Cyrillic, say: go by the key's place
+        names += [f"{prefix}shift+{place}"] * bool(held & pygame.KMOD_SHIFT) + [prefix + place]
+    return names
 
 
 def label(key: str) -> str:
@@ -111,8 +120,7 @@ def label(key: str) -> str:
 
 
 def settings_file() -> Path:
-    folder = os.environ.get("GROUPFORCE_CONFIG") or platformdirs.user_config_dir("groupforce")
-    return Path(folder) / "settings.toml"
+    return settings_folder() / "settings.toml"
 
 
 def read_key_map() -> KeyMap:

@@ -2,6 +2,8 @@
 
 import math
 
+import pygame
+
 from engine.base.colours import THEME
 from engine.window.brush import Brush
 from engine.window.canvas import Canvas, Legend
@@ -10,20 +12,23 @@ MARGIN, ROW, GAP, RAMP, SIZE = 8, 22, 12, 120, 11.5
 MOST_ENTRIES = 9
 
 
-def draw_legends(canvas: Canvas) -> None:
-    """A strip for each legend, from the bottom left corner on."""
+def draw_legends(canvas: Canvas) -> list[pygame.Rect]:
+    """A strip for each legend, from the bottom left corner on. Returns what they cover."""
     brush = Brush(canvas.surface, canvas.scale)
     if brush.width < 300 or brush.height < 200:
-        return
+        return []
     room = brush.width - _draw_scale_bar(brush, canvas.point) - 2 * MARGIN
     x, y = float(MARGIN), brush.height - MARGIN - ROW
+    covered = [brush.rect((room + MARGIN, y, brush.width - room, ROW))]
     for legend in canvas.legends:
         legend, width = _fitted(brush, legend, room - MARGIN)
         if x > MARGIN and x + width > room:
             x, y = MARGIN, y - ROW - 4
         brush.plate((x, y, width, ROW), THEME.panel + "e6", 6)
         _draw_strip(brush, legend, x + 9, y + ROW / 2)
+        covered.append(brush.rect((x, y, width, ROW)))
         x += width + 4
+    return covered
 
 
 def _fitted(brush: Brush, legend: Legend, room: float) -> tuple[Legend, float]:
@@ -35,7 +40,7 @@ def _fitted(brush: Brush, legend: Legend, room: float) -> tuple[Legend, float]:
             shown[f"{len(entries) - count} more"] = THEME.faint
         width = 18 + brush.measure(legend.title, SIZE, True)
         width += sum(GAP + 13 * (not legend.ramp) + brush.measure(text, SIZE) for text in shown)
-        width += (RAMP / 2 + 2) * max(len(shown) - 1, 1) * bool(legend.ramp)
+        width += (_piece(len(shown)) + 2) * max(len(shown) - 1, 1) * bool(legend.ramp)
         if width <= room:
             break
     return legend._replace(entries=shown), width
@@ -51,8 +56,15 @@ def _draw_strip(brush: Brush, legend: Legend, x: float, y: float) -> None:
             x += 13
         x += brush.text((x, y), label, THEME.muted, SIZE)
         if legend.ramp and k < pieces:
-            brush.ramp((x + 7, y - 4, RAMP / 2, 8), legend.ramp, k / pieces, (k + 1) / pieces)
-            x += RAMP / 2 + 2
+            brush.ramp(
+                (x + 7, y - 4, _piece(pieces + 1), 8), legend.ramp, k / pieces, (k + 1) / pieces
+            )
+            x += _piece(pieces + 1) + 2
+
+
+def _piece(labels: int) -> float:
+    """The length of the ramp between two labels."""
+    return RAMP / max(labels - 1, 2)
 
 
 def round_length(least: float) -> float:

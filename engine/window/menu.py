@@ -1,17 +1,18 @@
-"""The menu of bundled scenes."""
+"""The menu: the bundled scenes, the player's recent files, New and Open."""
 
 from concurrent.futures import Future
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pygame
 
 from engine.base.colours import THEME
 from engine.base.errors import InputError
-from engine.scene.reading import bundled_scenes
+from engine.session.catalogue import COURSE, OWN, catalogue
 from engine.session.jobs import in_background
 from engine.window.brush import Brush, Rectangle
-from engine.window.panels.card import draw_card
+from engine.window.panels.card_text import draw_card, draw_citation
 from engine.window.shell import ICON, Screen, Shell
 from engine.window.ui.form import Form, scrolling
 from engine.window.ui.widgets import Widgets
@@ -19,41 +20,51 @@ from engine.window.ui.widgets import Widgets
 if TYPE_CHECKING:
     from engine.window.thumbnails import Sketch
 
-HEADER, SIDE, GAP = 76, 360, 12
-TILE, PICTURE = (210, 154), (198, 108)
+HEADER, SIDE, GAP = 76, 360, 10
+TILE, PICTURE = (168, 134), (156, 85)
 LARGE = (332, 181)  # the picture beside the card
 
 
 class MenuScreen(Screen):
-    top = HEADER
+    """A click picks a scene. Play, Enter or a click on the picked one opens it."""
 
     def __init__(self, app: Shell) -> None:
         super().__init__(app)
         app.has_menu = True
-        self.names, self.chosen = bundled_scenes(), 0
+        self.groups = catalogue()
+        self.names = [name for names in self.groups.values() for name in names]
+        self.chosen = app.last_picked if app.last_picked in self.names else self.names[0]
         self.sketches: dict[str, Sketch | None] = {}  # None for a scene that cannot be read
         self.job: Future[None] | None = None
-        self._columns, self._reveal = 1, False
+        self._rows: list[list[str]] = [self.names]
+        self._reveal = True
         self._scale, self._drawn_at = 1.0, dict[str, float]()
         self._scaled: dict[tuple[object, tuple[int, int]], pygame.Surface] = {}
         self._icon = pygame.image.load(ICON)
 
     def handle(self, event: pygame.event.Event) -> None:
         app = self.app
-        moves = {"left": -1, "right": 1, "up": -self._columns, "down": self._columns}
-        if event.type == pygame.MOUSEMOTION:
-            for k, name in enumerate(self.names):
-                tile = app.ui.shown.get(f"scene {name}")
-                if tile and tile.area.collidepoint(event.pos):
-                    self.chosen = k
-        elif app.is_key(event, "leave"):
-            app.quit()
+        if app.is_key(event, "leave"):
+            if not app.leave_full_screen():
+                app.quit()
         elif app.is_key(event, "full_screen"):
             app.toggle_full_screen()
+        elif app.is_key(event, "new"):
+            app.open_files([])
+        elif app.is_key(event, "open"):
+            app.ask_for_file()
         elif event.type == pygame.KEYDOWN and event.key in (pygame.K_RETURN, pygame.K_SPACE):
-            self._play(self.names[self.chosen])
-        elif step := sum(step for name, step in moves.items() if app.is_key(event, name)):
-            self.chosen, self._reveal = min(max(self.chosen + step, 0), len(self.names) - 1), True
+            self._play()
+        elif step := app.is_key(event, "right") - app.is_key(event, "left"):
+            place = min(max(self.names.index(self.chosen) + step, 0), len(self.names) - 1)
+            self.chosen, self._reveal = self.names[place], True
+        elif step := app.is_key(event, "down") - app.is_key(event, "up"):
+            k, row = next((k, row) for k, row in enumerate(self._rows) if self.chosen in row)
+            other = self._rows[min(max(k + step, 0), len(self._rows) - 1)]
+            self.chosen, self._reveal = other[min(row.index(self.chosen), len(other) - 1)], True
+
+    def message_box(self, brush: Brush) -> Rectangle:
+        return 220, 4, brush.width - SIDE * (brush.width >= 820) - 420, 38
 
     def update(self, seconds: float) -> None:
         if self.job and self.job.done():
@@ -72,49 +83,64 @@ class MenuScreen(Screen):
         self._picture(brush, self._icon, (18, 16, 44, 44))
         brush.text((74, 29), "groupforce", size=23, bold=True)
         about = "Crowds with opinions. Pick a scene, or drop a scene file or a floor plan here."
-        brush.text((75, 54), about, THEME.muted, width=max(brush.width - side - 90, 9))
-        box = 0, HEADER, brush.width - side, max(brush.height - HEADER, 30)
+        right = brush.width - side
+        brush.text((75, 56), about, THEME.muted, width=max(right - 270, 9))
+        ui.button("new", (right - 186, 22, 82, 32), partial(self.app.open_files, []), "New")
+        ui.button("open", (right - 96, 22, 82, 32), self.app.ask_for_file, "Open…")
+        box = 0, HEADER, right, max(brush.height - HEADER, 30)
         with scrolling(ui, "menu", box) as form:
-            self._draw_tiles(form, box[3])
+            columns, self._rows = max(int((form.width + GAP) // (TILE[0] + GAP)), 1), []
+            for heading, names in self.groups.items():
+                form.heading(heading)
+                form.row(4)
+                for first in range(0, len(names), columns):
+                    self._rows.append(names[first : first + columns])
+                    self._draw_row(form, self._rows[-1], (form.width + GAP) / columns)
         if side:
-            self._draw_side(ui, brush.width - side)
+            self._draw_side(ui, right)
 
-    def _draw_tiles(self, form: Form, height: float) -> None:
-        ui, brush = form.ui, form.brush
-        columns = self._columns = max(int((form.width + GAP) // (TILE[0] + GAP)), 1)
-        left = form.x + max(form.width + GAP - columns * (TILE[0] + GAP), 0) / 2
-        if self._reveal:
-            top, self._reveal = self.chosen // columns * (TILE[1] + GAP), False
-            lowest = top + TILE[1] + 2 * GAP - height
-            ui.scrolls["menu"] = min(max(ui.scrolls["menu"], lowest), top)
-        for first in range(0, len(self.names), columns):
-            if (y := form.row(TILE[1] + GAP)) is None:
-                continue
-            for k, name in enumerate(self.names[first : first + columns]):
-                x, sketch = left + k * (TILE[0] + GAP), self.sketches.get(name)
-                play, chosen = partial(self._play, name), first + k == self.chosen
-                ui.button(f"scene {name}", (x, y, *TILE), play, style="card", chosen=chosen)
-                self._picture(brush, sketch and sketch.picture, (x + 6, y + 6, *PICTURE))
-                title = sketch.title if sketch else name.replace("_", " ").capitalize()
-                lines = brush.wrap(title, TILE[0] - 18, 12.5, bold=True)[:2]
-                for row, line in enumerate(lines):
-                    at = x + 10, y + 141 + 16 * row - 8 * len(lines)
-                    brush.text(at, line, size=12.5, bold=True)
+    def _draw_row(self, form: Form, names: list[str], pitch: float) -> None:
+        brush, top = form.brush, form.y
+        if self._reveal and self.chosen in names:
+            self._reveal = False
+            if not HEADER <= top <= brush.height - TILE[1]:
+                form.scroll_to(
+                    top - 40 if top < HEADER else top + TILE[1] + GAP + HEADER - brush.height
+                )
+        if form.row(TILE[1] + GAP) is None:
+            return
+        for k, name in enumerate(names):
+            x, sketch, width = form.x + k * pitch, self.sketches.get(name), pitch - GAP
+            box, pick = (x, top, width, TILE[1]), partial(self._pick, name)
+            form.ui.button(f"scene {name}", box, pick, style="card", chosen=name == self.chosen)
+            picture = x + (width - PICTURE[0]) / 2, top + 6, *PICTURE
+            self._picture(brush, sketch and sketch.picture, picture)
+            lines = brush.wrap(self._title(name), width - 18, 12, bold=True)[:2]
+            for row, line in enumerate(lines):
+                at = x + 9, top + TILE[1] - 13 + 16 * row - 8 * len(lines)
+                brush.text(at, line, size=12, bold=True)
+
+    def _title(self, name: str) -> str:
+        sketch, course = self.sketches.get(name), self.groups.get(COURSE, [])
+        title = sketch.title if sketch else Path(name).stem.replace("_", " ").capitalize()
+        return f"{course.index(name) + 1}. {title}" if name in course else title
 
     def _draw_side(self, ui: Widgets, left: float) -> None:
-        brush, name = ui.brush, self.names[self.chosen]
+        brush, name = ui.brush, self.chosen
         brush.fill((left, 0, SIDE + 1, brush.height + 1), THEME.panel)
         brush.fill((left, 0, 1, brush.height), THEME.edge)
         sketch = self.sketches.get(name)
         with scrolling(ui, f"card {name}", (left, 6, SIDE, max(brush.height - 76, 30))) as form:
             if (y := form.row(LARGE[1] + 10)) is not None:
                 self._picture(brush, sketch and sketch.picture, (form.x, y, *LARGE))
+            form.title(self._title(name))
             if sketch:
-                draw_card(form, sketch.title, sketch.card)
-                form.row(6)
-                form.note(f"groupforce play {name}", THEME.muted, 11)
+                draw_card(form, sketch.card)
+                draw_citation(form, sketch.card)
+            if name in self.groups.get(OWN, ()):
+                form.note(name, THEME.muted, 11)
         box = left + 14, brush.height - 56, SIDE - 28, 42
-        ui.button("play", box, partial(self._play, name), "Play", style="primary")
+        ui.button("play", box, self._play, "Play", style="primary")
 
     def _picture(self, brush: Brush, picture: pygame.Surface | None, box: Rectangle) -> None:
         if picture is None:
@@ -136,5 +162,11 @@ class MenuScreen(Screen):
                 self.sketches[name] = None
             self._drawn_at[name] = scale
 
-    def _play(self, name: str) -> None:
-        self.app.open_files([name])
+    def _pick(self, name: str) -> None:
+        if name == self.chosen:
+            self._play()
+        self.chosen = name
+
+    def _play(self) -> None:
+        self.app.last_picked = self.chosen
+        self.app.open_files([self.chosen], wait=True)

@@ -26,7 +26,16 @@ class Painter:
     ) -> None:
         self.view, self.camera = view or View.of(sim), Camera(size)
         self.canvas = Canvas(self.camera, self.view, scale_for(size))
+        self.messages: list[pygame.Rect] = []  # what the window will lay over the picture
+        self._legends: list[pygame.Rect] = []
         self.frame_box(home_box(sim))
+
+    @property
+    def legend_height(self) -> float:
+        """The pixels at the bottom that the legends took in the last frame."""
+        return self.camera.size[1] - min(
+            (r.top for r in self._legends), default=self.camera.size[1]
+        )
 
     def frame_box(self, box: Box) -> None:
         """Show a box between the caption and the legends."""
@@ -35,8 +44,9 @@ class Painter:
     def go_home(self, sim: Drawable) -> None:
         """Show the whole scene in the window, which has legends below and no caption."""
         scale = self.canvas.scale
-        self.camera.fit(home_box(sim), (100 * scale, 84 * scale))
-        self.camera.pan(0, -min(14 * scale, self.camera.size[1] / 20))
+        below = min(max(self.legend_height, 30 * scale), self.camera.size[1] / 6)
+        self.camera.fit(home_box(sim), (100 * scale, 54 * scale + below))
+        self.camera.pan(0, -below / 2)
 
     def resize(self, size: tuple[int, int], scale: float) -> None:
         if (size, scale) != (self.camera.size, self.canvas.scale):
@@ -46,12 +56,8 @@ class Painter:
     def paint(self, sim: Drawable, caption: bool = True) -> pygame.Surface:
         """The floor, layers and legends, on a surface that the next call paints over."""
         canvas = self.canvas
-        canvas.legends.clear()
-        canvas.clear()
-        try:
-            sim.render(canvas)
-        finally:
-            draw_legends(canvas)
+        if self._paint_layers(sim):  # the legends have moved, and the labels must make way
+            self._paint_layers(sim)
         if caption:
             brush = Brush(canvas.surface, canvas.scale)
             facts = f"{sim.time - self.view.lag:.1f} s, {plural(sim.count, 'agent')}"
@@ -59,6 +65,17 @@ class Painter:
             width = brush.text((14, 20), title, size=15, bold=True, width=brush.width / 2)
             brush.text((26 + width, 21), facts, THEME.muted)
         return canvas.surface
+
+    def _paint_layers(self, sim: Drawable) -> bool:
+        canvas, before = self.canvas, self._legends
+        canvas.covered = before + self.messages
+        canvas.legends.clear()
+        canvas.clear()
+        try:
+            sim.render(canvas)
+        finally:
+            self._legends = draw_legends(canvas)
+        return self._legends[1:] != before[1:]
 
     def pixels(self, sim: Drawable) -> Array:
         """A frame as a fresh (height, width, 3) array of red, green and blue bytes."""

@@ -8,10 +8,13 @@ from typing import Any
 from engine.base.errors import InputError
 from engine.core.placement import onto_floor
 from engine.record.folders import fresh_folder
+from engine.session.catalogue import next_lesson
 from engine.session.editing.editor import Editor
+from engine.session.lesson import Lesson
 from engine.session.live import LiveSession
 from engine.simulation import Simulation
 from engine.space.floor import as_points
+from engine.window.brush import Rectangle
 from engine.window.commands import Command
 from engine.window.controls import Controls
 from engine.window.loading import LoadingScreen
@@ -22,31 +25,44 @@ from engine.window.panels.matrices import MatricesPanel
 from engine.window.panels.systems import SystemsPanel
 from engine.window.panels.view import ViewPanel
 from engine.window.shell import Shell
+from engine.window.summary import Summary
 from engine.window.tools.hand import Tool
 from engine.window.ui.dialogs import Question
+from engine.window.ui.widgets import Widgets
 from engine.window.warm_up import load
 from engine.window.watching import WatchScreen
 
 GROUP_SIZE = 4
-PANELS: dict[str, Any] = {"Scene": CardPanel, "View": ViewPanel, "Agent": LiveAgentPanel}
-PANELS |= {"Matrix": MatricesPanel, "Systems": SystemsPanel}
+PANELS: dict[str, Any] = {"View": ViewPanel, "Agent": LiveAgentPanel, "Matrix": MatricesPanel}
 
 
 class PlayScreen(WatchScreen):
     timeline_tip = "Drag to rewind. Go on for the same future, or change something for another."
     session: LiveSession
 
-    def __init__(self, app: Shell, session: LiveSession) -> None:
+    def __init__(self, app: Shell, session: LiveSession, wait: bool = False) -> None:
         self.editor = Editor(session)
         self._steering: tuple[int, int] = (0, 0)
         self._told: str = ""  # the last fault that went to the terminal
         super().__init__(app, session)
         self.edit_panel = EditorPanel(self.editor, self.commands, self.viewport)
-        self.sidebar.panels = {tab: kind(session, self.commands) for tab, kind in PANELS.items()}
-        self.sidebar.panels["Edit"], sim = self.edit_panel, session.sim
+        self.sidebar.panels = {
+            "Scene": CardPanel(Lesson(self.editor), self.commands),
+            **{tab: kind(session, self.commands) for tab, kind in PANELS.items()},
+            "Systems": SystemsPanel(session, self.commands),
+            "Edit": self.edit_panel,
+        }
+        sim, self.summary = session.sim, Summary(self.editor, self._run_again)
+        if onward := next_lesson(sim.scene):
+            self.summary.onward = partial(self.leave, partial(app.open_files, [onward], True))
+        self.waiting = session.paused = wait  # for Start
         imported = sim.scene.path is None
-        if (not sim.count and sim.finished) or (imported and not sim.choices):
-            self.sidebar.tab, session.paused = "Edit", not app.quit_at_end
+        if (not sim.count and sim.finished) or (imported and not sim.choices) or self.editor.flaws:
+            self.sidebar.tab, session.paused, self.waiting = "Edit", not app.quit_at_end, False
+
+    @property
+    def editing(self) -> bool:
+        return self.sidebar.tab == "Edit" and self.sidebar.shown
 
     @property
     def sim(self) -> Simulation:
@@ -54,8 +70,7 @@ class PlayScreen(WatchScreen):
 
     @property
     def tool(self) -> Tool:
-        editing = self.sidebar.tab == "Edit" and self.sidebar.shown
-        return self.edit_panel.tool if editing else self.hand
+        return self.edit_panel.tool if self.editing else self.hand
 
     def claims(self) -> tuple[object, ...]:
         return *super().claims(), *self.sim.keys.items()
@@ -85,9 +100,15 @@ class PlayScreen(WatchScreen):
         sim, key_for = self.sim, self.commands.key_for
         if self.editor.busy:
             return "Solving the guiding fields…"
+        if self.summary.shown:
+            return ""
         if not sim.count and sim.finished:
             if not sim.departures:
-                return f"Nobody is here. {key_for('spawn_group')} adds a group."
+                return (
+                    ""
+                    if self.editing
+                    else f"Nobody is here. {key_for('spawn_group')} adds a group."
+                )
             out = f"Everyone is out after {sim.departures[-1].time:.1f} s."
             return f"{out} {key_for('restart')} restarts, and the timeline rewinds."
         if sim.finished and self.session.paused:
@@ -103,11 +124,33 @@ class PlayScreen(WatchScreen):
         except InputError as error:
             self.app.say(str(error))
         super().update(seconds)
+        self.waiting &= session.paused and not self.sim.tick
+        try:
+            self.summary.update()
+        except InputError as error:  # a mod's metric
+            session.fail(error)
         if session.fault and str(session.fault) != self._told:
             print(f"groupforce: {session.fault}", file=sys.stderr)
         self._told = str(session.fault)
         if self.app.quit_at_end and self.sim.finished:
             self.app.quit()
+
+    def draw_over_floor(self, ui: Widgets, floor: Rectangle) -> None:
+        x, y, width, height = floor
+        if self.summary.shown:
+            self.summary.draw(ui, floor)
+        elif self.waiting and not self.editing:
+            box = x + width / 2 - 70, y + height - 104, 140, 44
+            ui.button("start", box, self.session.toggle_pause, "Start", style="primary")
+
+    def cancel(self) -> bool:
+        if self.summary.shown and not self.controls.in_hand:
+            self.summary.closed = True
+            return True
+        return super().cancel()
+
+    def _run_again(self) -> None:
+        self.restart(self.sim.seed)
 
     def restart(self, seed: int) -> None:
         """From the start, with the edits and the systems' present settings."""
@@ -120,10 +163,7 @@ class PlayScreen(WatchScreen):
     def _begin(self, sim: Simulation) -> None:
         if sim.seed != self.sim.seed:
             self.app.say(f"Seed {sim.seed}")
-        if self.session.fault or self.sim.finished:  # it was not the player who paused
-            self.session.paused = self.sidebar.tab == "Edit"
-        self.session.begin(sim)
-        self.editor.begin()
+        self.editor.restart(sim)
 
     def leave(self, then: Callable[[], object]) -> None:
         if not self.editor.unsaved:

@@ -2,29 +2,44 @@
 
 import gc
 from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
 from time import perf_counter
+from typing import NamedTuple
 
 import pygame
 
 from engine.base.colours import THEME, THEME_FOLDER
 from engine.base.errors import InputError
-from engine.window.brush import Brush, scale_for
+from engine.window.brush import Brush, Rectangle, scale_for
 from engine.window.display import is_pretend
 from engine.window.keys import chords, read_key_map
 from engine.window.ui.dialogs import Dialog
+from engine.window.ui.files import FileDialog
 from engine.window.ui.widgets import Widgets
 
 _PRESSES = (pygame.KEYDOWN, pygame.MOUSEBUTTONDOWN, pygame.MOUSEWHEEL)
+_ENTER = (pygame.K_RETURN, pygame.K_KP_ENTER)
+_ANSWERS = (*_ENTER, pygame.K_ESCAPE)
+OPENS = (".toml", ".dxf", ".fds", ".wkt", ".csv", ".sqlite", ".txt", ".h5")
 FRAME_RATE = 60
 TOAST_SECONDS = 4.0
 ICON = THEME_FOLDER / "icon.png"
+
+
+class Toast(NamedTuple):
+    box: Rectangle
+    text: str
+    ink: str
+    paper: str
+    room: float
+    most: int  # lines
 
 
 class Screen:
     """The menu, the progress screen or a scene."""
 
     title = "groupforce"
-    top = 46.0  # points that its heading takes, below which messages go
 
     def __init__(self, app: "Shell") -> None:
         self.app = app
@@ -37,6 +52,10 @@ class Screen:
 
     def draw(self, ui: Widgets) -> None:
         raise NotImplementedError
+
+    def message_box(self, brush: Brush) -> Rectangle:
+        """Where messages may lie, which is over no control."""
+        return 12, 12, min(brush.width - 24, 620), 120
 
     def status(self) -> str:
         """A line for the top of the floor."""
@@ -58,10 +77,12 @@ class Shell:
         pygame.font.init()
         self.keys = read_key_map()
         self.running, self.has_menu = True, False
+        self.last_picked, self.folder = "", Path()  # in the menu, and in the file dialogs
         self.quit_at_end = False  # of the run, as when nobody is watching
         self.screen = Screen(self)
         self.dialog: Dialog | None = None
         self.toasts: list[tuple[str, str, float]] = []  # text, colour, seconds left
+        self.messages: list[Toast] = []  # as they lie in this frame
         self._windowed: tuple[int, int] | None = None  # the size to return to from full screen
         self._dropped: list[str] = []
         self._asked_to_quit: Dialog | None = None
@@ -85,9 +106,19 @@ class Shell:
     def open_menu(self) -> None:
         raise NotImplementedError
 
-    def open_files(self, files: Sequence[str]) -> None:
-        """Replay trajectories, or play a bundled scene, a scene file or files to import."""
+    def open_files(self, files: Sequence[str], wait: bool = False) -> None:
+        """Replay trajectories, or play a bundled scene, a scene file or files to import.
+
+        No files give a new scene. With `wait`, a scene stands still until the player starts it.
+        """
         raise NotImplementedError
+
+    def ask_for_file(self) -> None:
+        def open_it(path: Path) -> None:
+            self.folder = path.parent
+            self.screen.leave(lambda: self.open_files([str(path)], wait=True))
+
+        self.dialog = FileDialog("Open a scene, a plan or a recording", self.folder, OPENS, open_it)
 
     def say(self, text: str, colour: str = THEME.text) -> None:
         """A line that shows for a few seconds."""
@@ -122,10 +153,13 @@ class Shell:
         self.screen.update(seconds)
         brush = Brush(self.surface, scale_for(self.surface.size))
         self.ui.begin(brush, seconds)
+        self.messages = self._lay_toasts(brush, seconds)
         self.screen.draw(self.ui)
+        for box, text, ink, paper, room, most in self.messages:
+            brush.plate(box, paper + "f4", 8, THEME.hover)
+            brush.paragraph((box[0] + 14, box[1] + 7), text, room, ink, most=most)
         if self.dialog:
-            self.dialog.draw(self.ui, self.close_dialog)
-        self._draw_toasts(brush, seconds)
+            self.dialog.draw(self.ui, partial(self.close_dialog, self.dialog))
         self.ui.end()
         if self.screen.title != pygame.display.get_caption()[0]:
             pygame.display.set_caption(self.screen.title)
@@ -139,6 +173,9 @@ class Shell:
                 self._dropped.append(event.file)
             elif event.type == pygame.VIDEORESIZE and is_pretend():  # no window manager does it
                 self._open((max(event.w, 1), max(event.h, 1)), pygame.RESIZABLE)
+            elif self.dialog and event.type == pygame.KEYDOWN and event.key in _ANSWERS:
+                self.ui.handle(event)  # the line that is being typed is part of the answer
+                self._dialog_takes(event)
             elif not self.ui.handle(event) and not self._dialog_takes(event):
                 self.screen.handle(event)
         except InputError as error:
@@ -147,8 +184,15 @@ class Shell:
     def is_key(self, event: pygame.event.Event, command: str) -> bool:
         return event.type == pygame.KEYDOWN and bool({*chords(event)} & {*self.keys.keys(command)})
 
-    def close_dialog(self) -> None:
-        self.dialog = None
+    def close_dialog(self, dialog: Dialog) -> None:
+        if self.dialog is dialog:  # its answer may have opened another
+            self.dialog = None
+
+    def leave_full_screen(self) -> bool:
+        """Whether the window was in it."""
+        if was := self._windowed is not None:
+            self.toggle_full_screen()
+        return was
 
     def toggle_full_screen(self) -> None:
         if self._windowed:
@@ -176,24 +220,29 @@ class Shell:
         if not dialog or event.type not in _PRESSES:
             return False
         key = getattr(event, "key", None)
-        if key in (pygame.K_ESCAPE, pygame.K_RETURN):
-            self.close_dialog()
-            if key == pygame.K_RETURN:
-                dialog.accept()
+        if key == pygame.K_ESCAPE:
+            self.dialog = None
+        elif key in _ENTER:
+            dialog.accept(partial(self.close_dialog, dialog))
+        if key in _ANSWERS:
             return True
         return dialog.holds or key is None
 
-    def _draw_toasts(self, brush: Brush, seconds: float) -> None:
+    def _lay_toasts(self, brush: Brush, seconds: float) -> list[Toast]:
+        """The status and the latest messages, as far as the screen has room for them."""
         self.toasts = [(text, ink, left - seconds) for text, ink, left in self.toasts if left > 0]
-        x, y = 12, self.screen.top + (52 if self.screen.status() else 12)
-        room = max(min(620, brush.width - 380), 160)
-        for text, colour, _ in self.toasts:
-            lines = brush.wrap(text, room, 13)[:4]
-            width = max((brush.measure(line) for line in lines), default=0) + 28
-            height = len(lines) * 18.5 + 14
-            brush.plate((x, y, width, height), THEME.control + "f4", 8, THEME.hover)
-            brush.paragraph((x + 14, y + 7), text, room, colour, most=4)
-            y += height + 6
+        x, y, room, tall = self.screen.message_box(brush)
+        wanted = [(text, ink, THEME.control) for text, ink, _ in reversed(self.toasts)]
+        if status := self.screen.status():
+            wanted.insert(0, (status, THEME.text, THEME.chosen))
+        laid, bottom = [], y + tall
+        for text, ink, paper in wanted:
+            most = min(int((bottom - y - 14) // 18.5), 4)
+            if most > 0 and room > 60 and (lines := brush.wrap(text, room - 28)[:most]):
+                width, height = max(map(brush.measure, lines)) + 28, len(lines) * 18.5 + 14
+                laid.append(Toast((x, y, width, height), text, ink, paper, room - 28, most))
+                y += height + 6
+        return laid
 
 
 def _first_size() -> tuple[int, int]:

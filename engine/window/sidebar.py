@@ -10,7 +10,7 @@ from engine.window.panels.plot import Plot
 from engine.window.ui.form import scrolling
 from engine.window.ui.widgets import Widgets
 
-TABS, PLOT = 40, 172
+TABS, PLOT = 40, 166
 
 
 class Sidebar:
@@ -28,7 +28,7 @@ class Sidebar:
         self.shown = not self.shown
 
     def show_agent(self) -> None:
-        if self.tab == "Scene":
+        if self.tab == "Scene" and not self.panels[self.tab].shows_agent():
             self.tab = "Agent"
 
     def draw(self, ui: Widgets) -> None:

@@ -1,40 +1,21 @@
-"""Fonts, and text that fits its place. Whatever is written stays plain text."""
+"""Text that fits its place. Whatever is written stays plain text."""
 
 import functools
 import re
-from importlib.util import find_spec
-from pathlib import Path
 
 import pygame
+
+from engine.window.fonts import font, runs
 
 LONGEST = 600  # characters; no label needs more, and a surface has a greatest width
 _BREAK = re.compile(r"(?<!\d) | (?!(%|m|s|N|kg|m/s)(?!\w))")  # a number keeps its unit
 _STAND_INS = str.maketrans({"→": "›", "←": "‹", "≥": ">=", "≤": "<=", "≈": "~", "√": "sqrt "})
 
 
-def font_file(name: str) -> Path:
-    """One of the fonts that come with pygame_gui, found without the cost of importing it."""
-    spec = find_spec("pygame_gui")
-    assert spec and spec.origin
-    return Path(spec.origin).parent / "data" / name
-
-
-@functools.cache
-def _font(name: str, size: int) -> pygame.font.Font:
-    pygame.font.init()
-    pygame.register_quit(_font.cache_clear)  # a font must not outlive pygame
-    return pygame.font.Font(font_file(name), max(size, 1))
-
-
-def _font_for(text: str, size: int, bold: bool) -> pygame.font.Font:
-    weight = "Bold" if bold else "Regular"
-    if max(text, default=" ") >= "\u2e80":
-        return _font(f"NotoSansSC-{weight}.otf", size)
-    return _font(f"NotoSans-{weight}.ttf", size)
-
-
 def _plain(text: str) -> str:
-    return "".join(c if c.isprintable() else " " for c in text[:LONGEST]).translate(_STAND_INS)
+    return "".join(
+        c if c.isprintable() or c in "\u200c\u200d" else " " for c in text[:LONGEST]
+    ).translate(_STAND_INS)
 
 
 def _enlargement(size: int) -> int:
@@ -45,7 +26,9 @@ def _enlargement(size: int) -> int:
 @functools.lru_cache(maxsize=4096)
 def width_of(text: str, size: int, bold: bool = False) -> int:
     times = _enlargement(size)
-    return -(-_font_for(text, size * times, bold).size(_plain(text))[0] // times)
+    return -(
+        -sum(face.size(run)[0] for face, run in runs(_plain(text), size * times, bold)) // times
+    )
 
 
 def _fitting(text: str, size: int, bold: bool, width: int, ending: str = "") -> int:
@@ -68,8 +51,29 @@ def rendered(
     if not width_of(text, size, bold):
         text = " "
     times = _enlargement(size)
-    large = _font_for(text, size * times, bold).render(_plain(text), True, colour)
+    large = _joined(_plain(text), size * times, bold, colour)
     return pygame.transform.smoothscale(large, [-(-side // times) for side in large.size])
+
+
+def _joined(text: str, size: int, bold: bool, colour: str) -> pygame.Surface:
+    """Runs in different fonts share one baseline."""
+    plain = font(size, bold)
+    parts = [
+        (face, face.render(run, True, colour))
+        for face, run in runs(text, size, bold)
+        if face.size(run)[0]
+    ]
+    if [face for face, _ in parts] == [plain]:
+        return parts[0][1]
+    line = pygame.Surface(
+        (sum(part.width for _, part in parts), plain.size("a")[1]), pygame.SRCALPHA
+    )
+    line.fill((*pygame.Color(colour)[:3], 0))
+    x = 0
+    for face, part in parts:
+        line.blit(part, (x, plain.get_ascent() - face.get_ascent()), None, pygame.BLEND_RGBA_MAX)
+        x += part.width
+    return line
 
 
 @functools.lru_cache(maxsize=512)

@@ -1,5 +1,6 @@
 """A sketch of a scene from its file alone, with no simulation and no kernel."""
 
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,7 +28,9 @@ def sketch(name: str, size: tuple[int, int]) -> Sketch:
     count = len(spec.agents) + sum(crowd.count for crowd in spec.crowds)
     large = pygame.Surface((2 * size[0], 2 * size[1]), 0, 32)
     _draw(large, spec, count)
-    return Sketch(spec.title or name, spec.card, pygame.transform.smoothscale(large, size))
+    return Sketch(
+        spec.title or Path(name).stem, spec.card, pygame.transform.smoothscale(large, size)
+    )
 
 
 def _draw(surface: pygame.Surface, spec: SceneSpec, count: int) -> None:

@@ -17,11 +17,13 @@ class Viewport:
         self.session, self.painter = session, Painter(session.sim, view=session.view)
         self.camera, self.area = self.painter.camera, pygame.Rect(0, 0, 1, 1)
         self._at_home = True  # the camera fits the scene, and goes on doing so through resizes
+        self._room = (0, 0), 0.0  # the size, and the legends' height, at the last fit
 
     def place(self, area: pygame.Rect, scale: float) -> None:
-        resized, self.area = area.size != self.area.size, area
+        self.area = area
         self.painter.resize(area.size, scale)
-        if resized and self._at_home:
+        size, legends = self._room  # a legend that goes leaves its room, so the floor holds still
+        if self._at_home and (size != area.size or self.painter.legend_height > legends):
             self.fit()
 
     def on_floor(self, pixel: tuple[int, int]) -> Point:
@@ -29,6 +31,7 @@ class Viewport:
 
     def fit(self) -> None:
         self._at_home, self.session.following = True, False
+        self._room = self.area.size, self.painter.legend_height
         self.painter.go_home(self.session.sim)
 
     def pan(self, dx: float, dy: float) -> None:

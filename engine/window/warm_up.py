@@ -1,6 +1,7 @@
 """Loading a run so that playing it has no kernel left to compile."""
 
 import contextlib
+import sys
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
@@ -14,6 +15,7 @@ from engine.core.warnings import print_warnings
 from engine.mods.finding import ModSource
 from engine.record.playback import Playback
 from engine.scene.scene import Scene
+from engine.session.editing.unfinished import UnfinishedScene
 from engine.session.replay import Replay
 from engine.session.view import View
 from engine.simulation import Simulation
@@ -35,7 +37,9 @@ def load(
 ) -> Simulation:
     with _counting_kernels(progress):
         progress.doing, progress.share = "Solving the guiding fields and placing the crowd", 0.3
-        sim = Simulation(scene, seed, mods)
+        sim = Simulation(unfinished := UnfinishedScene.of(scene), seed, mods)
+        for line in scene.describe(unfinished.flaws):
+            print(f"groupforce: warning: {line}", file=sys.stderr)
         View.of(sim)
         print_warnings(sim.state)
         progress.doing, progress.share = "Taking a trial step", 0.6
@@ -53,7 +57,7 @@ def _rehearse(sim: Simulation, progress: Progress) -> None:
         painter.canvas.polygons([(0, 0), (1, 0), (0, 1)], "#000000")
         if progress.compiled or sim.count >= THREADED_FROM:  # a few newcomers take other builds
             middle = onto_floor(sim.floor, as_points((painter.camera.x, painter.camera.y)))[0]
-            sim.spawn_crowd(4, group_size=4, around=middle)
+            sim.act("spawn_crowd", count=4, group_size=4, around=middle)
         if progress.compiled:  # loading the rest from the cache is too quick to notice later
             _rehearse_extras(sim, painter)
         painter.paint(sim, caption=False)

@@ -12,6 +12,7 @@ from engine.base.paths import unused
 from engine.core.layer import title_of
 from engine.session.session import Session
 from engine.window import hud
+from engine.window.brush import Brush, Rectangle
 from engine.window.commands import Command, Commands
 from engine.window.controls import ARROWS, Controls
 from engine.window.help import Help
@@ -78,9 +79,11 @@ class WatchScreen(Screen):
             "panel": self.sidebar.toggle,
             "help": self._toggle_help,
             "menu": lambda: self.leave(app.open_menu),
+            "new": lambda: self.leave(partial(app.open_files, [])),
+            "open": app.ask_for_file,
             "full_screen": app.toggle_full_screen,
             "screenshot": self._screenshot,
-            "leave": lambda: self.leave(app.open_menu if app.has_menu else app.quit),
+            "leave": self._escape,
         }
 
     def all_commands(self) -> dict[str, Command]:
@@ -124,6 +127,8 @@ class WatchScreen(Screen):
     def draw(self, ui: Widgets) -> None:
         layout, started = self._lay_out(), perf_counter()
         session, viewport, painter = self.session, self.viewport, self.viewport.painter
+        corner = -viewport.area.x, -viewport.area.y
+        painter.messages = [ui.brush.rect(toast.box).move(corner) for toast in self.app.messages]
         try:
             painter.paint(session.sim, caption=False)
         except InputError as error:
@@ -138,7 +143,31 @@ class WatchScreen(Screen):
         if layout.bars:
             hud.draw_top(ui, session, self.commands)
             hud.draw_timeline(ui, session, self.commands, self.timeline_tip)
-        hud.draw_banner(ui.brush, layout, session.fault or self.status())
+        if session.fault:
+            hud.draw_fault(ui.brush, layout.floor_box, session.fault)
+        else:
+            self.draw_over_floor(ui, layout.floor_box)
+
+    def draw_over_floor(self, ui: Widgets, floor: Rectangle) -> None:
+        """Whatever this kind of screen adds."""
+
+    def message_box(self, brush: Brush) -> Rectangle:
+        x, y, width, height = hud.Layout(brush.surface, self.sidebar.shown).floor_box
+        return x + 12, y + 12, min(width - 24, 648), 0.3 * height
+
+    def cancel(self) -> bool:
+        """Put an end to the innermost thing that is going on. Returns whether there was one."""
+        if self.controls.cancel(self.tool):
+            return True
+        if self.session.view.selected_row(self.session.sim) >= 0:
+            self.session.select(None)
+            if self.sidebar.tab == "Agent":
+                self.sidebar.tab = "Scene"
+        elif self.sidebar.shown and self.sidebar.tab != "Scene":
+            self.sidebar.tab = "Scene"
+        else:
+            return self.app.leave_full_screen()
+        return True
 
     def _lay_out(self) -> hud.Layout:
         layout = hud.Layout(self.app.surface, self.sidebar.shown)
@@ -147,6 +176,10 @@ class WatchScreen(Screen):
             self.commands.bind(self.all_commands())
         self.viewport.place(layout.floor, layout.scale)
         return layout
+
+    def _escape(self) -> None:
+        if not self.cancel():
+            self.leave(self.app.open_menu if self.app.has_menu else self.app.quit)
 
     def _toggle_help(self) -> None:
         self.app.dialog = None if isinstance(self.app.dialog, Help) else Help(self.commands)

@@ -1,10 +1,9 @@
 """Render and the built-in layers. They draw through the canvas, and never import pygame."""
 
-from contextlib import nullcontext
-
-from engine import Layer, ModError, Simulation, System
-from engine.base.mod_errors import as_mod_errors
-from engine.core.layer import title_of
+from engine.toolkit import draw_layer
+from engine import Layer as ModError, Simulation, System
+from engine.base.mod_errors import as_mod_errors as as_mod_errors
+from engine.core.layer import title_of as title_of
 from systems.render import agents, density, field, floor, forces, groups, links, trails
 
 LAYERS = {
@@ -31,7 +30,7 @@ class Render(System):
         for name, layer in sorted(sim.layers.items(), key=lambda named: named[1].order):
             if sim.canvas.view.shows(name, layer):
                 try:
-                    _draw(sim, name, layer)
+                    draw_layer(sim, name, guarded=type(layer) not in LAYERS.values())
                 except ModError as error:  # the others are still drawn
                     failures.append(error)
         if failures:
@@ -42,12 +41,3 @@ def add_rendering(sim: Simulation) -> None:
     sim.add_system(Render(), phase="render")
     for name, kind in LAYERS.items():
         sim.add_layer(kind(), name=name)
-
-
-def _draw(sim: Simulation, name: str, layer: Layer) -> None:
-    file = layer.draw.__code__.co_filename
-    mod = next((mod.name for mod in sim.mods if mod.file == file), name)
-    with nullcontext() if type(layer) in LAYERS.values() else as_mod_errors(mod, file):
-        layer.draw(sim, sim.canvas)
-        if layer.legend:
-            sim.canvas.legend(title_of(name, layer), layer.legend)

@@ -3,13 +3,14 @@
 import numpy as np
 
 from engine import Choice, Group, Layer, Opinion, Velocity
-from engine.base.arrays import Array
-from engine.base.colours import COOL, THEME, along, choice_colours, opinion_colours, rgba
-from engine.base.palette import CHOICE_COLOURS, choice_colour
-from engine.core.drawable import Drawable
+from engine import Floats, Ints
+from engine.toolkit import COOL, THEME, along, choice_colours, opinion_colours, rgba
+from engine.toolkit import choice_colour
+from engine.toolkit import Drawable
 from systems.render.bodies import Canvas, headings, places, radii
 
 FASTEST = 2.0  # m/s at the top of the ramp
+COLOURS = 7  # that choices have before they come round again
 MOST_NAMES, MOST_NOSES = 30, 2000
 
 
@@ -18,7 +19,16 @@ class AgentsLayer(Layer):
 
     def draw(self, sim: Drawable, canvas: Canvas) -> None:
         at, radius, colours = places(sim, canvas), radii(sim, canvas), body_colours(sim, canvas)
-        close = canvas.point < 0.13  # from farther off, a nose would be less than a pixel
+        if small := canvas.view.overlays.get(
+            "density"
+        ):  # whole bodies would hide it where it is highest
+            radius = np.maximum(0.3 * radius, 0.7 * canvas.point)
+            canvas.discs(
+                at, radius + 0.7 * canvas.point, THEME.void, alpha=min(0.05 / canvas.point, 0.8)
+            )
+        close = (
+            canvas.point < 0.13 and not small
+        )  # from farther off, a nose would be less than a pixel
         if close and len(rows := np.flatnonzero(canvas.camera.sees(at, 1.0))) <= MOST_NOSES:
             centre, size = at[rows], radius[rows]
             ahead = headings(sim, rows) * size[:, None]
@@ -51,7 +61,7 @@ class NamesLayer(Layer):
                 canvas.text((x, y), name[:24], size=11, anchor="midbottom")
 
 
-def body_colours(sim: Drawable, canvas: Canvas) -> Array:
+def body_colours(sim: Drawable, canvas: Canvas) -> Floats:
     """Each agent's colour under the view's colouring, which is explained in a legend."""
     colouring = canvas.view.colour
     choices = {name: choice_colour(q) for q, name in enumerate(sim.choices)}
@@ -62,11 +72,11 @@ def body_colours(sim: Drawable, canvas: Canvas) -> Array:
         canvas.legend("Immersion", ["own will", "carried along"], COOL)
         return along(COOL, sim[Group.immersion])
     if colouring == "motion":
-        kinds = {"passive": CHOICE_COLOURS[0], "active": "#ff7a45"}
+        kinds = {"passive": choice_colour(0), "active": "#ff7a45"}
         canvas.legend("Motion", kinds)
         return rgba(list(kinds.values()))[sim[Group.active].astype(int)]
     if colouring == "group":
-        canvas.legend("Group", {"alone": THEME.faint, "one colour a group": CHOICE_COLOURS[2]})
+        canvas.legend("Group", {"alone": THEME.faint, "one colour a group": choice_colour(2)})
         return np.where(sim[Group.size][:, None] > 1, group_colours(sim[Group]), rgba(THEME.faint))
     if colouring == "choice":
         canvas.legend("Choice", choices | {"none": THEME.undecided})
@@ -81,6 +91,6 @@ def body_colours(sim: Drawable, canvas: Canvas) -> Array:
     return opinion_colours(sim[Opinion])
 
 
-def group_colours(ids: Array) -> Array:
+def group_colours(ids: Ints) -> Floats:
     # Ids go up in steps of the group size, which must not bring the same colour round again.
-    return rgba(CHOICE_COLOURS)[(ids + ids // len(CHOICE_COLOURS) ** 2) % len(CHOICE_COLOURS)]
+    return choice_colours(COLOURS)[(ids + ids // COLOURS**2) % COLOURS]

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from engine import Body, Drive, Position, Velocity
-from engine.base.arrays import Floats, Ints
-from engine.core.drawable import Drawable
+from engine import Floats, Ints
+from engine.toolkit import Drawable
 
 if TYPE_CHECKING:
     from engine import Canvas as Canvas

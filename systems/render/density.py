@@ -6,22 +6,23 @@ import math
 import numpy as np
 
 from engine import Layer, Position
-from engine.base.arrays import Box, Floats
-from engine.base.colours import HOT
-from engine.core.drawable import Drawable
+from engine import Floats
+from engine.toolkit import HOT
+from engine.toolkit import Drawable
 from systems.render.bodies import Canvas
 
+Box = tuple[float, float, float, float]
 SPREAD = 0.6  # m; the standard deviation over which each person is spread
-DENSEST = 4.0  # persons per m² at the top of the ramp
+DENSEST = 5.0  # persons per m² at the top of the ramp
 
 
 class DensityLayer(Layer):
     key, shown, order = "9", False, 10
 
     def draw(self, sim: Drawable, canvas: Canvas) -> None:
-        canvas.legend("Density", ["0", f"{DENSEST:g} per m²"], HOT)
+        canvas.legend("Density", ["0", "1", "2", "3", "4", f"{DENSEST:g} per m²"], HOT)
         cell = 2.0 ** math.ceil(math.log2(max(4 * canvas.point, 0.125)))
-        canvas.heat(*density(sim[Position], canvas.camera.box, cell), HOT, high=DENSEST)
+        canvas.heat(*density(sim[Position], canvas.camera.box, cell), HOT, high=DENSEST, alpha=0.95)
 
 
 def density(positions: Floats, box: Box, cell: float) -> tuple[Floats, Box]:

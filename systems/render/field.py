@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from engine import Layer, Simulation
-from engine.base.palette import choice_colour
+from engine.toolkit import choice_colour
 from systems.render.bodies import Canvas
 
 SPACING = 22  # points between arrows, at least

@@ -7,9 +7,9 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from engine import Layer
-from engine.base.colours import THEME
-from engine.base.palette import choice_colour
-from engine.core.drawable import Drawable
+from engine.toolkit import THEME
+from engine.toolkit import choice_colour
+from engine.toolkit import Drawable
 from systems.render.bodies import Canvas
 
 MOST_LABELS = 40
@@ -90,7 +90,8 @@ class _Labels:
             (u, v)
             for u, v in spots
             if left + half < u < right - half
-            and bottom + high + 30 * point < v < top - high
+            and bottom + high < v < top - high
+            and not self.canvas.is_covered((u - half, v - 1.2 * high, u + half, v + 1.2 * high))
             and all(abs(u - a) > half + w + gap or abs(v - b) > 2 * high for a, b, w in self.taken)
         ]
         if spots:

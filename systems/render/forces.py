@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine import Layer, Simulation
-from engine.base.colours import force_colours
+from engine.toolkit import force_colours
 from systems.render.bodies import Canvas, places, radii
 
 NEWTONS_PER_METRE = 100.0

@@ -3,8 +3,8 @@
 import numpy as np
 
 from engine import Group, Layer
-from engine.base.palette import CHOICE_COLOURS
-from engine.core.drawable import Drawable
+from engine.toolkit import choice_colour
+from engine.toolkit import Drawable
 from systems.render.agents import group_colours
 from systems.render.bodies import Canvas, places, radii
 
@@ -16,7 +16,7 @@ class GroupsLayer(Layer):
     key, shown, order = "7", False, 22
 
     def draw(self, sim: Drawable, canvas: Canvas) -> None:
-        canvas.legend("Groups", {"linked by attended ties": CHOICE_COLOURS[2]})
+        canvas.legend("Groups", {"linked by attended ties": choice_colour(2)})
         at = places(sim, canvas)
         rows = np.flatnonzero((sim[Group.size] > 1) & canvas.camera.sees(at, 15.0))
         if not len(rows):

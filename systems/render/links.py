@@ -3,14 +3,15 @@
 import numpy as np
 
 from engine import Layer, Opinion, Position, Senses, Simulation
-from engine.base.arrays import Floats, Ints
-from engine.base.colours import THEME, opinion_colours
-from engine.core.drawable import Seeing, system_offering
+from engine import Floats, Ints
+from engine.toolkit import THEME, opinion_colours
+from engine.toolkit import Seeing, system_offering
 from systems.render.bodies import Canvas, headings, places, radii
 
 TIE, SEEN, STRANGER = "#c9d3ee", "#8fa3d8", "#b48cff"
 MOST_SEERS = 400  # in a larger crowd, SEE is drawn for the selected agent alone
 MOST_ARROWS = 3000
+MOST_HEADS = 1000  # ties in view, beyond which they are plain lines
 
 
 def _ends(sim: Simulation, canvas: Canvas, own: Ints, other: Ints) -> tuple[Floats, Floats]:
@@ -32,13 +33,17 @@ class TiesLayer(Layer):
     def draw(self, sim: Simulation, canvas: Canvas) -> None:
         entry, own, other = sim.ties.live()
         if len(entry):
-            canvas.legend("Ties", {"in sight": TIE, "out of sight": THEME.faint})
+            canvas.legend("Ties", {"to the one heeded": TIE, "out of sight": THEME.faint})
             faint = 0.14 if len(entry) < 500 else 0.0  # long, many, and they would hide the rest
-            alpha = np.where(sim.ties.attended[entry], 0.55, faint)
+            alpha = np.where(sim.ties.attended[entry] | (not sim.tick), 0.55, faint)
             shown = np.flatnonzero(alpha)
             width = min(max(0.06 / canvas.point, 0.7), 2.0)
             ends = _ends(sim, canvas, own[shown], other[shown])
-            canvas.lines(*ends, TIE, alpha=alpha[shown], width=width)
+            if canvas.point < 0.13 and canvas.camera.sees(ends[0]).sum() <= MOST_HEADS:
+                arrows = _between(sim, canvas, *ends, other[shown])
+                canvas.arrows(*arrows, TIE, alpha=1.3 * alpha[shown], width=width)
+            else:
+                canvas.lines(*ends, TIE, alpha=alpha[shown], width=width)
 
 
 class SightLayer(Layer):

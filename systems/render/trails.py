@@ -5,10 +5,10 @@ from collections import deque
 import numpy as np
 
 from engine import Layer, Opinion, Position
-from engine.base.arrays import Floats, Ints
-from engine.base.colours import THEME, opinion_colours
-from engine.core.drawable import Drawable
-from engine.space.geometry import LEAP
+from engine import Floats, Ints
+from engine.toolkit import THEME, opinion_colours
+from engine.toolkit import Drawable
+from engine.toolkit import LEAP
 from systems.render.bodies import Canvas, places
 
 EVERY, LONGEST = 0.2, 8.0  # s

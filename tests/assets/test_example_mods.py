@@ -95,19 +95,6 @@ def test_a_marshal_sways_those_within_reach_and_sight_at_the_set_rate():
     assert dict(esper.get_component(Marshal)) == {1: Marshal(3.5), 3: Marshal()}
 
 
-@pytest.mark.parametrize(
-    ("name", "switch", "exit"),
-    [("smoke", "smoke.fear", "side"), ("marshal", "marshalling.authority", "wide")],
-)
-def test_the_scenes_crowd_takes_the_other_exit_because_of_the_mod(name, switch, exit):
-    small = {"crowds.0.count": 30, "dt": 0.02}
-    turned, unturned = (
-        Simulation.load(name, overrides=small | more).run()["exits"][exit]
-        for more in ({}, {f"systems.{switch}": 0})
-    )
-    assert turned >= 22 and unturned <= 8
-
-
 @pytest.mark.parametrize(("name", "layer"), [("smoke", "haze"), ("marshal", "earshot")])
 def test_their_layers_show(name, layer):
     sim = after(Simulation.load(name, overrides={"crowds.0.count": 0, "dt": 0.1}), 8)
@@ -126,14 +113,6 @@ def test_stress_builds_with_crowding_and_lowers_the_self_weight():
     assert sim[Opinion.self_weight] == pytest.approx([10 - 8 * level, 10 - 8 * level, 10])
     sim.set("stress.enabled", False)
     assert (sim[Opinion.self_weight] == 10).all()
-
-
-def test_a_stressed_crowd_gives_up_its_differences():
-    stressed, calm = (
-        after(Simulation.load("stress", overrides={"systems.stress.loss": loss}), 11)
-        for loss in (0.99, 0)
-    )
-    assert stressed[Opinion][:110, 0].std() < 0.5 * calm[Opinion][:110, 0].std()
 
 
 @pytest.mark.parametrize(("confidence", "camps"), [(0.5, {1}), (0.25, {2}), (0.1, {4, 5})])

@@ -129,3 +129,19 @@ def test_a_scene_without_any_has_no_such_metrics_and_does_no_work():
 def test_an_unknown_line_is_refused_with_a_suggestion():
     with pytest.raises(InputError, match=r"no line 'gait'.*gate"):
         crossings(gliding((0, 0)), "gait")
+
+
+def test_the_present_flow_falls_to_nought_while_the_mean_flow_stays():
+    walkers = [{"position": [x, 1], "velocity": [1, 0], "speed": 1} for x in (4.5, 3.5, 2.5)]
+    scene = {
+        "choices": [{"name": "east", "direction": [1, 0]}],
+        "agents": walkers,
+        "lines": [{"name": "gate", "line": [5, 0, 5, 2]}],
+        "systems": {name: {"enabled": False} for name in ("headway", "contact", "perception")},
+    }
+    sim, rates = Simulation.load(scene), []
+    for _ in range(9):
+        sim.step(100)
+        rates.append(sim.metrics("line_rate")["line_rate.gate"])
+    assert rates == pytest.approx(np.array([1, 2, 3, 3, 3, 2, 1, 0, 0]) / 5)
+    assert sim.metrics("line_flow") == pytest.approx({"line_flow.gate": 1})

@@ -12,24 +12,30 @@ from engine.base.paths import unused
 from engine.core.placement import onto_floor
 from engine.core.stage import build_stage
 from engine.scene.reading import BUNDLED_FOLDER
+from engine.scene.rechoosing import with_choices
 from engine.scene.scene import Scene
+from engine.scene.validation import Problem
 from engine.scene.writing import write_scene
 from engine.session.editing import edits
 from engine.session.editing.agent_tables import AgentTables
 from engine.session.editing.edits import Data
 from engine.session.editing.people import People
+from engine.session.editing.unfinished import UnfinishedScene
 from engine.session.jobs import in_background
 from engine.session.live import LiveSession
+from engine.simulation import Simulation
 from engine.space.floor import as_points
 
 MOST_UNDOS = 200
+_LIVE = ("floor", "choices", "agents", "ties", "crowds", "matrices", "view")
 
 
 class Editor:
     """An edit turns one version of the scene's data into the next. The simulation then gets the
     actions that make up the difference, so undo and redo are only changes of version.
 
-    Edits wait their turn while guiding fields are being solved in the background.
+    What a run cannot take on the way, such as another source, starts it again. Edits wait their
+    turn while guiding fields are being solved in the background.
     """
 
     def __init__(self, session: LiveSession) -> None:
@@ -49,6 +55,11 @@ class Editor:
         return next(data for actions, data in reversed(self._versions) if actions <= done)
 
     @property
+    def flaws(self) -> tuple[Problem, ...]:
+        """Who had no room, or no way out, at the start."""
+        return getattr(self.session.sim.first_scene, "flaws", ())
+
+    @property
     def busy(self) -> bool:
         return bool(self._solving or self._waiting)
 
@@ -56,18 +67,27 @@ class Editor:
     def unsaved(self) -> bool:
         return self.busy or self._versions[-1][1] is not self._saved
 
-    def begin(self) -> None:
-        """The session has been restarted from `scene()`."""
+    def restart(self, sim: Simulation | None = None) -> None:
+        """Start again with that simulation of `scene()`, or with a new one."""
+        session = self.session
+        session.restart(sim or Simulation(self.scene(), session.sim.seed, session.mods))
         self._versions = [(0, self._versions[-1][1])]
         self.people.begin(self.data)
 
-    def edit(self, change: Callable[[Data], Data], *, same_step: bool = False) -> None:
+    def edit(
+        self, change: Callable[[Data], Data], *, same_step: bool = False, worth_saving: bool = True
+    ) -> None:
         """With `same_step`, one undo takes back both this edit and the one before."""
 
         def start() -> None:
             after = change(self.data)
             if after != (before := self.data):
-                self._go_to(after, lambda: self._note(before, same_step))
+                self._go_to(after, lambda: done(before, after))
+
+        def done(before: Data, after: Data) -> None:
+            self._note(before, same_step)
+            if not worth_saving and before is self._saved:
+                self._saved = after
 
         self._queue(start)
 
@@ -111,11 +131,10 @@ class Editor:
         self._waiting.clear()
         self._solving, self._saved = None, self._versions[-1][1]
 
-    def scene(self) -> Scene:
-        """The latest version, with the systems' present settings."""
-        old = self.session.sim.scene
-        data = self._as_scene(self._versions[-1][1])
-        return Scene(data, old.name, path=old.path, notes=old.notes)
+    def scene(self, data: Data | None = None) -> Scene:
+        """That version or the latest, with the systems' present settings."""
+        old, data = self.session.sim.scene, self._versions[-1][1] if data is None else data
+        return UnfinishedScene(self._as_scene(data), old.name, path=old.path, notes=old.notes)
 
     def next_file(self) -> Path:
         """Beside the user's own scene or, failing that, in the working or the home folder."""
@@ -181,13 +200,43 @@ class Editor:
 
     def _go_to(self, after: Data, then: Callable[[], object]) -> None:
         def arrive() -> None:
-            self._apply(after)
+            if self._can_apply(after):
+                self._apply(after)
+            else:
+                self._start_from(after)
             then()
 
         if _stage_of(after) == _stage_of(self.data):
             arrive()
         else:
             self._solving = in_background(partial(_solve, after)), arrive
+
+    def _can_apply(self, after: Data) -> bool:
+        """Whether the running simulation can take the difference, or must start again."""
+        before = self.data
+        if (
+            _fixed(before) == _fixed(after)
+            and _stage_of(before) == _stage_of(after)
+            and not self.people.differ(before, after)
+        ):
+            return True
+        if self.flaws:  # the edit may have made room, or a way out, for those who are missing
+            return False
+        old, new = ([choice["name"] for choice in d.get("choices", [])] for d in (before, after))
+        if old != new:
+            if len(old) == len(new):  # renamed
+                return False
+            before, after = with_choices(before, []), with_choices(after, [])
+        return _fixed(before) == _fixed(after) and self.people.can_change(before, after)
+
+    def _start_from(self, after: Data) -> None:
+        session, scene = self.session, self.scene(after)
+        try:
+            sim = Simulation(scene, session.sim.seed, session.mods)
+        except InputError as error:
+            raise InputError(f"That will not do: {_gist(error)}") from None
+        self._versions.append((0, after))
+        self.restart(sim)
 
     def _apply(self, after: Data) -> None:
         session, before = self.session, self.data
@@ -207,6 +256,16 @@ class Editor:
         if latest != self._versions[-1][1]:
             self._note(latest, same_step=False)
             self.session.news.append("Your later edits went with that future. Undo has them still.")
+
+
+def _fixed(data: Data) -> Data:
+    """What a running simulation cannot take a change of."""
+    return {key: part for key, part in data.items() if key not in _LIVE and part not in ([], {})}
+
+
+def _gist(error: InputError) -> str:
+    """Its first line, less the file's name."""
+    return str(error).partition("\n")[0].split(": ", 1)[-1]
 
 
 def _stage_of(data: Data) -> Data:

@@ -2,15 +2,18 @@
 
 import itertools
 from collections.abc import Iterator
+from typing import Any
 
 from engine.core.placement import onto_floor
-from engine.scene.rechoosing import rechosen
+from engine.scene.rechoosing import rechosen, with_choices
 from engine.session.editing.agent_tables import AgentTables, Table
 from engine.session.editing.edits import Data, add_people, one_way
 from engine.session.live import LiveSession
 from engine.space.floor import as_points
 
 ADDED = "#e"  # how the names of agents made in the editor begin
+_UNNAMED = ("agents", "crowds", "matrices")
+_PEOPLE = (*_UNNAMED, "ties")
 
 
 class People:
@@ -35,7 +38,7 @@ class People:
             )
             # The scene's own agents come first. A mod will make its agents again by itself.
             self._unnamed = dict(itertools.islice(self._first.names.items(), own))
-            self._own = set(self._unnamed.values())
+            self._own, self._crowds = set(self._unnamed.values()), _crowds(data)
 
     def new_names(self, data: Data) -> Iterator[str]:
         taken = {agent.get("name") for agent in data.get("agents", [])}
@@ -76,9 +79,20 @@ class People:
             names.append(name)
         return data, names
 
+    def differ(self, before: Data, after: Data) -> bool:
+        return any(before.get(key) != after.get(key) for key in _PEOPLE)
+
+    def can_change(self, before: Data, after: Data) -> bool:
+        """Whether the two differ only in who is there by name, and in who is tied to whom."""
+        if _is_spelled_out(before) != _is_spelled_out(after):
+            return _crowds(after if _is_spelled_out(before) else before) == self._crowds
+        old, new = _agents(before), _agents(after)
+        same = all(old[name] == new[name] for name in old.keys() & new.keys())
+        return same and all(_unnamed(before, key) == _unnamed(after, key) for key in _UNNAMED)
+
     def change(self, before: Data, after: Data) -> None:
         """Spawn, remove, tie and untie by the difference between two versions."""
-        if all(before.get(key) is after.get(key) for key in ("agents", "ties", "crowds")):
+        if not self.differ(before, after):
             return
         if _is_spelled_out(before) != _is_spelled_out(after):
             before, after = self.spelled_out(before), self.spelled_out(after)
@@ -112,6 +126,17 @@ class People:
         sim = self.session.sim
         here = set(sim.entities.tolist())
         return {name: e for e, name in (self._unnamed | sim.names).items() if e in here}
+
+
+def _unnamed(data: Data, key: str) -> Any:
+    """What stands for agents that cannot be told by name."""
+    written = data.get(key) or None
+    return [agent for agent in written or () if "name" not in agent] if key == "agents" else written
+
+
+def _crowds(data: Data) -> list[Any]:
+    """Whatever the choices are."""
+    return [_unnamed(with_choices(data, []), key) for key in _UNNAMED]
 
 
 def _is_spelled_out(data: Data) -> bool:

@@ -11,5 +11,9 @@ class Panel:
     def __init__(self, session: Session, commands: Commands) -> None:
         self.session, self.commands = session, commands
 
+    def shows_agent(self) -> bool:
+        """An agent has been selected. Returns whether this panel has something to say of it."""
+        return False
+
     def draw(self, form: Form) -> None:
         raise NotImplementedError

@@ -2,7 +2,7 @@
 
 import math
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -11,8 +11,8 @@ from engine.base.palette import choice_colour
 from engine.core.drawable import Seeing, TieLaw, system_offering
 from engine.ecs.components import Choice, Drive, Group, Opinion, Position, Velocity
 from engine.session.editing.agent_tables import keyed_columns
+from engine.session.inspecting import Heeded, heeded_by, law_of
 from engine.session.live import LiveSession
-from engine.simulation import Simulation
 from engine.window.panels import Panel
 from engine.window.ui.chart import Chart, span_of
 from engine.window.ui.form import Form, short
@@ -20,13 +20,6 @@ from engine.window.ui.form import Form, short
 MOST_HEEDED = 6
 SPANS = {"speed": (0, 3), "self_weight": (0.05, 10), "susceptibility": (0, 1), "radius": (0.1, 0.4)}
 SPANS |= {"mass": (20, 150), "tau": (0.1, 2), "perception_radius": (0, 20)}
-
-
-class Heeded(NamedTuple):
-    entity: int
-    share: float
-    tied: bool
-    attended: bool
 
 
 class AgentPanel(Panel):
@@ -66,7 +59,6 @@ class AgentPanel(Panel):
 class LiveAgentPanel(AgentPanel):
     session: LiveSession
     partner: int | None = None  # whose tie the curve is of
-    _law: tuple[object, list[float]] = (None, [])
 
     def buttons(self, entity: int) -> list[Any]:
         act, steered = self.session.act, entity in self.session.sim.steering
@@ -122,7 +114,7 @@ class LiveAgentPanel(AgentPanel):
             return
         partner = self.partner if self.partner in others else others[0]
         other = int(sim.rows(partner))
-        A, B, d0 = self.law_of(force, row, other)
+        A, B, d0 = law_of(sim, row, other)
         distance = math.hypot(*sim.floor.offset(sim[Position][row], sim[Position][other])[0])
         form.heading("Group force, Eq. 8", f"A {short(A)} N, B {short(B)} m, d0 {short(d0)} m")
         if len(others) > 1:
@@ -144,15 +136,6 @@ class LiveAgentPanel(AgentPanel):
         verb = "pushed away" if push[-1] > 0 else "pulled in"
         label = f"{distance:.2f} m from {self.session.name_of(partner)}"
         form.fact(label, f"{verb}, {abs(push[-1]):.1f} N")
-
-    def law_of(self, force: Any, row: int, other: int) -> list[float]:
-        """A, B and d0. Finding them is costly in a large crowd, so it is not done every frame."""
-        sim = self.session.sim
-        moment = sim.time // 0.5 if sim.count > 300 else sim.tick
-        state = id(sim), moment, len(sim.actions), *sim.entities[[row, other]]
-        if self._law[0] != state:
-            self._law = state, [float(each[row, other]) for each in force.matrices(sim).values()]
-        return self._law[1]
 
     def _draw_values(self, form: Form, entity: int, row: int) -> None:
         """Every agent key that is one number, those of mods included."""
@@ -188,14 +171,3 @@ class LiveAgentPanel(AgentPanel):
             shares *= (1 - share) / shares.sum()
             shares[choice] = share
             self._edit(entity, "opinion", shares.round(9))
-
-
-def heeded_by(sim: Simulation, row: int) -> list[Heeded]:
-    """Its ties, and then the strangers that it attends to."""
-    ties, strangers = sim.ties, sim.strangers
-    return [
-        Heeded(int(links.heeds[k]), links.share[k], tied, not tied or ties.attended[k])
-        for links, tied in ((ties, True), (strangers, False))
-        for k in range(*links.spans[row])
-        if links.rows[k] >= 0
-    ]

@@ -6,7 +6,7 @@ from engine.base.colours import THEME
 from engine.session.editing.editor import Editor
 from engine.window.commands import Commands
 from engine.window.panels import Panel
-from engine.window.panels.card import draw_notes
+from engine.window.panels.card_text import draw_notes
 from engine.window.tools import drawing
 from engine.window.tools.eraser import EraseTool
 from engine.window.tools.hand import Hand, Tool

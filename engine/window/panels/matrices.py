@@ -1,5 +1,8 @@
 """C, A, B and D0 of a small crowd, as heat maps."""
 
+import math
+from functools import partial
+
 import numpy as np
 import pygame
 
@@ -9,11 +12,12 @@ from engine.core.drawable import TieLaw, system_offering
 from engine.session.live import LiveSession
 from engine.window.commands import Commands
 from engine.window.panels import Panel
+from engine.window.text import rendered
 from engine.window.ui.form import Form, short
 
 MOST_AGENTS = 150
-SIDE = 150
-TITLES = {"C": "C, influence", "A": "A, strength", "B": "B, range", "D0": "D0, distance"}
+SIDE, NAMES = 244, 68  # points for the cells, and for the names beside and above them
+TITLES = {"C": "Influence", "A": "Strength", "B": "Range", "D0": "Desired distance"}
 UNITS = {"C": "", "A": " N", "B": " m", "D0": " m"}
 
 
@@ -26,11 +30,11 @@ class MatricesPanel(Panel):
         self._state: object = None
         self.matrices: dict[str, Floats] = {}  # in the order of the entities
         self.areas: dict[str, pygame.Rect] = {}
+        self.chosen = "C"
         self.reading = ""  # of the cell under the pointer
 
     def draw(self, form: Form) -> None:
         sim = self.session.sim
-        form.title("Matrices")
         if not 0 < sim.count <= MOST_AGENTS:
             form.note(f"They are shown for 1 to {MOST_AGENTS} agents, and there are {sim.count:,}.")
             return
@@ -39,13 +43,31 @@ class MatricesPanel(Panel):
             step = self.commands.key_for("step")
             form.note(f"Nobody has looked round yet. {step} takes the first step.", THEME.warning)
         self._refresh()
-        self.reading, names = "", list(self.matrices)
-        for pair in (names[:2], names[2:]):
-            if pair and (y := form.row(SIDE + 52)) is not None:
-                for name, x in zip(pair, (form.x, form.right - SIDE), strict=False):
-                    self._draw_map(form, name, x, y + 26)
-        form.row(6)
+        self.reading = ""
+        form.chips(
+            "matrix",
+            {name: name for name in self.matrices},
+            self.chosen,
+            partial(setattr, self, "chosen"),
+        )
+        name = self.chosen if self.chosen in self.matrices else "C"
+        form.heading(TITLES.get(name, name))
+        if (y := form.row(NAMES + SIDE + 26)) is not None:
+            self._draw_map(form, name, form.right - SIDE, y + NAMES)
+            self._draw_names(form, form.right - SIDE, y + NAMES)
         form.note(self.reading or "Point at a cell to read it.", THEME.text)
+
+    def _draw_names(self, form: Form, x: float, y: float) -> None:
+        """As many as fit, spread evenly."""
+        brush, cell = form.brush, SIDE / len(self._entities)
+        for k, entity in list(enumerate(self._entities))[:: math.ceil(11 / cell)]:
+            ink = THEME.accent if entity == self.session.view.selected else THEME.muted
+            name, middle = self.session.name_of(entity).removeprefix("Agent "), (k + 0.5) * cell
+            label = rendered(name, brush.px(10.5), ink, False, brush.px(NAMES - 10))
+            brush.image((x - 9, y + middle), label, "midright")
+            upright = label.width <= brush.px(cell)
+            turned = label if upright else pygame.transform.rotate(label, 90)
+            brush.image((x + middle, y - 4), turned, "midbottom")
 
     def _refresh(self) -> None:
         sim = self.session.sim
@@ -64,12 +86,11 @@ class MatricesPanel(Panel):
         cells = pygame.surfarray.make_surface(colours[..., :3].astype(np.uint8).swapaxes(0, 1))
         area, cell = brush.rect((x, y, SIDE, SIDE)), SIDE / count
         self.areas[name] = area
-        brush.text((x, y - 11), TITLES.get(name, name), size=12, bold=True)
         brush.surface.blit(pygame.transform.scale(cells, area.size), area)
-        for k in range(1, count if count <= 24 else 0):
+        for k in range(1, count if count <= 40 else 0):
             brush.fill((x + k * cell, y, 1, SIDE), THEME.panel)
             brush.fill((x, y + k * cell, SIDE, 1), THEME.panel)
-        for i, j in np.argwhere(matrix) if count <= 5 else ():
+        for i, j in np.argwhere(matrix) if count <= 8 else ():
             ink = THEME.void if matrix[i, j] > 0.3 * top else THEME.text
             text = f"{matrix[i, j]:.2f}" if matrix[i, j] < 10 else f"{matrix[i, j]:.0f}"
             at = x + (j + 0.5) * cell, y + (i + 0.5) * cell

@@ -2,15 +2,18 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
+from engine.base.arrays import Floats
 from engine.base.colours import THEME
 from engine.base.palette import choice_colour
+from engine.base.titles import metric_title, plain_unit
 from engine.scene.schema import OPINIONS
 from engine.session.series import lines_of
 from engine.session.session import Session, after
-from engine.window.brush import Rectangle
+from engine.window.brush import Brush, Rectangle
 from engine.window.legends import round_length
 from engine.window.ui.chart import Chart, span_of
 from engine.window.ui.dialogs import Picker
@@ -20,6 +23,14 @@ from engine.window.ui.widgets import Widgets
 
 ABOUT_OPINIONS = "mean share of each choice; thin lines are single agents' shares of the first"
 MOST_LINES = 12
+Line = tuple[Floats, Floats]  # times and values
+
+
+class Reading(NamedTuple):
+    label: str
+    colour: str
+    value: str
+    before: str  # on the grey line
 
 
 class Plot:
@@ -27,7 +38,8 @@ class Plot:
         self.session, self._show = session, show
         self._drawn: object = None
         self._chart: Chart | None = None
-        self._keys: dict[str, str] = {}  # each line's colour
+        self._lines: list[tuple[str, str, Line, Line]] = []  # label, colour, now and before
+        self.readings: list[Reading] = []
 
     def meanings(self) -> dict[str, str]:
         metrics = self.session.sim.declared_metrics
@@ -48,43 +60,70 @@ class Plot:
     def draw(self, ui: Widgets, box: Rectangle) -> None:
         session, brush, (x, y, width, height) = self.session, ui.brush, box
         name, series = session.view.plot, session.series
-        size = width - 12, height - 38
+        size = width - 12, height - 56
         if self._drawn != (state := (series, series.version, name, size, brush.scale)):
             self._drawn, self._chart = state, self._plotted(name, size, brush.scale)
             self._about = self.meanings().get(name.partition(".")[0], "its system is switched off")
-        title = name.replace("_", " ").capitalize()
-        wide = min(brush.measure(title, 12.5, True) + 36, 190)
-        ui.button("plot", (x + 6, y + 5, wide, 26), self._pick, style="flat", tip=self._about)
-        brush.text((x + 13, y + 18), title, size=12.5, bold=True, width=wide - 30)
-        brush.image((x + wide - 6, y + 19), icon("down", brush.px(14), THEME.muted), "center")
-        if self._chart is None:
+        unit = getattr(session.sim.declared_metrics.get(name.partition(".")[0]), "unit", "")
+        title = metric_title(name) + f", {plain_unit(unit)}" * bool(unit)
+        wide = min(brush.measure(title, 12.5, True) + 36, 240)
+        ui.button("plot", (x + 6, y + 4, wide, 24), self._pick, style="flat", tip=self._about)
+        brush.text((x + 13, y + 16), title, size=12.5, bold=True, width=wide - 30)
+        brush.image((x + wide - 6, y + 17), icon("down", brush.px(14), THEME.muted), "center")
+        if (chart := self._chart) is None:
             at = x + width / 2, y + height / 2 + 8
             brush.text(at, "Nothing to plot yet", THEME.muted, 12, anchor="center")
             return
-        brush.image((x + 4, y + 34), self._chart.surface)
-        if session.sim.tick < session.span[1]:
-            now = self._chart.place(session.sim.time, 0)[0]
-            brush.fill((x + 4 + now, y + 40, 1, height - 60), THEME.text)
-        right, room = x + width - 12, width - wide - 28
-        fitting = np.cumsum([brush.measure(part, 11) + 21 for part in self._keys]) <= room + 8
-        if not fitting.all():
-            right -= brush.text((right + 6, y + 18), "…", THEME.muted, 11, anchor="midright")
-        for part, colour in reversed(list(self._keys.items())[: fitting.sum()]):
-            right -= brush.text((right, y + 18), part, THEME.muted, 11, anchor="midright")
-            brush.dot((right - 7, y + 18), 3.5, colour)
-            right -= 21
+        self.area = brush.rect((x + 4, y + 52, *size))
+        brush.surface.blit(chart.surface, self.area)
+        pointed = self.area.collidepoint(ui.pointer)
+        time = (
+            chart.x_at((ui.pointer[0] - self.area.x) / brush.scale) if pointed else session.sim.time
+        )
+        self.readings = self._readings_at(time)
+        if pointed or session.sim.tick < session.span[1]:
+            brush.fill((x + 4 + chart.place(time, 0)[0], y + 58, 1, height - 78), THEME.text)
+            brush.text(
+                (x + width - 14, y + 16), f"at {time:.1f} s", THEME.muted, 11, anchor="midright"
+            )
+        self._draw_readings(brush, (x + 14, y + 40), width - 26)
+
+    def _readings_at(self, time: float) -> list[Reading]:
+        return [
+            Reading(part, colour, _value_at(time, *now), _value_at(time, *before))
+            for part, colour, now, before in self._lines
+        ]
+
+    def _draw_readings(self, brush: Brush, place: tuple[float, float], room: float) -> None:
+        """Names give way to numbers: they are shortened, and then left to their colours."""
+        (x, y), readings = place, self.readings
+        widths = [max(brush.measure(f"{one.value} {one.before}", 11.5), 30) for one in readings]
+        spare = room - sum(widths) - 20 * len(readings)
+        names = [brush.measure(one.label, 11) + 4 for one in readings]
+        most = max([0, *(w for w in range(24, 160, 4) if np.minimum(names, w).sum() <= spare)])
+        for (label, colour, value, before), width in zip(readings, widths, strict=True):
+            if x + 12 + width > place[0] + room + 8:
+                break
+            brush.dot((x + 3.5, y), 3.5, colour)
+            x += 12
+            if label and most:
+                x += 4 + brush.text((x, y), label, THEME.muted, 11, width=most - 3)
+            used = brush.text((x, y), value or "–", size=11.5)
+            brush.text((x + used + 4, y), before, THEME.faint, 11.5)
+            x += width + 8
 
     def _pick(self) -> None:
         view = self.session.view
         choose = partial(setattr, view, "plot")
-        self._show(Picker("Plot", self.offered(), view.plot, choose))
+        offered = {name: (metric_title(name), about) for name, about in self.offered().items()}
+        self._show(Picker("Plot", offered, view.plot, choose))
 
     def _plotted(self, name: str, size: tuple[float, float], scale: float) -> Chart | None:
         sim, series = self.session.sim, self.session.series
         times, lines = lines_of(series.samples, name)
         ghost_times, ghosts = lines_of(series.ghost, name)
         lines = dict(list(lines.items())[:MOST_LINES])
-        if not lines or not np.isfinite(list(lines.values())).any():
+        if not lines or not np.isfinite(np.hstack([*lines.values(), *ghosts.values()])).any():
             return None
         latest = max(times[-1], ghost_times.max(initial=0), 10)
         step = round_length(latest / 8)
@@ -94,17 +133,24 @@ class Plot:
             thinning = -(-len(times) // 120)
             strands = np.array([sample.strands for sample in series.samples[::thinning]]).T
             chart.line(times[::thinning], strands, choice_colour(0), 0.3, 0.8)
-        self._keys = {}
+        self._lines = []
         for k, (part, values) in enumerate(lines.items()):
             colour = choice_colour(sim.choices.index(part) if part in sim.choices else k)
-            colour = colour if part else THEME.accent
-            if part in ghosts:
-                chart.line(ghost_times, ghosts[part], THEME.faint, width=1.3)
-            chart.line(times, values, colour)
-            unit = getattr(sim.declared_metrics.get(name), "unit", "")
-            last = f"{short(values[-1])} {unit}".strip() if np.isfinite(values[-1]) else "none"
-            if label := part or (unit if series.foreseen else last):
-                self._keys[label] = colour
-        if ghosts:
-            self._keys["before"] = THEME.faint
+            colour, before = colour if part else THEME.accent, ghosts.get(part, np.empty(0))
+            self._lines.append(
+                (part, colour, (times, values), (ghost_times[: len(before)], before))
+            )
+        for *_, earlier in self._lines:
+            chart.line(*earlier, THEME.faint, width=1.3)
+        for _, colour, now, _ in self._lines:
+            chart.line(*now, colour)
         return chart
+
+
+def _value_at(time: float, times: Floats, values: Floats) -> str:
+    """That of the nearest sample, or nothing if the line does not reach so far."""
+    slack = max(np.diff(times).max(initial=0), 0.2)
+    if not len(times) or not times[0] - slack <= time <= times[-1] + slack:
+        return ""
+    value = values[np.abs(times - time).argmin()]
+    return short(round(value, 3)) if np.isfinite(value) else ""

@@ -34,6 +34,10 @@ class Tool:
     def release(self, point: Point) -> None:
         """`start` is forgotten after this."""
 
+    def cancel(self) -> bool:
+        """Esc was pressed. Returns whether the tool had something to give up."""
+        return False
+
     def draw(self, canvas: Canvas, point: Point) -> None:
         """Show what a click or the drag would do."""
 
@@ -61,6 +65,8 @@ class Hand(Tool):
     def press(self, point: Point) -> None:
         self.start, self.held, self.dragging = point, self.agent_at(point), False
         if self.held is not None:
+            x, y = self.session.sim[Position][self.session.sim.rows(self.held)].tolist()
+            self._from = x, y
             self.session.select(self.held)
 
     def drag(self, point: Point) -> None:
@@ -79,6 +85,11 @@ class Hand(Tool):
         self.hold(point)
         if not self.dragging and self.held is None:
             self.session.select(None)
+
+    def cancel(self) -> bool:
+        if self.start and self.dragging and self.held is not None:
+            self.session.put(self.held, self._from)
+        return False
 
     def draw(self, canvas: Canvas, point: Point) -> None:
         sim = self.session.sim

@@ -37,6 +37,11 @@ class Chart:
         u, v = _share(x, self.across), np.clip(_share(y, self.up), 0, 1)
         return np.stack(np.broadcast_arrays(LEFT + u * width, BOTTOM + v * height), axis=-1)
 
+    def x_at(self, points: float) -> float:
+        """The value that lies so far from the chart's left edge, within its span."""
+        share = min(max((points - LEFT) / (self._size[0] - LEFT - RIGHT), 0), 1)
+        return self.across[0] + share * (self.across[1] - self.across[0])
+
     def line(
         self, x: ArrayLike, y: ArrayLike, colour: Colour, alpha: float = 1.0, width: float = 1.8
     ) -> None:

@@ -20,8 +20,9 @@ class Dialog:
     def draw(self, ui: Widgets, close: Close) -> None:
         raise NotImplementedError
 
-    def accept(self) -> None:
-        """Enter was pressed, and the dialog has closed."""
+    def accept(self, close: Close) -> None:
+        """Enter was pressed."""
+        close()
 
 
 def open_box(ui: Widgets, title: str, width: float, height: float) -> Rectangle:
@@ -60,26 +61,26 @@ class Question(Dialog):
             answer = partial(_closing, close, action)
             ui.button(f"answer {label}", box, answer, label, style="plain" if k else "primary")
 
-    def accept(self) -> None:
-        _closing(lambda: None, next(iter(self.answers.values())))
+    def accept(self, close: Close) -> None:
+        _closing(close, next(iter(self.answers.values())))
 
 
 @dataclass
 class Picker(Dialog):
-    """One of several names, each with its meaning."""
+    """One of several names, each with its label and its meaning."""
 
     title: str
-    meanings: Mapping[str, str]
+    meanings: Mapping[str, tuple[str, str]]
     chosen: str
     action: Callable[[str], object]
 
     def draw(self, ui: Widgets, close: Close) -> None:
         x, y, width, height = open_box(ui, self.title, 760, 30 * len(self.meanings) + 76)
         with scrolling(ui, "picker", (x, y, width, height)) as form:
-            for name, meaning in self.meanings.items():
+            for name, (label, meaning) in self.meanings.items():
                 if (top := form.row(30)) is not None:
                     pick = partial(_closing, close, partial(self.action, name))
-                    box, label = (form.x, top, 160, 26), name.replace("_", " ")
+                    box = form.x, top, 160, 26
                     ui.button(f"pick {name}", box, pick, label, chosen=name == self.chosen)
                     room = max(form.width - 172, 9)
                     ui.brush.text((form.x + 172, top + 13), meaning, THEME.muted, 12, width=room)

@@ -8,6 +8,8 @@ from typing import Any
 
 from engine.base.colours import THEME
 from engine.base.errors import InputError
+from engine.scene.overrides import parse_value
+from engine.scene.writing import value_text
 from engine.window.brush import LEADING, Rectangle
 from engine.window.ui.widgets import Widgets
 
@@ -17,7 +19,8 @@ PADDING = 14
 class Form:
     """Each call adds a row below the last. Rows that are scrolled away make no widgets."""
 
-    def __init__(self, ui: Widgets, box: Rectangle, scroll: float) -> None:
+    def __init__(self, ui: Widgets, box: Rectangle, scroll: float, key: str = "") -> None:
+        self._key, self._scroll = key, scroll
         self.ui, self.brush = ui, ui.brush
         self.x, self.width = box[0] + PADDING, box[2] - 2 * PADDING
         self.right, self.y = self.x + self.width, box[1] + 8 - scroll
@@ -27,6 +30,10 @@ class Form:
         """Take that much room. Returns its top, or None if it is out of sight."""
         top, self.y = self.y, self.y + height
         return top if top < self._bottom and self.y > self._top else None
+
+    def scroll_to(self, y: float) -> None:
+        """From the next frame on, have that place at the top."""
+        self.ui.scroll_to(self._key, y - self._top + self._scroll)
 
     def title(self, text: str) -> None:
         for line in self.brush.wrap(text, self.width, 17, True)[:3]:
@@ -65,17 +72,26 @@ class Form:
         self, key: str, label: str, on: bool, action: Callable[[], object], shortcut: str = ""
     ) -> None:
         if (y := self.row(26)) is not None:
-            self.brush.text((self.x, y + 13), label, width=self.width - 90)
+            self.brush.text((self.x, y + 13), label, size=12.5, width=self.width - 90)
             if shortcut:
                 at = self.right - 44, y + 13
                 self.brush.text(at, shortcut, THEME.muted, 11, anchor="midright", width=42)
             self.ui.switch(key, self.right - 32, y + 13, on, action)
 
     def chips(
-        self, key: str, labels: Mapping[Any, str], chosen: object, action: Callable[[Any], object]
+        self,
+        key: str,
+        labels: Mapping[Any, str],
+        chosen: object,
+        action: Callable[[Any], object],
+        title: str = "",
     ) -> None:
         """One of several, as buttons that flow like words."""
         x, y = self.x, self.row(30)
+        if title:
+            x += min(self.brush.measure(title, 12) + 10, self.width)
+            if y is not None:
+                self.brush.text((self.x, y + 14), title, size=12, width=self.width)
         for name, label in labels.items():
             width = min(math.ceil(self.brush.measure(label, 12)) + 20, self.width)
             if x + width > self.right:
@@ -103,20 +119,33 @@ class Form:
         *,
         whole: bool = False,
         colour: str = THEME.accent,
+        patient: bool = False,
     ) -> None:
-        """A slider over the span, and a field to type any other value in."""
+        """A slider over the span, and a field to type any other value in.
+
+        A `patient` one acts only when it is let go.
+        """
         if (y := self.row(27)) is None:
             return
         low, high = span
         digits = 0 if whole else 2 - math.floor(math.log10(max(high - low, 1e-9) * 0.999) + 0.3)
         self.brush.text((self.x, y + 13), label, size=12, width=self.width - 176)
+        before, value = value, self.ui.pending.get(key, value)
 
         def slide(share: float) -> None:
-            if (wanted := min(max(round(low + share * (high - low), digits), low), high)) != value:
+            wanted = min(max(round(low + share * (high - low), digits), low), high)
+            if patient:
+                self.ui.pending[key] = wanted
+            elif wanted != value:
+                action(wanted)
+
+        def release() -> None:
+            if (wanted := self.ui.pending.pop(key, before)) != before:
                 action(wanted)
 
         share = (value - low) / ((high - low) or 1)
-        self.ui.slider(key, (self.right - 170, y, 110, 26), share, slide, colour)
+        slider = self.ui.slider(key, (self.right - 170, y, 110, 26), share, slide, colour)
+        slider.release, slider.undo = release, None if patient else partial(action, value)
         box = self.right - 54, y + 2, 54, 22
         self.ui.field(f"{key} value", box, short(value), lambda text: action(_number(text)))
 
@@ -125,6 +154,32 @@ class Form:
             self.brush.text((self.x, y + 13), label, size=12, width=self.width - 176)
             self.ui.field(f"{key} value", (self.right - 170, y + 2, 170, 22), text, action)
 
+    def value(
+        self,
+        key: str,
+        label: str,
+        value: object,
+        action: Callable[[Any], object],
+        usual: object = None,
+    ) -> None:
+        """Any value as a scene writes it. With none, `usual` shows. An empty field gives None."""
+        if (y := self.row(27)) is not None:
+            self.brush.text((self.x, y + 13), label, size=12, width=self.width - 196)
+            shown = usual if value is None else value
+            text = "" if shown is None else shown if isinstance(shown, str) else value_text(shown)
+
+            def enter(typed: str) -> None:
+                if typed != text:
+                    as_text = isinstance(shown, str) and not typed.lstrip().startswith(("[", "{"))
+                    action(
+                        (typed.strip() if as_text else parse_value(typed))
+                        if typed.strip()
+                        else None
+                    )
+
+            ink = THEME.muted if value is None else ""
+            self.ui.field(f"{key} value", (self.right - 190, y + 2, 190, 22), text, enter, ink)
+
 
 @contextlib.contextmanager
 def scrolling(ui: Widgets, key: str, box: Rectangle) -> Iterator[Form]:
@@ -132,7 +187,7 @@ def scrolling(ui: Widgets, key: str, box: Rectangle) -> Iterator[Form]:
     brush, (x, y, width, height) = ui.brush, box
     scroll, most = ui.scrolls.get(key, 0.0), ui.scrolls.get(f"{key} most", 0.0)
     scroll = ui.scrolls[key] = min(max(scroll, 0.0), most)
-    form = Form(ui, box, scroll)
+    form = Form(ui, box, scroll, key)
     ui.scrollers[key] = brush.rect(box)
     brush.surface.set_clip(ui.scrollers[key])
     try:

@@ -31,6 +31,8 @@ class Widget:
     action: Callable[[], object] | None
     tip: str = ""
     drags: bool = False  # it acts all the while that it is held, and not when it is let go
+    release: Callable[[], object] | None = None  # when such a one is let go
+    undo: Callable[[], object] | None = None  # when Esc ends its drag
 
 
 class Widgets:
@@ -44,7 +46,9 @@ class Widgets:
         self.typing: str | None = None  # the key of the field that has the keyboard
         self.brush: Brush
         self._line: UITextEntryLine | None = None
+        self.pending: dict[str, float] = {}  # the value of a slider that acts when it is let go
         self._held: str | None = None
+        self._undo: Callable[[], object] | None = None
         self._under: str | None = None  # the widget under the pointer, as of the last frame
         self._resting = 0.0
 
@@ -81,6 +85,11 @@ class Widgets:
                 if area.collidepoint(self.pointer):
                     self.scrolls[key] = self.scrolls.get(key, 0) - 48 * event.y
                     return True
+        if self._held and event.type == pygame.KEYDOWN and event.key == pygame.K_ESCAPE:
+            self._held, self.pending = None, {}
+            if self._undo:
+                self._undo()
+            return True
         if self.typing and event.type in (pygame.KEYDOWN, pygame.TEXTINPUT):
             pressed = getattr(event, "key", None)
             if pressed == pygame.K_ESCAPE:
@@ -139,13 +148,17 @@ class Widgets:
         brush.fill((x, middle - 2, filled, 4), colour)
         lit = key in (self._held, self._under)
         brush.dot((x + filled, middle), KNOB / 2, THEME.accent if lit else THEME.text)
-        return self.add(key, (x, middle - 10, width, 20), slide, drags=True)
+        widget = self.add(key, (x, middle - 10, width, 20), slide, drags=True)
+        widget.undo = functools.partial(action, share)
+        return widget
 
-    def field(self, key: str, box: Rectangle, text: str, action: Callable[[str], object]) -> None:
+    def field(
+        self, key: str, box: Rectangle, text: str, action: Callable[[str], object], ink: str = ""
+    ) -> None:
         """A value that turns into a line to type in when it is clicked."""
         if self.typing != key:
             tip = "Click to type a value"
-            self.button(key, box, lambda: setattr(self, "typing", key), text, tip=tip)
+            self.button(key, box, lambda: setattr(self, "typing", key), text, tip=tip, colour=ink)
             return
         brush, rect, line = self.brush, self.brush.rect(box), self._line
         if line is None or line.rect.size != rect.size:
@@ -157,7 +170,15 @@ class Widgets:
             line.select_range = [0, len(line.get_text())]
         line.set_position(rect.topleft)
         self.add(key, box, lambda: action(line.get_text()))
-        if line.image:
+        if not line.get_text().isascii():  # its own font lacks most scripts
+            brush.plate(
+                box,
+                THEME.chosen if len(set(line.select_range)) > 1 else THEME.well,
+                4,
+                THEME.accent,
+            )
+            brush.text((box[0] + 5, box[1] + box[3] / 2), line.get_text(), width=box[2] - 10)
+        elif line.image:
             brush.surface.blit(line.image, rect, None, pygame.BLEND_PREMULTIPLIED)
 
     def scroll_to(self, key: str, place: float) -> None:
@@ -191,7 +212,8 @@ class Widgets:
 
     def _handle_pointer(self, event: pygame.event.Event) -> bool:
         if event.type == pygame.MOUSEBUTTONDOWN:
-            self._held = self._at(self.pointer)
+            self._held, self.pending = self._at(self.pointer), {}
+            self._undo = self.shown[self._held].undo if self._held else None
             if self.typing and self._held != self.typing:
                 self._enter()
         if (key := self._held) is None:
@@ -206,6 +228,8 @@ class Widgets:
             clicked = released and widget.area.collidepoint(self.pointer)
             if not released if widget.drags else clicked:
                 widget.action()
+            elif released and widget.release:
+                widget.release()
         return True
 
     def _enter(self) -> None:

@@ -193,7 +193,7 @@ def test_saving_never_touches_the_old_file(room, tmp_path):
     player.press("ctrl+s", "ctrl+s")
     assert file.read_text() == text
     assert {f.stem for f in file.parent.iterdir()} == {"hall", "hall-edited", "hall-edited-2"}
-    player.press("escape")
+    player.press("escape", "escape")
     assert not player.app.running
 
 

@@ -6,8 +6,8 @@ from engine import Drive, Opinion, Position
 from engine.base.parameters import parameters_of
 from engine.scene.schema import COLOURINGS
 from engine.session.editing.agent_tables import keyed_columns
+from engine.session.inspecting import heeded_by, law_of
 from engine.session.series import lines_of
-from engine.window.panels.agent import heeded_by
 from tests.engine.window.player import Player
 
 OVERLAYS = "ties field sight attention influence forces groups trails density"
@@ -63,12 +63,12 @@ def test_any_metric_can_be_plotted(player):
 def test_the_inspector_shows_the_row_of_c_and_the_ties_own_law(player):
     player.press(".")
     player.drag(player.agent("child"))
-    sim, panel = player.sim, player.screen.sidebar.panels["Agent"]
+    sim = player.sim
     assert player.screen.sidebar.tab == "Agent"
     row = sim.influence.toarray()[1]
     for other in heeded_by(sim, 1):
         assert other.share == pytest.approx(row[sim.rows(other.entity)])
-    assert panel.law_of(sim.systems["group_force"], 1, 0) == [50, 2, 0.8]
+    assert law_of(sim, 1, 0) == [50, 2, 0.8]
     player.drag(player.pixel((17, 9)))
     assert player.session.view.selected is None
 
@@ -136,6 +136,7 @@ def test_matrices_are_those_of_the_simulation(player):
     panel = player.screen.sidebar.panels["Matrix"]
     assert np.array_equal(panel.matrices["C"], player.sim.influence.toarray())
     assert [panel.matrices[name][1, 0] for name in ("A", "B", "D0")] == [50, 2, 0.8]
+    player.click("matrix A")
     area = panel.areas["A"]
     player.point((area.x + 3, area.y + 3 * area.height // 22))
     player.frames()

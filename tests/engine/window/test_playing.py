@@ -80,6 +80,7 @@ def test_the_end_of_a_run(room):
     assert player.sim.tick > 25
     player = Player(two_door_room(agents=[{"position": [0.7, 5], "opinion": "west"}]))
     player.play(1.5)
+    player.press("escape")
     assert "Everyone is out" in player.screen.status()
     assert player.sim.time == pytest.approx(player.sim.departures[0].time)
 

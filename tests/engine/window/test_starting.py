@@ -88,13 +88,18 @@ def test_the_menu_sketches_every_scene_and_plays_one():
         wait([menu.job])
         player.frames()
     assert all(menu.sketches[name].card.what for name in bundled_scenes())
-    player.click("scene office")
-    assert player.title.startswith("groupforce: office")
-    player.press("escape", "down", "right", "left", "up")
+    assert list(menu.groups)[::2] == ["A course through the paper", "Buildings and crowds"]
+    assert sorted(menu.names) == bundled_scenes()
+    player.click("scene two_fields")
+    for crossed in ("three_agents", "consensus"):
+        player.point(player.find(f"scene {crossed}").center)
     player.click("play")
-    assert player.title.startswith("groupforce: binary_choice")
-    player.click("menu")
-    player.press("return", "m", "escape")
+    assert player.title.startswith("groupforce: two_fields")
+    player.press("escape", "down", "right", "up", "left", "left", "return")
+    assert player.title.startswith("groupforce: brownian")
+    player.click("menu", "scene office", "scene office")
+    assert player.title.startswith("groupforce: office")
+    player.press("m", "escape")
     assert not player.app.running
 
 

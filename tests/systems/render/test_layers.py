@@ -80,8 +80,8 @@ def test_a_tie_takes_the_short_way_round_a_periodic_floor():
     agents = [{"name": "a", "position": [0.5, 2]}, {"name": "b", "position": [9.5, 2]}]
     floor = {"walkable": [0, 0, 10, 4], "wrap": "x"}
     sim = Simulation.load(PAIR | {"agents": agents, "floor": floor})
-    [(starts, ends, *_)] = calls(sim, "ties", "lines")
-    assert (ends - starts).tolist() == [[-1, 0]]
+    [(_, [arrow], *_)] = calls(sim, "ties", "arrows")
+    assert arrow == pytest.approx([-0.7, 0], abs=0.05)  # it stops short of the body that it heeds
 
 
 def test_the_rings_of_sight_are_the_row_of_see():

@@ -1,0 +1,87 @@
+"""The controls that a scene's card carries."""
+
+import copy
+from typing import Any
+
+from engine.base.errors import InputError
+from engine.base.parameters import Parameter
+from engine.core.settings import setting
+from engine.scene.overrides import override, value_of
+from engine.scene.schema import ControlSpec
+from engine.session.editing.agent_tables import keyed_columns
+from engine.session.editing.editor import Editor
+from engine.session.editing.edits import Data
+
+
+class Lesson:
+    """A system's parameter is set as in the Systems panel. Any other key is an edit."""
+
+    def __init__(self, editor: Editor) -> None:
+        self.editor, self.session = editor, editor.session
+
+    @property
+    def controls(self) -> list[ControlSpec]:
+        """Less those whose crowd, exit or system is gone."""
+        return [c for c in self.session.sim.scene.spec.card.controls if self._can_read(c)]
+
+    def parameter(self, control: ControlSpec) -> Parameter[Any] | None:
+        is_setting = control.key.startswith("systems.")
+        return setting(self.session.sim.state, control.key)[2] if is_setting else None
+
+    def restarts(self, control: ControlSpec) -> bool:
+        return control.restart or not control.key.startswith(("systems.", "choices."))
+
+    def value(self, control: ControlSpec) -> Any:
+        """Of a control with options, the label of the one that holds, if any."""
+        if control.key:
+            return self._read(control.key)
+        holding = (
+            label
+            for label, keys in control.options.items()
+            if all([self._read(key) == value for key, value in keys.items()])  # noqa: C419
+        )
+        return next(holding, None)
+
+    def set(self, control: ControlSpec, value: Any) -> None:
+        session, sim = self.session, self.session.sim
+        if isinstance(self.value(control), int) and control.key.endswith(("count", "size")):
+            value = round(value)
+        keys = {control.key: value} if control.key else control.options[value]
+        edits = {key: to for key, to in keys.items() if not key.startswith("systems.")}
+        if edits:
+            self.editor.edit(lambda data: _overridden(data, edits), worth_saving=False)
+            self.editor.finish()
+        earlier = self.session.series.samples  # setting a parameter gives up a rewound future
+        for key in keys.keys() - edits.keys():
+            session.act("set", key=key, value=keys[key])
+        if self.restarts(control) and (session.sim is sim or keys != edits):
+            session.series.samples = earlier
+            self.editor.restart()
+
+    def _can_read(self, control: ControlSpec) -> bool:
+        try:
+            self.value(control)
+        except InputError:
+            return False
+        return True
+
+    def _read(self, key: str) -> Any:
+        sim, (kind, *item, last) = self.session.sim, key.split(".") if "." in key else ("", key)
+        if kind == "systems":
+            return sim.get(key)
+        written = value_of(self.editor.data, key)
+        if kind == "choices" and last == "open" and item and item[0] in sim.choices:
+            return bool(sim.open[sim.choices.index(item[0])])
+        if written is not None or (column := keyed_columns(sim).get(last)) is None:
+            return written
+        present = {name: entity for entity, name in sim.names.items() if sim.rows(entity) >= 0}
+        if kind == "agents" and item and item[0] in present:  # a matrix may have given it
+            return sim[column][sim.rows(present[item[0]])].tolist()
+        return sim.scene.spec.defaults.get(last, column.default)
+
+
+def _overridden(data: Data, keys: dict[str, Any]) -> Data:
+    changed = copy.deepcopy(data)
+    for key, value in keys.items():
+        override(changed, key, value)
+    return changed
