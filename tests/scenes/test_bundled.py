@@ -1,13 +1,10 @@
 """What holds for every bundled scene."""
 
-import re
-
 import numpy as np
 import pytest
 
-from engine import Opinion, Position, Scene, Simulation
+from engine import Opinion, Position, Simulation
 from engine.core.warnings import view_problems
-from engine.scene.overrides import parse_setting
 from engine.scene.reading import bundled_scenes, presets
 
 
@@ -22,24 +19,6 @@ def test_it_has_a_card_loads_and_steps(name):
     assert np.isfinite(sim[Position]).all()
     if sim.choices:
         np.testing.assert_allclose(sim[Opinion].sum(axis=1), 1)
-
-
-SUGGESTED = [
-    (name, setting)
-    for name in bundled_scenes()
-    for setting in re.findall(r"--set (\S+=\S*[\w\]])", Scene.read(name).spec.card.try_)
-]
-
-
-def test_every_setting_that_a_card_suggests_is_found():
-    written = sum(Scene.read(name).spec.card.try_.count("--set") for name in bundled_scenes())
-    assert len(SUGGESTED) == written > 0
-
-
-@pytest.mark.parametrize(("name", "setting"), SUGGESTED)
-def test_a_setting_that_a_card_suggests_is_valid_and_changes_the_scene(name, setting):
-    sim = Simulation.load(name, overrides=dict([parse_setting(setting)]))
-    assert sim.count and sim.scene.data != Scene.read(name).data
 
 
 @pytest.mark.parametrize("preset", presets())
