@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -11,14 +12,17 @@ from matplotlib.ticker import MaxNLocator
 
 from engine.base.arrays import Floats
 from engine.base.palette import choice_colour
+from engine.base.titles import metric_title, plain_unit
 from engine.study.figures import GREY, INK, legend_below, short
 from engine.study.report.digest import GROUP_SIZES, MOST_OPINIONS, Digest, lot_of
 
 MOST_METRICS, MOST_BARS = 24, 30
-_DRAWN_ELSEWHERE = ("agents", "exit_counts")
+_DRAWN_ELSEWHERE = ("agents", "exit_counts", "area_count", "area_peak_density", "line_flow")
 
 
-def evacuation(figure: Figure, digest: Digest) -> str:
+def evacuation(figure: Figure, digest: Digest) -> str | None:
+    if _is_flat(digest.present) and not digest.departures:
+        return None
     axes, source = _over_time(figure.add_subplot(), digest, "people"), digest.source
     axes.yaxis.set_major_locator(_whole_numbers())
     axes.plot(digest.times, digest.present, color=GREY, linestyle="--", label="on the floor")
@@ -40,6 +44,8 @@ def evacuation(figure: Figure, digest: Digest) -> str:
 
 
 def exit_shares(figure: Figure, digest: Digest) -> str | None:
+    if len(digest.choices) < 2:
+        return None
     if exits := _exit_counts(digest):
         bars = [(name, count, _colour(digest, name)) for name, count in exits.items()]
         rest = ((digest.run and digest.run.summary) or {}).get("remaining", len(digest.last.ids))
@@ -67,7 +73,8 @@ def exit_shares(figure: Figure, digest: Digest) -> str | None:
 
 
 def opinions(figure: Figure, digest: Digest) -> str | None:
-    if len(digest.choices) < 2 or not any(digest.present):
+    tracks = digest.tracks() if len(digest.choices) > 1 and any(digest.present) else {}
+    if all(_is_flat(track[:, 4]) for track in tracks.values()) and _is_flat(digest.opinion_bands):
         return None
     crowd, each = figure.subplots(1, 2)
     mean, low, high = np.transpose(digest.opinion_bands, (1, 2, 0))
@@ -75,7 +82,6 @@ def opinions(figure: Figure, digest: Digest) -> str | None:
         colour = choice_colour(place)
         crowd.fill_between(digest.times, low[place], high[place], color=colour, alpha=0.18, lw=0)
         crowd.plot(digest.times, mean[place], color=colour, label=short(name))
-    tracks = digest.tracks()
     for agent in sorted(tracks, key=lambda agent: float(lot_of(agent)))[:MOST_OPINIONS]:
         alpha = 0.9 if len(tracks) < 15 else 0.45
         each.plot(*tracks[agent][:, [0, 4]].T, color=choice_colour(0), lw=0.9, alpha=alpha)
@@ -91,7 +97,9 @@ def opinions(figure: Figure, digest: Digest) -> str | None:
 
 
 def groups(figure: Figure, digest: Digest) -> str | None:
-    if not digest.by_group_size or not any(digest.present):
+    if not np.any([sizes[1:] for sizes in digest.by_group_size[1:]]):
+        return None
+    if _is_flat(digest.by_group_size[1:]):  # in the first frame, nobody has looked round
         return None
     axes = _over_time(figure.add_subplot(), digest, "people")
     axes.yaxis.set_major_locator(_whole_numbers())
@@ -108,17 +116,18 @@ def metrics(figure: Figure, digest: Digest) -> str | None:
     families: dict[str, dict[str, dict[float, float]]] = {}
     for name, series in digest.metrics.items():
         family, _, part = name.partition(".")
-        if family not in _DRAWN_ELSEWHERE and np.isfinite(list(series.values())).any():
+        if family not in _DRAWN_ELSEWHERE and not _is_flat(list(series.values())[1:]):
             families.setdefault(family, {})[part] = series
     if not families or digest.run is None:
         return None
-    shown = list(families)[:MOST_METRICS]
+    asked = str(digest.run.scene.get("view", {}).get("plot")).partition(".")[0]
+    shown = sorted(families, key=lambda name: (name != asked, "" in families[name]))[:MOST_METRICS]
     rows = math.ceil(len(shown) / 3)
     figure.set_figheight(1.8 * rows + 0.2)
     for place, family in enumerate(shown, 1):
-        unit = digest.run.metric_meanings.get(family, ("", ""))[1]
+        unit = plain_unit(digest.run.metric_meanings.get(family, ("", ""))[1])
         axes = _over_time(figure.add_subplot(rows, 3, place), digest, short(unit))
-        axes.set_title(short(family, 28), fontsize=9.5)
+        axes.set_title(short(metric_title(family), 28), fontsize=9.5)
         for part, series in families[family].items():
             colour = None if part else choice_colour(5)
             values = np.round(list(series.values()), 12)  # or rounding noise gets an axis
@@ -127,7 +136,15 @@ def metrics(figure: Figure, digest: Digest) -> str | None:
             axes.legend(fontsize=7)
         if place <= len(shown) - 3:
             axes.set_xlabel("")
-    return "The other metrics of the run's systems and mods. The table below says what each means."
+    return "The other measures that changed during the run. The table below says what each means."
+
+
+def _is_flat(series: Any) -> bool:
+    """Whether nothing in it changes visibly over time, which is its first axis."""
+    values = np.ma.masked_invalid(np.asarray(series, float))
+    return not values.count() or bool(
+        np.ma.ptp(values, axis=0).max() <= 1e-3 * abs(values).max() + 1e-9
+    )
 
 
 def _over_time(axes: Axes, digest: Digest, label: str) -> Axes:

@@ -9,30 +9,44 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
+from engine.base.titles import metric_title, plain_unit
 from engine.base.whole_files import write_whole
 from engine.formats.trajectories import RecordedRun, Trajectories
 from engine.record.folders import make_room, require_free
 from engine.study.figures import KINDS, rendered, styled_figure
 from engine.study.report import charts, maps
 from engine.study.report.digest import Digest
+from engine.study.report.findings import findings, key_numbers
 
 PAGE = "report.html"
 MOST_ACTIONS = 200
-FIGURES = {
-    "Trajectories": maps.trajectories,
-    "Evacuation": charts.evacuation,
-    "Exit shares": charts.exit_shares,
-    "Opinions": charts.opinions,
-    "Groups": charts.groups,
-    "Density": maps.density,
-    "Metrics": charts.metrics,
+FIGURES = {  # by the name of its file, in the order of the page
+    "evacuation": charts.evacuation,
+    "exit_shares": charts.exit_shares,
+    "density": maps.density,
+    "trajectories": maps.trajectories,
+    "opinions": charts.opinions,
+    "groups": charts.groups,
+    "metrics": charts.metrics,
+}
+TITLES = {
+    "evacuation": "When people left",
+    "exit_shares": "Which way they chose",
+    "density": "Where it was crowded",
+    "trajectories": "Where they walked",
+    "opinions": "What they thought",
+    "groups": "Who walked together",
+    "metrics": "What else changed",
 }
 STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #262b33; background: white; margin: 0 auto;
        max-width: 56rem; padding: 1.5rem 1.25rem 4rem; overflow-wrap: anywhere; }
 h1 { margin-bottom: .2rem; }
 h2 { font-size: 1.2rem; margin: 2.4rem 0 .6rem; padding-top: 1rem; border-top: 1px solid #dfe2e7; }
-p, figcaption, dt { color: #59616d; }
+.lead { font-size: 1.25rem; color: inherit; }
+summary { cursor: pointer; padding: .3rem 0; }
+footer { margin-top: 3rem; font-size: .875rem; }
+p, figcaption, dt, footer { color: #59616d; }
 dl { display: flex; flex-wrap: wrap; gap: .6rem; }
 dl div { background: #f2f4f7; border-radius: .5rem; padding: .6rem 1rem; flex: 1 1 7rem; }
 dt, figcaption, table, pre { font-size: .875rem; }
@@ -50,15 +64,15 @@ section { break-inside: avoid; overflow-x: auto; }
 
 def write_report(source: Trajectories, folder: Path, force: bool = False) -> Path:
     """Write the page and, into figures/, each figure as PNG and SVG. Returns the page's path."""
-    names = [PAGE, *(_file_of(title, kind) for title in FIGURES for kind in KINDS)]
+    names = [PAGE, *(f"figures/{name}.{kind}" for name in FIGURES for kind in KINDS)]
     require_free(folder, names, force)
     digest, sections = Digest(source), []
     files: dict[str, bytes] = {}
-    for title, draw in FIGURES.items():
+    for name, draw in FIGURES.items():
         with styled_figure(maps.WIDTH, 3.6) as figure:
             if caption := draw(figure, digest):
-                pictures = rendered(figure)
-                files |= {_file_of(title, kind): picture for kind, picture in pictures.items()}
+                pictures, title = rendered(figure), TITLES.get(name, name.capitalize())
+                files |= {f"figures/{name}.{kind}": picture for kind, picture in pictures.items()}
                 sections.append(_section(title, _figure(title, pictures["svg"], caption)))
     sections += _run_sections(digest, digest.run) if digest.run else []
     make_room(folder, names, force)
@@ -68,54 +82,40 @@ def write_report(source: Trajectories, folder: Path, force: bool = False) -> Pat
     return folder / PAGE
 
 
-def _file_of(title: str, kind: str) -> str:
-    return f"figures/{title.lower().replace(' ', '_')}.{kind}"
-
-
 def _page(digest: Digest, sections: list[str]) -> str:
     title = escape(digest.source.title)
-    facts = "".join(
-        f"<div><dt>{k}</dt><dd>{_text(v)}</dd></div>" for k, v in _facts(digest).items()
-    )
+    outcome, *more = map(escape, findings(digest))
+    numbers = (f"<div><dt>{k}</dt><dd>{v}</dd></div>" for k, v in key_numbers(digest).items())
     return "\n".join(
         [
             '<!doctype html><html lang="en"><head><meta charset="utf-8">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
             f"<title>{title}</title><style>{STYLE}</style></head><body><h1>{title}</h1>",
+            f'<p class="lead"><strong>{outcome}</strong> {" ".join(more)}</p>',
+            f"<dl>{''.join(numbers)}</dl>",
             *_introduction(digest),
-            f"<dl>{facts}</dl>",
             *sections,
-            "</body></html>\n",
+            f"<footer>{_origin(digest)}</footer></body></html>\n",
         ]
     )
 
 
-def _introduction(digest: Digest) -> Iterable[str]:
+def _origin(digest: Digest) -> str:
     source, run = digest.source, digest.run
     origin = f"{run.name}, seed {run.seed}, groupforce {run.version}" if run else source.path.name
     read = f", of which one in {digest.stride} is drawn" if digest.stride > 1 else ""
-    frames = f"{len(source.frames):,} frames at {source.fps:g} a second{read}"
-    yield f"<p>{escape(origin)}. {frames}.</p>"
-    if run is None:
+    return f"{escape(origin)}. {len(source.frames):,} frames at {source.fps:g} a second{read}."
+
+
+def _introduction(digest: Digest) -> Iterable[str]:
+    if (run := digest.run) is None:
         yield "<p>The file holds positions only: no exits, opinions or groups.</p>"
         return
-    if isinstance(card := run.scene.get("card"), dict) and card.get("what"):
-        yield f"<p>{_text(card['what'])}</p>"
     if run.fingerprint is None:
         reason = (run.summary or {}).get("error", "it was killed, or is still going")
         yield f'<p class="warning">The run did not finish: {_text(reason)}</p>'
-
-
-def _facts(digest: Digest) -> dict[str, Any]:
-    summary = (digest.run and digest.run.summary) or {}
-    facts: dict[str, Any] = {"People": summary.get("agents") or len(digest.source.last_seen())}
-    if digest.departures or any(choice.exit for choice in digest.plan.choices):
-        facts["Left"] = len(digest.departures)
-    if summary.get("evacuation_time"):
-        facts["Evacuation time"] = _text(summary["evacuation_time"]) + " s"
-    else:
-        facts["Time"] = _text(summary.get("time", digest.last.time)) + " s"
-    return facts | {"Most at once": max(digest.present)}
+    if isinstance(card := run.scene.get("card"), dict) and card.get("what"):
+        yield f"<p>{_text(card['what'])}</p>"
 
 
 def _run_sections(digest: Digest, run: RecordedRun) -> list[str]:
@@ -126,12 +126,14 @@ def _run_sections(digest: Digest, run: RecordedRun) -> list[str]:
     for name, value in values.items():
         meaning, unit = run.metric_meanings.get(name.partition(".")[0], ("", ""))
         known = [v for v in digest.metrics.get(name, {}).values() if math.isfinite(v)]
-        mean, label = (
-            statistics.fmean(known) if known else None,
-            f"{name} ({unit})" if unit else name,
-        )
-        rows.append((label, mean, value, meaning))
-    measured = _table(("Metric", "Mean", "At the end", "Meaning"), rows)
+        label = metric_title(name) + f" ({plain_unit(unit)})" * bool(unit)
+        if known or (value is not None and math.isfinite(value)):
+            spread = (statistics.fmean(known), max(known)) if known else (None, None)
+            rows.append((label, *spread, value, f"{meaning} [{name}]"))
+    measured = _table(
+        ("What", "Mean", "Highest", "At the end", "Meaning, and its name in files"), rows
+    )
+    measured = f"<details><summary>All {len(rows)} measures</summary>{measured}</details>"
     body = f"<p>Mods: {_text(', '.join(mod.name for mod in run.mods) or 'none')}. "
     body += f"Player's actions: {len(run.actions) or 'none'}.</p>"
     if run.actions:
@@ -141,7 +143,7 @@ def _run_sections(digest: Digest, run: RecordedRun) -> list[str]:
         body += f"<details><summary>{which} actions</summary>{table}</details>"
     body += "<details><summary>The scene, with every default written in</summary>"
     body += f"<pre>{escape(scene_text(run.scene))}</pre></details>"
-    return [_section("Values", measured), _section("What was run", body)]
+    return [_section("The numbers", measured), _section("What was run", body)]
 
 
 def _section(title: str, body: str) -> str:

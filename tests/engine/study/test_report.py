@@ -14,6 +14,7 @@ from engine.study.figures import styled_figure
 from engine.study.headless import run_headless
 from engine.study.report import charts, digest, maps
 from engine.study.report.digest import Digest
+from engine.study.report.findings import findings
 from engine.study.report.page import FIGURES
 from tests.building import EAST_WEST, two_door_room
 from tests.engine.study.helping import cli, csv_rows, play, text_file
@@ -67,6 +68,26 @@ def test_the_page_stands_alone_and_names_stay_text(recording, tmp_path):
     assert cli("report", recording, "--out", tmp_path) == 2
 
 
+def test_the_page_opens_with_the_outcome_and_leaves_out_what_is_flat(recording, tmp_path):
+    with open_recording(recording) as run:
+        outcome, half, exits, groups = findings(Digest(run))
+        second = run.departures()[1][1]
+    assert outcome == "After 4.0 s, 3 of 4 people had got out."
+    assert half == f"Half were out after {second:.1f} s."
+    assert exits == f"2 left by west, 1 left by {AWKWARD}."
+    assert groups == "Every group stayed together."
+    walker = {"position": [0, 0], "opinion": "east"}
+    run_headless(
+        Simulation.load({"choices": EAST_WEST, "agents": [walker], "duration": 2}), tmp_path
+    )
+    with open_recording(tmp_path) as run, styled_figure() as figure:
+        for flat in (charts.evacuation, charts.opinions, charts.groups):
+            assert flat(figure, Digest(run)) is None
+        assert [axes.get_title() for axes in drawn(charts.metrics, run).figure.axes] == [
+            "Mean speed"
+        ]
+
+
 def drawn(draw, source):
     with styled_figure() as figure:
         draw(figure, Digest(source))
@@ -98,7 +119,7 @@ def test_density_counts_only_the_floor_in_a_cell(tmp_path):
 def test_a_large_crowd_is_sampled_fairly(tmp_path, monkeypatch):
     monkeypatch.setattr(digest, "MOST_PATHS", 20)
     rows = "".join(f"{n} {n + k} {k} 0\n" for n in range(200) for k in range(3))
-    source = open_trajectories(text_file(tmp_path / "run.txt", rows), 10, "m")
+    source = open_trajectories(text_file(tmp_path / "run.txt", "# id frame x y\n" + rows), 10, "m")
     tracks = Digest(source).tracks()
     assert len(tracks) == 20 and 8 <= sum(n >= 100 for n in tracks) <= 12
     assert all(track[:, 1].tolist() == [0, 1, 2] for track in tracks.values())
