@@ -12,7 +12,8 @@ from engine.scene.tables import REQUIRED, kind_of, read_table
 from engine.scene.validation import KeyPath, Problem, written_names, written_tables
 from engine.scene.wkt_files import read_area
 
-_AREA_KEYS = {"choices": "exit", "crowds": "area", "sources": "area", "areas": "area"}
+_AREA_KEYS = dict.fromkeys(("crowds", "sources", "areas", "places", "zones"), "area")
+_AREA_KEYS["choices"] = "exit"
 
 
 def inline_tables(
@@ -55,12 +56,13 @@ def inline_areas(data: dict[str, Any], folder: Path, notes: list[str]) -> Iterat
 
 
 def _area_places(data: dict[str, Any]) -> Iterator[tuple[KeyPath, Any]]:
-    floor = data.get("floor")
-    if isinstance(floor, dict):
-        if "walkable" in floor:
-            yield ("floor", "walkable"), floor
-        if isinstance(obstacles := floor.get("obstacles"), list):
-            yield from ((("floor", "obstacles", k), obstacles) for k in range(len(obstacles)))
+    floors: list[tuple[KeyPath, Any]] = [(("floor",), data.get("floor"))]
+    floors += [(("storeys", at), table) for at, table in written_tables(data, "storeys")]
+    for path, floor in floors:
+        if isinstance(floor, dict) and "walkable" in floor:
+            yield (*path, "walkable"), floor
+        if isinstance(floor, dict) and isinstance(obstacles := floor.get("obstacles"), list):
+            yield from (((*path, "obstacles", k), obstacles) for k in range(len(obstacles)))
     for array, key in _AREA_KEYS.items():
         yield from (((array, k, key), t) for k, t in written_tables(data, array) if key in t)
 

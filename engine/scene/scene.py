@@ -16,6 +16,7 @@ from engine.scene.key_lines import key_lines
 from engine.scene.migration import migrate
 from engine.scene.overrides import merged, override
 from engine.scene.reading import find_scene, parse_toml, presets
+from engine.scene.references import reference_problems
 from engine.scene.validation import KeyPath, Problem, distinct, validate
 
 MOST_PROBLEMS_SHOWN = 40
@@ -60,6 +61,7 @@ class Scene:
             mend = suggest(preset, presets())
             problems.append(Problem(("preset",), f"there is no preset '{preset}'; {mend}"))
         self.spec, found = validate(merged(_preset_data(str(preset)), self.data, depth=2))
+        found += reference_problems(self.spec, self.data)
         told = {problem.path for problem in problems}
         self.problems = problems + [problem for problem in found if problem.path not in told]
 

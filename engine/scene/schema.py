@@ -3,10 +3,12 @@
 from functools import partial
 from typing import Annotated, Any, Literal, Self
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, PlainValidator, model_validator
 from shapely.geometry.base import BaseGeometry
 
 from engine.base.parameters import parse_number
+from engine.scene.distributions import draw
 from engine.scene.shapes import parse_area, parse_coordinates
 
 FORMAT = 1
@@ -17,16 +19,25 @@ MOST_OPINIONS = 50_000_000  # agents times choices
 MOST_WRITTEN_AGENTS = 200_000  # listed one by one, in the scene or a table
 MOST_WRITTEN_TIES = 500_000
 MOST_TIES = 20_000_000  # with those of the crowds' groups
-MOST_TABLES = 10_000  # each of crowds, sources, lines and areas
+MOST_TABLES = 10_000  # each of crowds, sources, lines, areas, places, doors and zones
+MOST_STOREYS, MOST_STAIRS = 500, 1000
 LONGEST_WALLS = 1e7  # m, all together
 LARGEST_GROUP = 1000
 TIE_WEIGHT = 4.0
+GROUND = "ground"  # the storey that [floor] describes
 COLOURINGS = ("opinion", "choice", "group", "speed", "immersion", "motion")
 OPINIONS = "opinions"  # the plot that needs no metric
 
 
 def _parse_times(value: Any) -> tuple[float, ...]:
     return tuple(parse_number(time, 0) for time in (value if isinstance(value, list) else [value]))
+
+
+def _parse_stay(value: Any) -> float | dict[str, Any]:
+    if not isinstance(value, dict):
+        return parse_number(value, 0, 1e9)
+    draw(value, 1, np.random.default_rng(0), 0, 1e9)
+    return value
 
 
 Area = Annotated[BaseGeometry, PlainValidator(parse_area)]
@@ -36,6 +47,8 @@ Times = Annotated[tuple[float, ...], PlainValidator(_parse_times)]
 Name = Annotated[str, Field(min_length=1)]
 Size = Annotated[float, Field(ge=0, le=1e9)]
 Length = Annotated[float, Field(ge=1e-6, le=1e9)]
+Factor = Annotated[float, Field(ge=0.01, le=10)]
+Stay = Annotated[float | dict[str, Any], PlainValidator(_parse_stay)]
 Matrix = list[list[Size]]
 
 
@@ -52,7 +65,22 @@ class Item(Table):
     at: int = Field(default=0, alias=" at")
 
 
-class ItemWithAgentKeys(Item):
+class Placed(Item):
+    """An item with a position, a line or an area. Its `storey` may name a stair too."""
+
+    storey: Name = GROUND
+
+
+class Timetabled(Placed):
+    """An item that opens and closes."""
+
+    name: Name
+    open: bool | None = None
+    opens: Times = ()
+    closes: Times = ()
+
+
+class ItemWithAgentKeys(Placed):
     """A table that also takes any agent key."""
 
     model_config = ConfigDict(extra="allow")
@@ -114,18 +142,65 @@ class FloorSpec(Table):
         return self
 
 
-class ChoiceSpec(Item):
+class StoreySpec(Item):
     name: Name
+    height: float = Field(ge=-1e4, le=1e4)
+    walkable: Area
+    obstacles: list[Area] = Field(default=[], max_length=MOST_WALLS)
+    walls: list[Segment] = Field(default=[], max_length=MOST_WALLS)
+
+
+class StairSpec(Item):
+    name: Name
+    lower: Name = GROUND
+    upper: Name = GROUND
+    foot: Segment
+    head: Segment
+    speed_factor_up: Factor | None = None
+    speed_factor_down: Factor | None = None
+
+
+class PlaceSpec(Placed):
+    name: Name
+    area: Area
+    stay: Stay | None = None
+    until: Times = ()
+    capacity: Annotated[int, Field(ge=1, le=MOST_AGENTS)] | None = None
+    queue: list[Point] = Field(default=[], max_length=1000)
+
+
+class DoorSpec(Timetabled):
+    line: Segment
+    rate: Annotated[float, Field(gt=0, le=1e5)] | None = None
+
+
+class ZoneSpec(Placed):
+    name: Name | None = None
+    area: Area
+    speed_factor: Factor
+    uphill: Point | None = None
+    speed_factor_up: Factor | None = None
+
+    @model_validator(mode="after")
+    def _sloped(self) -> Self:
+        if (self.uphill is None) != (self.speed_factor_up is None):
+            raise ValueError("uphill and speed_factor_up go together; give both, or neither")
+        if self.uphill is not None and not any(self.uphill):
+            raise ValueError("uphill [0, 0] points nowhere; try [1, 0]")
+        return self
+
+
+class ChoiceSpec(Timetabled):
     exit: Area | None = None
     direction: Point | None = None
-    open: bool | None = None
-    opens: Times = ()
-    closes: Times = ()
+    place: Name | None = None
 
     @model_validator(mode="after")
     def _one_goal(self) -> Self:
-        if (self.exit is None) == (self.direction is None):
-            raise ValueError("give it either exit = [x0, y0, x1, y1] or direction = [x, y]")
+        if [self.exit, self.direction, self.place].count(None) != 2:
+            raise ValueError(
+                'give it either exit = [x0, y0, x1, y1] or direction = [x, y] or place = "NAME"'
+            )
         if self.direction is not None and not any(self.direction):
             raise ValueError("direction [0, 0] points nowhere; try [1, 0]")
         return self
@@ -179,12 +254,12 @@ class SourceSpec(Newcomers):
     count: Annotated[int, Field(ge=0)] | None = None
 
 
-class LineSpec(Item):
+class LineSpec(Placed):
     name: Name
     line: Segment
 
 
-class AreaSpec(Item):
+class AreaSpec(Placed):
     name: Name
     area: Area
 
@@ -207,6 +282,11 @@ class SceneSpec(Table):
     card: CardSpec = CardSpec()
     view: ViewSpec = ViewSpec()
     floor: FloorSpec = FloorSpec()
+    storeys: list[StoreySpec] = Field(default=[], max_length=MOST_STOREYS)
+    stairs: list[StairSpec] = Field(default=[], max_length=MOST_STAIRS)
+    doors: list[DoorSpec] = Field(default=[], max_length=MOST_TABLES)
+    zones: list[ZoneSpec] = Field(default=[], max_length=MOST_TABLES)
+    places: list[PlaceSpec] = Field(default=[], max_length=MOST_TABLES)
     choices: list[ChoiceSpec] = Field(default=[], max_length=MOST_CHOICES)
     defaults: dict[str, Any] = {}
     agents: list[AgentSpec] = Field(default=[], max_length=MOST_WRITTEN_AGENTS)

@@ -7,13 +7,15 @@ from typing import Any, NamedTuple, get_args
 from pydantic import BaseModel, ValidationError
 
 from engine.base.errors import suggest
-from engine.scene.schema import MOST_AGENTS, MOST_OPINIONS, MOST_TIES, SceneSpec
+from engine.scene.schema import MOST_AGENTS, MOST_OPINIONS, MOST_TIES, FloorSpec, SceneSpec
 
 KeyPath = tuple[str | int, ...]
 MOST_ERRORS = 1000  # that are put into words
-ARRAYS = ("choices", "agents", "ties", "crowds", "sources", "lines", "areas")
+ARRAYS: tuple[str, ...] = ("choices", "agents", "ties", "crowds", "sources", "lines", "areas")
+ARRAYS += ("storeys", "stairs", "doors", "zones", "places")
 # Keys without which an item still takes up the same place, and can be checked further.
-_DISPENSABLE = ("open", "opens", "closes", "tie", "peer_weight", "leader", "group_size")
+_DISPENSABLE = {"open", "opens", "closes", "tie", "peer_weight", "leader", "group_size"}
+_DISPENSABLE |= {"stay", "until", "capacity", "queue", "speed_factor_down"}
 _MISSING = "this key is missing; add it"
 _BOUNDS = {
     "greater_than": "is too small; use more than {}",
@@ -103,6 +105,8 @@ def describe(error: Any, root: type[BaseModel] = SceneSpec) -> str:
     kind, given = error["type"], error["input"]
     if kind == "extra_forbidden":
         keys = valid_keys(_model_at(root, error["loc"][:-1]))
+        if error["loc"][0] == "storeys" and error["loc"][-1] in valid_keys(FloorSpec):
+            return "this holds for the whole building; move it under [floor]"
         return f"unknown key; {suggest(error['loc'][-1], keys)}"
     if kind == "missing":
         return _MISSING
@@ -136,7 +140,7 @@ def _model_at(model: Any, path: KeyPath) -> type[BaseModel]:
 
 
 def _cross_checks(spec: SceneSpec, data: dict[str, Any]) -> Iterator[Problem]:
-    for array in ("choices", "agents", "lines", "areas"):
+    for array in ("choices", "agents", "lines", "areas", "places", "doors"):
         seen: Counter[str] = Counter()
         for at, table in written_tables(data, array):
             seen[name := str(table.get("name", ""))] += 1
@@ -153,9 +157,10 @@ def _cross_checks(spec: SceneSpec, data: dict[str, Any]) -> Iterator[Problem]:
     for source in spec.sources:
         if source.stop is not None and source.stop < source.start:
             yield Problem(("sources", source.at, "stop"), "it stops before it starts; swap the two")
-    for line in spec.lines:
-        if line.line[:2] == line.line[2:]:
-            yield Problem(("lines", line.at, "line"), "the line has no length; move one end")
+    for array in ("lines", "doors"):
+        for line in getattr(spec, array):
+            if line.line[:2] == line.line[2:]:
+                yield Problem((array, line.at, "line"), "the line has no length; move one end")
     yield from size_problems(spec)
 
 

@@ -11,7 +11,8 @@ from engine.base.errors import InputError
 
 WIDTH = 100
 _FIRST = ("format", "title", "name", "agent", "heeds", "position")
-_TABLES = ("card", "view", "floor", "choices", "defaults", "agents", "ties", "matrices", "crowds")
+_TABLES: tuple[str, ...] = ("card", "view", "floor", "storeys", "stairs", "doors", "zones")
+_TABLES += ("places", "choices", "defaults", "agents", "ties", "matrices", "crowds")
 
 
 def scene_text(data: Mapping[str, Any], comment: str = "") -> str:

@@ -33,7 +33,8 @@ def test_a_scene_of_format_1_opens_whole():
     sim.step(100)
     assert sim.summary()["agents"] == 10
     used = {key for model, key in keys_used(sim.scene.spec) if model == "SceneSpec"}
-    assert used | {"tables"} == set(SceneSpec.model_fields)
+    newer = {"storeys", "stairs", "doors", "zones", "places"}
+    assert used | {"tables"} == set(SceneSpec.model_fields) - newer
 
 
 def test_an_earlier_format_goes_through_each_step(monkeypatch):
