@@ -323,7 +323,7 @@ class Simulation:
         try:
             for slot in self.systems.slots:
                 if slot.phase == "render" and slot.system.enabled:
-                    slot.draw(self)
+                    slot.run.process(self)
         finally:
             self.canvas = None
 

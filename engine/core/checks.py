@@ -12,7 +12,7 @@ from engine.ecs.columns import Column
 from engine.ecs.components import CORE_COMPONENTS, Choice, Drive, Opinion, Position
 from engine.ecs.links import TIES
 from engine.ecs.store import Store
-from engine.ecs.watch import Watch
+from engine.ecs.watch import ProgramWatch, Watch
 from engine.space.floor import Floor
 
 # Kernels index and divide by these, trusting their ranges.
@@ -52,11 +52,19 @@ def first_fault(state: State, watch: Watch) -> tuple[str, str] | None:
 
 def check_program(state: State) -> None:
     """Refuse to go on while what a program has written between ticks will not do."""
-    watch = state.store.watch
-    if watch and watch.before and not state.busy:
+    if isinstance(watch := state.store.watch, ProgramWatch) and watch.before:
         if fault := first_fault(state, watch):
             raise InputError(f"the program has {fault[1]}")
-        watch.before.clear()
+        watch_afresh(state)
+
+
+def watch_afresh(state: State) -> None:
+    """Take the present values as sound, and go on watching the arrays that the program holds."""
+    if isinstance(watch := state.store.watch, ProgramWatch) and watch.before:
+        held = (
+            name for name, _ in watch.held if name in state.store.arrays or name.startswith(TIES)
+        )
+        watch.before = {name: live_array(state, name).copy() for name in held}
 
 
 def _fault(state: State, name: str, now: Array, changed: Array) -> str | None:

@@ -7,7 +7,7 @@ import numpy as np
 from engine.base.errors import InputError
 from engine.base.kernel import THREADED_FROM
 from engine.base.threads import ThreadGovernor
-from engine.core.checks import check_program
+from engine.core.checks import check_program, watch_afresh
 from engine.core.events import Events
 from engine.core.needs import unmet_needs
 from engine.core.state import State
@@ -42,6 +42,7 @@ class Runner:
                     self._tick()
         finally:
             state.store.watch_with(watch)
+            watch_afresh(state)
 
     def settle_soon(self) -> None:
         """Settle now or, in a system's turn, at its end."""

@@ -89,9 +89,10 @@ def _watched(name: str) -> Any:
     """An array of the ties that anybody may write to."""
 
     def read(ties: "Ties") -> Array:
-        if ties.store.watch:
-            ties.store.watch.note(TIES + name, ties.__dict__[name])
-        return ties.__dict__[name]
+        if not ties.store.watch:
+            return ties.__dict__[name]
+        ties.store.watch.note(TIES + name, view := ties.__dict__[name][:])
+        return view
 
     def write(ties: "Ties", values: ArrayLike) -> None:
         array = read(ties)  # filled in place, since kernels rely on its type and length

@@ -32,9 +32,6 @@ class Slot:
         """Call a method that only looks."""
         return method(*arguments)
 
-    def draw(self, sim: object) -> None:
-        self.system.process(sim)
-
 
 class Schedule(Mapping[str, Any]):
     """The systems by scene key, in running order."""

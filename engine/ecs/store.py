@@ -62,6 +62,8 @@ class Store:
     def drop(self, column: Column) -> None:
         del self.columns[column.name], self.arrays[column.name]
         self.views.clear()
+        if self.watch:
+            self.watch.before.pop(column.name, None)
 
     def keep_only(self, columns: dict[str, Column]) -> None:
         """Declare exactly these. A `restore` must follow, to fill them."""

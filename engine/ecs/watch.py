@@ -1,6 +1,7 @@
 """Noting which arrays somebody else's code asks for, so that it pays only for what it uses."""
 
 import inspect
+from weakref import WeakValueDictionary
 
 from engine.base.arrays import Array
 
@@ -23,6 +24,18 @@ class Watch:
         while frame and frame.f_code.co_filename != self.file:
             frame = frame.f_back
         self.lines[name] = frame.f_lineno if frame else 0
+
+
+class ProgramWatch(Watch):
+    """The store's between ticks. It also knows which arrays the program still holds."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.held = WeakValueDictionary[tuple[str, int], Array]()
+
+    def note(self, name: str, array: Array) -> None:
+        super().note(name, array)
+        self.held[name, id(array)] = array
 
 
 class NoViews(dict[object, object]):

@@ -83,9 +83,6 @@ class GuardedSlot(Slot):
     def process(self, sim: object) -> None:
         self.call(self.system.process, *[sim][: self._takes_sim])
 
-    def draw(self, sim: object) -> None:
-        self.ask(self.system.process, *[sim][: self._takes_sim])
-
     def call(self, method: Callable[..., Any], *arguments: Any) -> None:
         with self._guard.acting_for(self.mod):
             used = self._guard.run(self.author, vars(self.system), method, *arguments).before

@@ -7,7 +7,7 @@ from engine.core.spawning import populate
 from engine.core.stage import Stage, nearest_stage
 from engine.core.warnings import scene_warnings
 from engine.ecs.components import CORE_COMPONENTS
-from engine.ecs.watch import Watch
+from engine.ecs.watch import ProgramWatch
 from engine.mods.finding import BUILTIN, Mod, ModSource, load_mod, load_named_mod
 from engine.mods.registry import Registry
 from engine.scene.scene import Scene
@@ -49,7 +49,7 @@ def load(registry: Registry, sources: Iterable[ModSource], unstaged: list[Proble
         scene.refuse(problems + scene_warnings(state))
     state.population.unclaimed, state.loading = None, False
     registry.runner.settle()
-    state.store.watch_with(Watch())  # of what a program uses between ticks
+    state.store.watch_with(ProgramWatch())
 
 
 def _mods_for(scene: Scene, sources: Iterable[ModSource], problems: list[Problem]) -> list[Mod]:

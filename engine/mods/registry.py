@@ -11,7 +11,7 @@ from engine.base.copying import Attributes, Memo, attributes_of, copied_attribut
 from engine.base.errors import InputError
 from engine.base.mod_errors import as_mod_errors
 from engine.base.parameters import declared, name_of
-from engine.core.checks import check_program
+from engine.core.checks import check_program, watch_afresh
 from engine.core.layer import Layer
 from engine.core.needs import unmet_needs
 from engine.core.runner import Runner
@@ -139,8 +139,7 @@ class Registry:
             snapshot = merged(self.state, snapshot, version, self._version)
         self._rewind_changes(changes)
         restore_snapshot(self.state, self._holders(), snapshot)
-        if (watch := self.state.store.watch) and not self.state.busy:
-            watch.before.clear()  # what the program wrote has gone
+        watch_afresh(self.state)
         if reloaded:
             hand_over(self.runner, snapshot.slots)
 

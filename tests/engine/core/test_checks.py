@@ -57,6 +57,20 @@ def test_a_mods_slip_is_named_and_taken_back(array, value, words):
     assert np.array_equal(array(sim), good, equal_nan=True)
 
 
+@pytest.mark.parametrize("array", [lambda sim: sim.ties.weight, lambda sim: sim[Drive.speed]])
+def test_an_array_is_watched_for_as_long_as_the_program_holds_it(array):
+    sim = family()
+    held = array(sim)
+    sim.step(3)
+    held[-1] = -1
+    with pytest.raises(InputError, match="to -1"):
+        sim.step()
+    held[-1] = 1
+    del held
+    sim.step()
+    assert not sim.state.store.watch.before
+
+
 def test_a_slip_in_setup_is_named():
     def setup(sim):
         sim[Body.radius] = 0
