@@ -1,9 +1,7 @@
 """Render and the built-in layers. They draw through the canvas, and never import pygame."""
 
+from engine import ModError, Simulation, System
 from engine.toolkit import draw_layer
-from engine import Layer as ModError, Simulation, System
-from engine.base.mod_errors import as_mod_errors as as_mod_errors
-from engine.core.layer import title_of as title_of
 from systems.render import agents, density, field, floor, forces, groups, links, trails
 
 LAYERS = {
