@@ -119,7 +119,7 @@ def test_density_counts_only_the_floor_in_a_cell(tmp_path):
 def test_a_large_crowd_is_sampled_fairly(tmp_path, monkeypatch):
     monkeypatch.setattr(digest, "MOST_PATHS", 20)
     rows = "".join(f"{n} {n + k} {k} 0\n" for n in range(200) for k in range(3))
-    source = open_trajectories(text_file(tmp_path / "run.txt", "# id frame x y\n" + rows), 10, "m")
+    source = open_trajectories(text_file(tmp_path / "run.txt", "# id frame x y\n" + rows), 1, "m")
     tracks = Digest(source).tracks()
     assert len(tracks) == 20 and 8 <= sum(n >= 100 for n in tracks) <= 12
     assert all(track[:, 1].tolist() == [0, 1, 2] for track in tracks.values())
