@@ -1,7 +1,9 @@
-"""Places to write to that lose nothing."""
+"""Names and addresses of files."""
 
+import os
 from itertools import count
-from pathlib import Path
+from pathlib import Path, PurePath
+from urllib.parse import quote
 
 
 def unused(path: Path) -> Path:
@@ -13,3 +15,9 @@ def unused(path: Path) -> Path:
 def name_of_file(path: Path) -> str:
     """Such as "corner" for corner.csv.gz."""
     return Path(path.name.removesuffix(".gz")).stem
+
+
+def file_address(path: PurePath) -> str:
+    """An absolute path as SQLite takes it. It refuses a host, so a share's goes into the path."""
+    text = path.as_posix()
+    return "file://" + quote(os.fsencode(text if text.startswith("/") else f"/{text}"), "/:")

@@ -27,7 +27,8 @@ def _explain() -> None:
 
 
 def progress_bar(total: float, **options: Any) -> Any:
-    """A tqdm bar that shows on a terminal only."""
+    """A tqdm bar that shows on a terminal and in a notebook."""
     from tqdm import tqdm
 
-    return tqdm(total=total, disable=None, leave=False, dynamic_ncols=True, **options)
+    disable = False if "ipykernel" in sys.modules else None
+    return tqdm(total=total, disable=disable, leave=False, dynamic_ncols=True, **options)

@@ -10,6 +10,7 @@ from pathlib import Path
 from engine.base.errors import InputError, plural
 from engine.base.progress import slow_start_notice
 from engine.commands.results import add_out_options
+from engine.formats.recording_schema import MODEL
 from engine.record.folders import RECORDING_FILES, make_room, require_free
 
 
@@ -26,7 +27,7 @@ def run(args: argparse.Namespace) -> int:
 
     with open_recording(args.recording) as old, tempfile.TemporaryDirectory() as scratch:
         folder = args.out or Path(scratch)
-        old.require_frames()
+        old.require_repeatable()
         if folder.resolve() == old.path.parent.resolve():
             raise InputError(f"{folder}: this is the recording itself; choose another --out")
         require_free(folder, RECORDING_FILES, args.force)
@@ -35,12 +36,25 @@ def run(args: argparse.Namespace) -> int:
 
             sim = repeating.restart(old, args.mod)
         make_room(folder, RECORDING_FILES, args.force)
-        repeating.rerun(old, sim, folder)
-        with open_recording(folder) as new:
-            difference = repeating.first_difference(old, new)
+        try:
+            repeating.rerun(old, sim, folder)
+        except repeating.ActionFailed as error:
+            if old.model == MODEL:
+                raise
+            difference: str | None = f"the action at tick {error.tick} no longer fits"
+        else:
+            with open_recording(folder) as new:
+                difference = repeating.first_difference(old, new)
     if difference is None:
         counts = plural(len(old.frames), "frame"), plural(len(old.actions), "action")
         print(f"It matches, bit for bit: {', '.join(counts)}.")
         return 0
+    if old.model != MODEL:
+        print(
+            f"The model has changed since groupforce {old.version} made this recording (model "
+            f"{old.model}, now {MODEL}), so the run takes another course: {difference}. The "
+            f"recording is sound, and can be replayed; version {old.version} repeats it."
+        )
+        return 1
     print("; ".join([f"It does not match: {difference}", *repeating.changes_since(old, sim)]) + ".")
     return 1

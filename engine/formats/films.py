@@ -30,6 +30,12 @@ class Gif:
         return 100 / max(round(100 / fps), 2)
 
     def write(self, path: Path, frames: Iterable[Array], size: Size, fps: float) -> None:
+        options = {
+            "duration": round(1000 / fps),
+            "disposal": 1,
+            "transparency": self.COLOURS,
+            "include_color_table": True,
+        }
         with whole_file(path) as partial, partial.open("wb") as file:
             header, _ = GifImagePlugin.getheader(Image.new("P", size), info={"loop": 0})
             file.writelines(header)
@@ -38,12 +44,7 @@ class Gif:
                 exact = _commonest(frame, self.EXACT) if exact is None else exact
                 now = _packed(frame)
                 picture, corner = self._picture(frame, now != before, exact)
-                file.writelines(
-                    GifImagePlugin.getdata(
-                        picture, corner, duration=round(1000 / fps), disposal=1,
-                        transparency=self.COLOURS, include_color_table=True,
-                    )
-                )  # fmt: skip
+                file.writelines(GifImagePlugin.getdata(picture, corner, **options))
                 before = now
             file.write(b";")
 

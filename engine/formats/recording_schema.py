@@ -3,8 +3,10 @@
 from typing import NamedTuple
 
 FORMAT = 1
+MODEL = 2  # raise it when a release makes the same scene and seed take another course
 JUPEDSIM_VERSION = 2
 TRAJECTORY_FILE, SUMMARY_FILE = "trajectory.sqlite", "summary.json"
+LOG_ENDINGS = ("-wal", "-shm", "-journal")  # of the files that SQLite keeps beside one
 
 # JuPedSim's own four. Rows are kept in the order of (frame, id), which saves its separate index.
 _JUPEDSIM = """

@@ -1,20 +1,23 @@
 """Where results go. Nothing is replaced unless the user asks."""
 
-from collections.abc import Iterable
+import contextlib
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from engine.base.errors import InputError
 from engine.base.paths import unused
-from engine.formats.recording_schema import SUMMARY_FILE, TRAJECTORY_FILE
+from engine.base.whole_files import cannot_write
+from engine.formats.recording_schema import LOG_ENDINGS, SUMMARY_FILE, TRAJECTORY_FILE
 
-RECORDING_FILES = (TRAJECTORY_FILE, SUMMARY_FILE, *(TRAJECTORY_FILE + s for s in ("-wal", "-shm")))
+RECORDING_FILES = (TRAJECTORY_FILE, SUMMARY_FILE, *(TRAJECTORY_FILE + s for s in LOG_ENDINGS))
+LOCK_FILE = ".groupforce.lock"
 _MEND = "choose another folder with --out, or replace it with --force"
 
 
 def fresh_folder(name: str) -> Path:
     """A new folder under ./out. Two programs that ask at once get one each."""
     plain = file_name(name)
-    make_room(Path("out"), ())
+    _make(Path("out"))
     while True:
         try:
             (folder := unused(Path("out", plain))).mkdir()
@@ -38,10 +41,49 @@ def require_free(
 def make_room(folder: Path, names: Iterable[str], force: bool = False) -> None:
     """Make the folder, with none of those files in it."""
     require_free(folder, names := list(names), force)
+    with claimed(folder):
+        clear(folder, names)
+
+
+def clear(folder: Path, names: Iterable[str]) -> None:
+    for name in names:
+        try:
+            (folder / name).unlink(missing_ok=True)
+        except OSError as error:
+            raise cannot_write(folder / name, error) from error
+
+
+@contextlib.contextmanager
+def claimed(folder: Path) -> Iterator[None]:
+    """Make the folder, and keep other runs out of it. The claim ends with its process."""
+    import filelock
+
+    _make(folder)
+    lock = filelock.FileLock(folder / LOCK_FILE, timeout=0, thread_local=False)
+    try:
+        lock.acquire()
+        if not (folder / LOCK_FILE).exists():  # its holder took it away this very moment
+            lock.release()
+            lock.acquire()
+    except filelock.Timeout:
+        raise InputError(
+            f"{folder}: another run or sweep is writing there; wait for it to end, or choose "
+            "another folder"
+        ) from None
+    except (OSError, NotImplementedError):
+        pass  # a disk with no locks still takes results, and a closed one says so at the first
+    try:
+        yield
+    finally:
+        if lock.is_locked:
+            with contextlib.suppress(OSError):  # Windows refuses, and there filelock does it
+                (folder / LOCK_FILE).unlink()
+        lock.release()
+
+
+def _make(folder: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        for name in names:
-            (folder / name).unlink(missing_ok=True)
     except OSError as error:
         raise InputError(
             f"{folder}: cannot write there ({error.strerror}); choose another folder"

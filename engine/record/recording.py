@@ -19,9 +19,9 @@ from engine.core.actions import Action
 from engine.core.results import summarise
 from engine.core.stage import Stage, extent_of
 from engine.ecs.components import Body, Choice, Drive, Group, Opinion, Position, Velocity
-from engine.formats.recording_schema import SUMMARY_FILE, TRAJECTORY_FILE
+from engine.formats.recording_schema import MODEL, SUMMARY_FILE, TRAJECTORY_FILE
 from engine.formats.walkable_area import walkable_area
-from engine.record.folders import RECORDING_FILES, make_room, require_free
+from engine.record.folders import RECORDING_FILES, claimed, require_free
 from engine.record.provenance import fingerprint, keep_mod, resolved_scene
 from engine.record.recording_file import RecordingFile
 from engine.simulation import Simulation
@@ -54,9 +54,12 @@ class Recorder:
         self._actions: list[Action] = []  # this and the next two: what the file holds
         self._departures, self._frame = 0, -1
         self._forget()
-        require_free(self.folder, RECORDING_FILES, mend="record into another folder")
-        make_room(self.folder, ())
-        self._file = RecordingFile(self.folder / TRAJECTORY_FILE, self.fps)
+        with contextlib.ExitStack() as claim:
+            require_free(self.folder, ())
+            claim.enter_context(claimed(self.folder))
+            require_free(self.folder, RECORDING_FILES, mend="record into another folder")
+            self._file = RecordingFile(self.folder / TRAJECTORY_FILE, self.fps)
+            self._claim = claim.pop_all()
         try:
             self._begin()
             self.capture()
@@ -110,6 +113,7 @@ class Recorder:
             self._file.note(
                 {
                     "version": version("groupforce"),
+                    "model": MODEL,
                     "name": sim.first_scene.name,
                     "seed": sim.seed,
                     "scene": resolved_scene(sim),
@@ -121,14 +125,15 @@ class Recorder:
 
     def _finish(self, summary: dict[str, Any], facts: dict[str, Any]) -> dict[str, Any]:
         self._summary = summary
-        try:
-            if self._revisiting:
-                self._cut()
-            self._write(None, facts | {"end_tick": self.sim.tick, "summary": summary})
-        finally:
-            self._file.close()
-        text = json.dumps({"format": 1} | summary, indent=2, ensure_ascii=False)
-        write_whole(self.folder / SUMMARY_FILE, text + "\n")
+        with self._claim:
+            try:
+                if self._revisiting:
+                    self._cut()
+                self._write(None, facts | {"end_tick": self.sim.tick, "summary": summary})
+            finally:
+                self._file.close()
+            text = json.dumps({"format": 1} | summary, indent=2, ensure_ascii=False)
+            write_whole(self.folder / SUMMARY_FILE, text + "\n")
         return summary
 
     def _forget(self) -> None:

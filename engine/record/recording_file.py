@@ -14,25 +14,50 @@ from shapely.geometry.base import BaseGeometry
 
 from engine.base.arrays import Floats
 from engine.base.errors import InputError
+from engine.base.paths import file_address
 from engine.core.stage import Stage
-from engine.formats.recording_schema import FORMAT, JUPEDSIM_VERSION, SCHEMA
+from engine.formats.recording_schema import FORMAT, JUPEDSIM_VERSION, LOG_ENDINGS, SCHEMA
 
 _BY_FRAME = ("trajectory_data", "frame_data", "frames", "states", "metrics", "names")
 _BATCHES = (64, 8, 1)  # rows to a statement; one each would take three times as long
 _MOST_VALUES = 32_766  # that SQLite binds to one statement
+# With a write-ahead log, a commit waits neither for the disk nor for a reader. But it needs shared
+# memory, which a network disk may lack, as it may locks.
+_WAYS_TO_WRITE = (("mode=rwc", "WAL"), ("mode=rwc", "TRUNCATE"), ("nolock=1", "TRUNCATE"))
+_MENDS = {
+    "SQLITE_FULL": "Free some disk space",
+    "SQLITE_BUSY": "Close the program that has it open,",
+    "SQLITE_CANTOPEN": "Check the folder's permissions,",
+}
 
 
 class RecordingFile:
     def __init__(self, path: Path, fps: float) -> None:
         self.path = path
         with self._explained():
-            self._db = sqlite3.connect(path, isolation_level=None, check_same_thread=False)
-            # With a write-ahead log, a commit waits neither for the disk nor for a reader.
-            self._db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;")
+            for at, (options, journal) in enumerate(_WAYS_TO_WRITE, 1):
+                try:
+                    self._create(options, journal, fps)
+                    break
+                except sqlite3.OperationalError as error:
+                    if at == len(_WAYS_TO_WRITE) or error.sqlite_errorname == "SQLITE_FULL":
+                        raise
+                    for end in ("", *LOG_ENDINGS):
+                        with contextlib.suppress(OSError):
+                            Path(f"{path}{end}").unlink()
+
+    def _create(self, options: str, journal: str, fps: float) -> None:
+        address = f"{file_address(self.path.absolute())}?{options}"
+        self._db = sqlite3.connect(address, isolation_level=None, check_same_thread=False, uri=True)
+        try:
             self._db.executescript(
+                f"PRAGMA journal_mode = {journal}; PRAGMA synchronous = NORMAL;"
                 f"BEGIN; {SCHEMA} INSERT INTO metadata VALUES ('version', '{JUPEDSIM_VERSION}'),"
                 f"('fps', '{fps!r}'), ('groupforce_format', '{FORMAT}'); COMMIT;"
             )
+        except sqlite3.Error:
+            self._db.close()
+            raise
 
     @contextlib.contextmanager
     def transaction(self) -> Iterator[None]:
@@ -113,9 +138,10 @@ class RecordingFile:
         try:
             yield
         except sqlite3.OperationalError as error:
+            mend = _MENDS.get(error.sqlite_errorname, "Check the disk and the free space,")
             raise InputError(
                 f"{self.path}: cannot write the recording ({error}); the frames so far are kept. "
-                "Free some disk space or choose another folder"
+                f"{mend} or choose another folder"
             ) from error
 
 

@@ -18,8 +18,17 @@ from engine.simulation import Simulation
 from engine.study.headless import step_until
 
 
+class ActionFailed(InputError):
+    """A recorded action cannot be done again, as when its agent has already left."""
+
+    def __init__(self, problem: str, tick: int) -> None:
+        super().__init__(problem)
+        self.tick = tick
+
+
 def restart(run: RecordedRun, mods: Sequence[ModSource] = ()) -> Simulation:
     """The run's simulation at tick 0. A mod that is not bundled or installed must be in `mods`."""
+    run.require_repeatable()
     given = {load_mod(source).name: source for source in mods}
     sources: list[ModSource] = []
     for mod in run.mods:
@@ -54,7 +63,6 @@ def changes_since(run: RecordedRun, sim: Simulation) -> list[str]:
 
 def rerun(run: RecordedRun, sim: Simulation, folder: Path) -> None:
     """Play the run's actions on a restarted simulation, and record the same span of time."""
-    run.require_frames()
     (first_tick, done_by_then), (last_tick, _) = map(run.moment, (run.frames[0], run.frames[-1]))
     end = last_tick if run.end_tick is None else run.end_tick
     waiting = deque(enumerate(run.actions))
@@ -65,7 +73,8 @@ def rerun(run: RecordedRun, sim: Simulation, folder: Path) -> None:
             try:
                 sim.act(name, **details)
             except (InputError, TypeError) as error:
-                raise InputError(f"{run.path}: '{name}' at tick {tick} failed: {error}") from error
+                problem = f"{run.path}: '{name}' at tick {tick} failed: {error}"
+                raise ActionFailed(problem, tick) from error
 
     def after_tick() -> None:
         if waiting and waiting[0][1][0] <= sim.tick:  # a frame may have come amid a tick's actions

@@ -1,16 +1,20 @@
 """What every reader of trajectories gives: frames by number."""
 
 import abc
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple, Self
 
 import numpy as np
+import shapely
 from shapely.geometry.base import BaseGeometry
 
 from engine.base.arrays import Bools, Box, Floats, Ints
 from engine.base.errors import InputError
+
+MOST_FRAMES = 10_000_000
+FEW_FRAMES, SPARSEST = 100_000, 100  # of more frames than the first, one in so many has people
 
 
 class PlanChoice(NamedTuple):
@@ -87,3 +91,22 @@ class Trajectories(abc.ABC):
 
     def __exit__(self, *details: object) -> None:
         self.close()
+
+
+def plan_of_wkt(wkt: str) -> Plan:
+    floor = shapely.union_all(shapely.make_valid(shapely.get_parts(shapely.from_wkt(wkt))))
+    areas = [part for part in shapely.get_parts(floor) if part.area]
+    if not areas or not np.isfinite(floor.bounds).all():
+        raise ValueError("its floor has no area")
+    return Plan(shapely.union_all(areas))
+
+
+def require_dense(path: Path, frames: range, count_held: Callable[[], int]) -> None:
+    """One stray number would have every reader walk through a billion empty frames."""
+    span = frames.stop - frames.start
+    if span > MOST_FRAMES or (span > FEW_FRAMES and span > SPARSEST * count_held()):
+        problem = f"over the limit of {MOST_FRAMES:,}" if span > MOST_FRAMES else "nearly all empty"
+        raise InputError(
+            f"{path}: its frames run from {frames.start:,} to {frames.stop - 1:,}, which is "
+            f"{problem}; look for a stray frame number or time"
+        )

@@ -10,11 +10,11 @@ SECONDS = {"s": 1.0, "ms": 0.001, "min": 60.0}
 # Of two columns for one role, the one whose name stands earlier here is taken.
 _ROLES = {
     "id": "id pedestrianid pedid pid persid personid agentid trackid trajectoryid objectid "
-    "pedestrian ped person agent track particle entity",
+    "pedestrian ped person agent track particle entity pedestrianno no",
     "frame": "frame fr frameid framenumber framenum frameno timestep step tick",
-    "t": "t time simtime timestamp seconds sec",
-    "x": "x posx xpos positionx xposition coordx xcoord xcoordinate xcenter xest startx",
-    "y": "y posy ypos positiony yposition coordy ycoord ycoordinate ycenter yest starty",
+    "t": "t time simtime timestamp simsec seconds sec",
+    "x": "x posx xpos positionx xposition coordx xcoord xcoordinate xcenter xest coordcentx startx",
+    "y": "y posy ypos positiony yposition coordy ycoord ycoordinate ycenter yest coordcenty starty",
     "end_t": "endtime",  # these three are of Vadere's footsteps
     "end_x": "endx",
     "end_y": "endy",

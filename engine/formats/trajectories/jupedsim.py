@@ -1,64 +1,18 @@
-"""Reading JuPedSim's SQLite trajectories, in versions 1 and 2 of its schema."""
+"""Reading JuPedSim's SQLite trajectories, in versions 1 to 3 of its schema."""
 
 import bisect
-import contextlib
 import functools
 import itertools
-import math
-import sqlite3
-from collections.abc import Iterator
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 import shapely
 
 from engine.base.arrays import Box, Floats, Ints
 from engine.base.errors import InputError
-from engine.formats.trajectories.frames import Frame, Plan, Trajectories
+from engine.formats.trajectories.database import Database
+from engine.formats.trajectories.frames import Frame, Plan, Trajectories, plan_of_wkt, require_dense
 
-_DAMAGE = (sqlite3.Error, shapely.errors.ShapelyError, LookupError, TypeError, ValueError)
-
-
-class Database:
-    """A file that is only read, and whose faults become one message."""
-
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        with self.explained():
-            address = f"{path.resolve().as_uri()}?mode=ro"
-            self._db = sqlite3.connect(address, uri=True, check_same_thread=False)
-
-    def rows(self, query: str, *values: Any) -> list[Any]:
-        with self.explained():
-            return self._db.execute(query, values).fetchall()
-
-    def numbers(self, query: str, *values: Any) -> Floats:
-        with self.explained():
-            cursor = self._db.execute(query, values)
-            flat = np.fromiter(itertools.chain.from_iterable(cursor), float)
-            if not np.isfinite(flat).all():
-                raise ValueError("a number is missing or infinite")
-            return flat.reshape(-1, len(cursor.description))
-
-    def metadata(self) -> dict[str, str]:
-        return dict(self.rows("SELECT key, value FROM metadata"))
-
-    def close(self) -> None:
-        self._db.close()
-
-    @contextlib.contextmanager
-    def explained(self) -> Iterator[None]:
-        try:
-            yield
-        except InputError:
-            raise
-        except _DAMAGE as error:
-            reason = f"it lacks {error}" if isinstance(error, KeyError) else error
-            raise InputError(
-                f"{self.path}: this is damaged, or not a JuPedSim trajectory file ({reason}); "
-                "copy or record it again"
-            ) from error
+SCHEMAS = (1, 2, 3)
 
 
 class JupedsimFile(Trajectories):
@@ -66,13 +20,15 @@ class JupedsimFile(Trajectories):
         self._db, self.path, self.title = database, database.path, database.path.stem
         metadata = database.metadata()
         self._version, self.fps = int(metadata["version"]), float(metadata["fps"])
-        if self._version not in (1, 2):
+        if self._version not in SCHEMAS:
             raise InputError(
                 f"{self.path}: this is version {self._version} of JuPedSim's schema, and only 1 "
-                "and 2 can be read; update groupforce"
+                f"to {SCHEMAS[-1]} can be read; update groupforce"
             )
-        if not 0 < self.fps < math.inf:
+        if not 1e-6 <= self.fps <= 1e6:
             raise ValueError(f"its frame rate is {self.fps}")
+        columns = {row[1] for row in database.rows("PRAGMA table_info(trajectory_data)")}
+        self._is_oriented = "ori_x" in columns  # version 3 is not
         self.frames, self.bounds = self._frame_range(), self._bounds()
 
     def frame(self, number: int) -> Frame:
@@ -93,7 +49,12 @@ class JupedsimFile(Trajectories):
     def _range_of(self, table: str) -> range:
         query = f"SELECT (SELECT min(frame) FROM {table}), (SELECT max(frame) FROM {table})"
         first, last = self._db.rows(query)[0]
-        return range(0) if first is None else range(int(first), int(last) + 1)
+        frames = range(0) if first is None else range(int(first), int(last) + 1)
+        require_dense(self.path, frames, lambda: self._count_of(table))
+        return frames
+
+    def _count_of(self, table: str) -> int:
+        return self._db.rows(f"SELECT count(DISTINCT frame) FROM {table}")[0][0]
 
     def _bounds(self) -> Box:
         floors = shapely.from_wkt([wkt for (wkt,) in self._db.rows("SELECT wkt FROM geometry")])
@@ -102,12 +63,21 @@ class JupedsimFile(Trajectories):
         return tuple(bounds.tolist())
 
     def _motion(self, number: int) -> tuple[Ints, Floats, Floats]:
-        rows = self._db.numbers(
-            "SELECT id, pos_x, pos_y, coalesce(ori_x, 0), coalesce(ori_y, 0) "
-            "FROM trajectory_data WHERE frame = ? ORDER BY id",
-            int(number),
-        )
-        return rows[:, 0].astype(np.int64), rows[:, 1:3].copy(), rows[:, 3:].copy()
+        ids, rows = self._rows(number)
+        if self._is_oriented:
+            return ids, rows[:, :2].copy(), rows[:, 2:].copy()
+        steps = np.zeros_like(rows)
+        for way in (-1, 1):
+            others, there = self._rows(number + way)
+            _, own, other = np.intersect1d(ids, others, return_indices=True)
+            steps[own] += way * (there[other] - rows[own])
+        return ids, rows, steps / np.maximum(np.hypot(*steps.T), 1e-12)[:, None]
+
+    def _rows(self, number: int) -> tuple[Ints, Floats]:
+        facing = ", coalesce(ori_x, 0), coalesce(ori_y, 0)" * self._is_oriented
+        query = f"SELECT id, pos_x, pos_y{facing} FROM trajectory_data WHERE frame = ? ORDER BY id"
+        rows = self._db.numbers(query, int(number))
+        return rows[:, 0].astype(np.int64), rows[:, 1:].copy()
 
     def _plan_at(self, number: int) -> Plan:
         begun = bisect.bisect_right(self._floors, number, key=lambda change: change[0])
@@ -119,13 +89,9 @@ class JupedsimFile(Trajectories):
         rows = self._db.rows
         with self._db.explained():
             if self._version == 1:
-                return [(0, _plan_of(rows("SELECT wkt FROM geometry")[0][0]))]
-            plans = {key: _plan_of(wkt) for key, wkt in rows("SELECT hash, wkt FROM geometry")}
+                return [(0, plan_of_wkt(rows("SELECT wkt FROM geometry")[0][0]))]
+            plans = {key: plan_of_wkt(wkt) for key, wkt in rows("SELECT hash, wkt FROM geometry")}
             frames = rows("SELECT frame, geometry_hash FROM frame_data ORDER BY frame")
             runs = itertools.groupby(frames, lambda row: row[1])
             changes = [(int(next(run)[0]), plans[key]) for key, run in runs]
             return changes or [(0, next(iter(plans.values())))]
-
-
-def _plan_of(wkt: str) -> Plan:
-    return Plan(shapely.union_all(shapely.get_parts(shapely.from_wkt(wkt))))

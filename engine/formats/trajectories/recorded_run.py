@@ -1,6 +1,7 @@
 """Reading our own recordings. Nothing in one is ever run."""
 
 import json
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,11 @@ import shapely
 from engine.base.arrays import Floats
 from engine.base.errors import InputError
 from engine.formats.recording_schema import FORMAT, KeptMod
+from engine.formats.trajectories.database import Database
 from engine.formats.trajectories.frames import Frame, Plan, PlanChoice
-from engine.formats.trajectories.jupedsim import Database, JupedsimFile
+from engine.formats.trajectories.jupedsim import JupedsimFile
+
+_AREA_KEYS = ("walkable", "obstacles", "exit", "area")
 
 
 class RecordedRun(JupedsimFile):
@@ -25,6 +29,7 @@ class RecordedRun(JupedsimFile):
         super().__init__(database)
         facts = {key: json.loads(text) for key, text in database.rows("SELECT key, value FROM run")}
         self.name, self.version = str(facts["name"]), str(facts["version"])
+        self.model = int(facts.get("model", 1))  # release 1 did not say
         self.scene: dict[str, Any] = dict(facts["scene"])  # as first loaded, every default in
         self.seed, self.dt = int(facts["seed"]), float(self.scene["dt"])
         self.title = str(self.scene.get("title") or self.name)
@@ -39,6 +44,7 @@ class RecordedRun(JupedsimFile):
             (int(tick), name, dict(json.loads(details)))
             for tick, name, details in self._ordered("tick, name, details FROM actions")
         ]
+        self._require_self_contained("its scene", self.scene)
         self.names: dict[int, str] = dict(
             database.rows("SELECT id, name FROM names ORDER BY frame")
         )
@@ -82,6 +88,24 @@ class RecordedRun(JupedsimFile):
         with self._db.explained():
             return {name: np.nan if value is None else float(value) for name, value in rows}
 
+    def require_repeatable(self) -> None:
+        """Refuse what `repeat` would read other files for, or would never finish."""
+        self.require_frames()
+        for _, name, details in self.actions:
+            self._require_self_contained(f"its action '{name}'", details)
+        with self._db.explained():
+            stride, (last_tick, _) = 1 / (self.fps * self.dt), self.moment(self.frames[-1])
+            ticks = (last_tick, last_tick if self.end_tick is None else self.end_tick)
+            if not all(0 <= tick / stride - self.frames[-1] + 1e-3 < 2 for tick in ticks):
+                raise ValueError("its ticks do not fit its frames")
+
+    def _require_self_contained(self, what: str, data: dict[str, Any]) -> None:
+        if file := next(_files_named(data), None):
+            raise InputError(
+                f"{self.path}: {what} names the file {file[:80]!r}, and a recording reads nothing "
+                "outside itself; record the run again"
+            )
+
     def _frame_range(self) -> range:
         return self._range_of("frames")
 
@@ -120,3 +144,17 @@ class RecordedRun(JupedsimFile):
         )
         thin_walls = np.array(json.loads(walls), float).reshape(-1, 4)
         return Plan(shapely.from_wkt(walkable), thin_walls, wrap, choices)
+
+
+def _files_named(data: Any, keys: tuple[str, ...] = ()) -> Iterator[str]:
+    """Those that a scene would read. A recording has their contents in their place."""
+    if isinstance(data, dict):
+        for key, value in data.items():
+            yield from _files_named(value, (*keys, key))
+    elif isinstance(data, list):
+        for value in data:
+            yield from _files_named(value, keys)
+    elif isinstance(data, str) and (
+        keys[0] == "tables" or (keys[-1] in _AREA_KEYS and data.lower().endswith(".wkt"))
+    ):
+        yield data

@@ -12,6 +12,7 @@ from engine.formats.trajectories.tracks import SPRINT, Tracks
 
 MOST_POINTS = 20_000_000
 HIGHEST_FPS = 30.0  # at which uneven times are resampled
+BRISK = 2.1  # m/s; faster than people walk
 RUN = 7.0  # m/s; no crowd keeps this up
 MOST_LEAPS = 0.05  # the share of steps that may be a tracker's slips, or a periodic floor's seam
 
@@ -70,11 +71,16 @@ def require_human_speeds(tracks: Tracks, metres: float = 1.0) -> None:
             + "check the frame rate, the unit and the order of the columns "
             "(--frame-rate, --unit, --columns)"
         )
+    if usual > BRISK:
+        tracks.notes.append(
+            f"{tracks.path}: most people run, at {usual:.1f} m/s; if they walked, check the frame "
+            "rate and the unit"
+        )
     if leaps.any():
         first = np.flatnonzero(same)[leaps.argmax()]
         tracks.notes.append(
-            f"{tracks.path}: {plural(leaps.sum(), 'leap')} faster than anyone can run, the first "
-            f"by person {tracks.ids[first]} at {tracks.times[first]:g} s; they count for no speed"
+            f"{tracks.path}: {plural(int(leaps.sum()), 'leap')} faster than anyone can run, the "
+            f"first by person {tracks.ids[first]} at {tracks.times[first]:g} s; they give no speed"
         )
 
 

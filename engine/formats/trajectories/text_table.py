@@ -78,7 +78,7 @@ class TextTable:
                 self._width = len(_split(line, separator))
                 below = self._cells(lines[at + 1]) if at + 1 < len(lines) else []
                 units = {k: UNITS.get(cell.strip("()[]").lower()) for k, cell in enumerate(below)}
-                if has_units := bool(units.get(heading.places.get("x", -1))):
+                if has_units := any(units.values()) and not any(map(is_number, below)):
                     given = ((role, units.get(k)) for role, k in heading.places.items())
                     heading.units.update((role, unit) for role, unit in given if unit)
                 del self._lines[: at + 1 + has_units], self._numbers[: at + 1 + has_units]
@@ -134,7 +134,9 @@ class TextTable:
             values[at] = [value(row, role) for role in places]
         if (lost := np.isnan(values).any(axis=1)).any():
             first = sheet.place(rows[lost.argmax()])
-            self.notes.append(f"{first}: left out {plural(lost.sum(), 'row')} with no position")
+            self.notes.append(
+                f"{first}: left out {plural(int(lost.sum()), 'row')} with no position"
+            )
         if names:
             self.notes.append(f"{self.path}: numbered the ids from 1, in the order of the file")
         return values[~lost]

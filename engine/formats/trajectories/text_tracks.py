@@ -24,7 +24,6 @@ from engine.formats.trajectories.tracks import Tracks
 
 FOOTSTEP_FPS = 10.0
 LONGEST_STEP = 15.0  # s between a person's rows; beyond it the times are hardly seconds
-ANNOTATED_EVERY = 0.4  # s, in ETH and UCY
 
 _RATE = re.compile(r"(?:frame\s?rate|fps)[\s:=\"]*(\d+(?:[.,]\d+)?)", re.IGNORECASE)
 _UNIT = re.compile(
@@ -45,8 +44,9 @@ def read_text_tracks(
         raise InputError(f"{path}: no row has a position; check the program that wrote it")
     ids, (times, rate) = values["id"].astype(np.int64), _times(table, values, units, fps)
     positions = np.column_stack([values["x"], values["y"]])
-    metres = _metres(table, units, unit)
-    if footsteps := {"end_t", "end_x", "end_y"} <= values.keys():
+    footsteps = {"end_t", "end_x", "end_y"} <= values.keys()
+    metres = _metres(table, units, unit or ("m" if footsteps else None))
+    if footsteps:
         # A step's end comes first, so that the start of the next one overrules it.
         ends = np.column_stack([values["end_x"], values["end_y"]])
         ids, positions = np.tile(ids, 2), np.vstack([ends, positions])
@@ -116,12 +116,9 @@ def _times(
     found = _RATE.search("\n".join(table.comments))
     fps = given if given is not None else float(found[1].replace(",", ".")) if found else 0
     if not 1e-6 <= fps <= 1e6:
-        step = usual_step(values["id"], values["frame"])
-        rate = step / ANNOTATED_EVERY
-        hint = f". If its rows are {ANNOTATED_EVERY} s apart, as in ETH and UCY, that is {rate:g}"
         raise InputError(
-            f"{path}: the frame rate is unknown; add a line '# framerate: 25 fps', or pass it "
-            f"with --frame-rate{hint * (step > 1)}"
+            f"{path}: the frame rate is unknown; add a line '# framerate: 25 fps', or pass "
+            "--frame-rate 25. The frames of ETH and UCY are 25 a second, but 15 in ETH's own 'eth'"
         )
     return values["frame"] / fps, fps
 

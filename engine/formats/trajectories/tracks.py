@@ -8,11 +8,10 @@ import numpy as np
 from engine.base.arrays import Bools, Floats, Ints
 from engine.base.errors import InputError
 from engine.base.paths import name_of_file
-from engine.formats.trajectories.frames import Frame, Plan, Trajectories
+from engine.formats.trajectories.frames import Frame, Plan, Trajectories, require_dense
 
 SWAY = 0.4  # s before and after, over which a heading is taken; heads sway with each step
 SPRINT = 12.5  # m/s; nobody has run faster
-MOST_FRAMES = 10_000_000
 
 
 class Tracks(Trajectories):
@@ -33,11 +32,7 @@ class Tracks(Trajectories):
                 f"{self.numbers[twice[0]]}; keep one of the lines"
             )
         self.frames = range(numbers.min(), numbers.max() + 1)
-        if len(self.frames) > MOST_FRAMES:
-            raise InputError(
-                f"{path}: it spans {len(self.frames):,} frames, and the limit is {MOST_FRAMES:,}; "
-                "look for a stray frame number or time"
-            )
+        require_dense(path, self.frames, lambda: len(np.unique(numbers)))
         self.bounds = (*positions.min(axis=0).tolist(), *positions.max(axis=0).tolist())
 
     @classmethod

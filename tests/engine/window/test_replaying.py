@@ -15,8 +15,8 @@ from engine.session.view import View
 from engine.window.menu import MenuScreen
 from engine.window.replaying import ReplayScreen
 from tests.building import EAST_WEST, by_entity
+from tests.engine.formats.trajectories.test_readers import jupedsim_file
 from tests.engine.study.helping import cli, play, query, text_file
-from tests.engine.study.test_readers import jupedsim_file
 from tests.engine.window.player import Player
 
 # Person 9e12 walks east at 1 m/s for 2 s. Person 0 stands, from 0.4 s on.
