@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from engine.base.errors import InputError, plural
+from engine.commands.results import count, quoted
 
 if TYPE_CHECKING:
     from engine.scene.scene import Scene
@@ -41,6 +42,12 @@ def add_scene_options(parser: argparse.ArgumentParser, duration: bool = True) ->
         metavar="KEY=VALUE",
         help="change a scene key, such as systems.perception.radius=3; repeatable",
     )
+
+
+def add_worker_options(parser: argparse.ArgumentParser) -> None:
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--jobs", type=count, metavar="N", help="processes; else one for each core")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
 
 
 def add_size_option(parser: argparse.ArgumentParser, meaning: str) -> None:
@@ -86,7 +93,6 @@ def simulation_from(args: argparse.Namespace) -> "Simulation":
 
 def require_parts(sim: "Simulation", args: argparse.Namespace) -> None:
     """Refuse a scene that has nothing to run, and say how to complete it."""
-    from engine.commands.results import quoted
     from engine.core.warnings import missing_parts
 
     if missing := missing_parts(sim.state):

@@ -13,10 +13,10 @@ from engine.base.errors import InputError
 from engine.formats.trajectories import Plan, Tracks, Trajectories, open_trajectories
 from engine.mods.finding import ModSource
 from engine.record.recording import Recorder
-from engine.scene.scene import Scene
 from engine.simulation import Simulation
 from engine.study.compare.measuring import Gauges, Measurement
 from engine.study.compare.reenacting import Reenactment, emptied, reenact
+from engine.study.scenes import scene_from
 
 TracksSource = str | os.PathLike[str] | Trajectories
 WHOLE = "filmed"  # the area's name where the scene marks none
@@ -79,15 +79,6 @@ def tracks_from(source: TracksSource) -> Tracks:
         return Tracks.of(source)
     with open_trajectories(source) as opened:
         return Tracks.of(opened)
-
-
-def scene_from(source: Any, overrides: Mapping[str, Any] | None = None) -> Scene:
-    """The scene that `Simulation.load` would start."""
-    if isinstance(source, Mapping):
-        return Scene(source, overrides=overrides)
-    if isinstance(source, Scene):
-        return source.changed(overrides) if overrides else source
-    return Scene.read(source, overrides)
 
 
 def gauges_of(sim: Simulation, film: Tracks) -> Gauges:

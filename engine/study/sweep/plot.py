@@ -11,10 +11,12 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.transforms import ScaledTranslation
 
+from engine.base.errors import plural
 from engine.base.palette import choice_colour
 from engine.study.figures import GREY, INK, rendered, short, styled_figure
-from engine.study.sweep.design import Design
+from engine.study.sweep.keeping import family_of
 from engine.study.sweep.results import Mean, Results
+from engine.study.sweep.study import Study
 
 MOST_PANELS, MOST_TICKS, MOST_WRITTEN = 16, 14, 9  # the last: cells a side that get their numbers
 Grid = list[list[Mean]]
@@ -22,34 +24,38 @@ Grid = list[list[Mean]]
 
 def plot(results: Results, column: str) -> dict[str, bytes]:
     """The figure as a file of each kind."""
-    design, means = results.design, results.means(column)
-    keys = [key for key, values in design.varied.items() if len(values) > 1]
+    study, means = results.study, results.means(column)
+    keys = [key for key, values in study.varied.items() if len(values) > 1]
     with styled_figure(6.8, 4.4) as figure:
-        if len(keys) < 2:
-            key = next(iter(keys or design.varied), "")
-            _intervals(figure.add_subplot(ylabel=_metric_label(design, column)), design, key, means)
+        if not study.is_grid and study.varied:
+            _scatters(figure, study, means, _metric_label(study, column))
+        elif len(keys) < 2:
+            key = next(iter(keys or study.varied), "")
+            _intervals(figure.add_subplot(ylabel=_metric_label(study, column)), study, key, means)
         else:
-            _heat_maps(figure, design, keys, means, _metric_label(design, column))
-        seeds = len(design.seeds)
+            _heat_maps(figure, study, keys, means, _metric_label(study, column))
+        seeds = len(study.seeds)
         method = "Wilson" if results.is_yes_or_no(column) else "Student's t"
         about = (
             f"means of {seeds} seeds, with 95 % intervals ({method})" if seeds > 1 else "one seed"
         )
-        if any(len(mean.samples) < seeds for mean in means):
+        if not study.is_grid:
+            about = f"each dot is a point, with {plural(seeds, 'seed')}"
+        elif any(len(mean.samples) < seeds for mean in means):
             about += "\nn counts the runs that have a value, where some have none"
-        figure.suptitle(f"{short(design.scene.spec.title or design.scene.name)}: {about}", size=9.5)
+        figure.suptitle(f"{short(study.title)}: {about}", size=9.5)
         return rendered(figure)
 
 
-def _intervals(axes: Axes, design: Design, key: str, means: list[Mean]) -> None:
-    values = design.varied.get(key, ["all runs"])
+def _intervals(axes: Axes, study: Study, key: str, means: list[Mean]) -> None:
+    values = study.varied.get(key, ["all runs"])
     numeric = all(type(value) in (int, float) for value in values)
     x = np.array(values if numeric else range(len(values)), float)
     beside = ScaledTranslation(0.09, 0, axes.figure.dpi_scale_trans)  # or the bar hides the runs
     for place, mean in zip(x, means, strict=True):
         (runs,) = axes.plot([place] * len(mean.samples), mean.samples, ".", color=GREY, alpha=0.6)
         runs.set_transform(axes.transData + beside)
-        if len(mean.samples) < len(design.seeds):
+        if len(mean.samples) < len(study.seeds):
             where = axes.get_xaxis_transform()
             axes.text(place, 1, f"n = {len(mean.samples)}", transform=where, ha="center", size=8)
     order = np.argsort(x)
@@ -58,7 +64,7 @@ def _intervals(axes: Axes, design: Design, key: str, means: list[Mean]) -> None:
     axes.errorbar(
         x[order], value, spread, fmt="o-" if numeric else "o", capsize=3, c=choice_colour(5)
     )
-    axes.set_xlabel(_key_label(design, key))
+    axes.set_xlabel(_key_label(study, key))
     axes.update_datalim(np.column_stack([x, x]), updatey=False)
     if not numeric:
         _name_ticks(axes.xaxis, values)
@@ -71,10 +77,25 @@ def _intervals(axes: Axes, design: Design, key: str, means: list[Mean]) -> None:
         _name_ticks(axes.xaxis, values, x)
 
 
+def _scatters(figure: Figure, study: Study, means: list[Mean], label: str) -> None:
+    """For points that are no grid: the means against each key in turn."""
+    keys = list(study.varied)[:MOST_PANELS]
+    columns = math.ceil(math.sqrt(len(keys)))
+    rows = math.ceil(len(keys) / columns)
+    figure.set_size_inches(3.4 * columns + 2.4, 2.8 * rows + 1)
+    for panel, key in enumerate(keys):
+        axes = figure.add_subplot(rows, columns, panel + 1, xlabel=_key_label(study, key))
+        x = [point[key] for point in study.points]
+        if not all(type(value) in (int, float) for value in x):
+            x = list(map(_text, x))
+        axes.plot(x, [mean.estimate.value for mean in means], ".", color=choice_colour(5))
+    figure.supylabel(label, size=9.5)
+
+
 def _heat_maps(
-    figure: Figure, design: Design, keys: list[str], means: list[Mean], label: str
+    figure: Figure, study: Study, keys: list[str], means: list[Mean], label: str
 ) -> None:
-    across, up, *others = (design.varied[key] for key in keys)
+    across, up, *others = (study.varied[key] for key in keys)
     panels = list(itertools.product(*others))
     shown, columns = panels[:MOST_PANELS], math.ceil(math.sqrt(min(len(panels), MOST_PANELS)))
     rows = math.ceil(len(shown) / columns)
@@ -92,14 +113,14 @@ def _heat_maps(
         grid = [cells[row :: len(up)] for row in range(len(up))]
         colours = np.array([[mean.estimate.value for mean in row] for row in grid])
         image = axes.imshow(colours, "viridis", scale, origin="lower", aspect="auto")
-        axes.set(xlabel=_key_label(design, keys[0]), ylabel=_key_label(design, keys[1]))
+        axes.set(xlabel=_key_label(study, keys[0]), ylabel=_key_label(study, keys[1]))
         axes.grid(False)
         _name_ticks(axes.xaxis, across)
         _name_ticks(axes.yaxis, up)
         settings = (f"{short(k, 50)} = {_text(v)}" for k, v in zip(keys[2:], fixed, strict=True))
         axes.set_title("\n".join(settings), size=9)
         if max(len(across), len(up)) <= MOST_WRITTEN:
-            _write_numbers(axes, grid, scale, len(design.seeds))
+            _write_numbers(axes, grid, scale, len(study.seeds))
     figure.colorbar(image, ax=figure.axes, label=label)
 
 
@@ -140,13 +161,13 @@ def _text(value: Any) -> str:
     return short(value if isinstance(value, str) else json.dumps(value), 24)
 
 
-def _key_label(design: Design, key: str) -> str:
-    return _with_unit(key, design.unit_of(key))
+def _key_label(study: Study, key: str) -> str:
+    return _with_unit(key, study.units.get(key, ""))
 
 
-def _metric_label(design: Design, column: str) -> str:
-    metric = design.sample.declared_metrics.get(column.removeprefix("metrics.").partition(".")[0])
-    unit = "s" if column in ("time", "evacuation_time") else metric.unit if metric else ""
+def _metric_label(study: Study, column: str) -> str:
+    unit = study.units.get(family_of(column.removeprefix("metrics.")), "")
+    unit = "s" if column in ("time", "evacuation_time") else unit
     return _with_unit(column, unit)
 
 

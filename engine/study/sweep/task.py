@@ -2,8 +2,8 @@
 
 import functools
 import tempfile
-import threading
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -13,8 +13,7 @@ from engine.formats.recording_schema import KeptMod
 
 Outcome = dict[str, Any]  # a summary, or {"error": why}
 Files = tuple[tuple[str, bytes], ...]  # paths from a mod's folder, and their contents
-
-_ONE_AT_A_TIME = threading.Lock()  # esper has one current world, and a Dask worker has threads
+Play = Callable[[Any], Outcome]  # takes a simulation to its end; it must pickle
 
 
 @dataclass(frozen=True)
@@ -25,32 +24,32 @@ class Task:
     scene: dict[str, Any]
     mods: tuple[KeptMod, ...]
     version: str
-    helpers: dict[str, Files] = field(default_factory=dict)  # by mod
+    helpers: dict[str, Files]  # by mod
+    play: Play
 
 
 def perform(task: Task, homes: dict[str, str] | None = None) -> Outcome:
     """Run it to its end. `homes` says where mod files are, for a worker on their own machine."""
-    import numba
+    if (installed := version("groupforce")) != task.version:
+        return {"error": f"the worker has groupforce {installed}; install {task.version}"}
+    sources = [
+        _source_of(mod, task.helpers.get(mod.name, ()), (homes or {}).get(mod.name))
+        for mod in task.mods
+    ]
+    outcome = outcome_of(task, sources)
+    for source in sources if "error" in outcome else ():  # so the row is the same wherever it ran
+        outcome["error"] = outcome["error"].replace(source, Path(source).name)
+    return outcome
 
+
+def outcome_of(task: Task, mods: Sequence[Any]) -> Outcome:
     from engine.scene.scene import Scene
     from engine.simulation import Simulation
 
-    with _ONE_AT_A_TIME:
-        numba.set_num_threads(1)
-        sources = []
-        try:
-            if (installed := version("groupforce")) != task.version:
-                raise InputError(f"the worker has groupforce {installed}; install {task.version}")
-            sources = [
-                _source_of(mod, task.helpers.get(mod.name, ()), (homes or {}).get(mod.name))
-                for mod in task.mods
-            ]
-            return Simulation(Scene(task.scene, task.name), task.seed, sources).run()
-        except (Exception, SystemExit) as error:
-            why = str(error) if isinstance(error, InputError) else repr(error)
-            for source in sources:  # so that the row is the same wherever it ran
-                why = why.replace(source, Path(source).name)
-            return {"error": why}
+    try:
+        return task.play(Simulation(Scene(task.scene, task.name), task.seed, mods))
+    except (Exception, SystemExit) as error:
+        return {"error": str(error) if isinstance(error, InputError) else repr(error)}
 
 
 def _source_of(mod: KeptMod, helpers: Files, home: str | None) -> str:

@@ -1,13 +1,15 @@
-"""Reading `--vary KEY=1,2,3` and `--vary KEY=0:1:0.25`."""
+"""Reading `--vary KEY=1,2,3` and `--vary KEY=0:1:0.25`, and their like from Python."""
 
 import json
+import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from typing import Any
 
 from engine.base.errors import InputError
 from engine.scene.overrides import parse_value
+from engine.study.sweep.study import Point, distinct
 
 MOST_RUNS = 1_000_000
 _NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?)\s*"
@@ -31,15 +33,49 @@ def parse_varied(texts: Iterable[str]) -> dict[str, list[Any]]:
             values = [value for item in _items(listed) for value in _values(item)]
         except InputError as error:
             raise InputError(f"--vary {text}: {error}") from None
-        varied[key] = _distinct(values)
+        varied[key] = distinct(values)
     return varied
 
 
-def _distinct(values: list[Any]) -> list[Any]:
-    first: dict[Any, Any] = {}
-    for value in values:
-        first.setdefault(value if type(value) in (int, float) else json.dumps(value), value)
-    return list(first.values())
+def checked_variation(vary: Any) -> dict[str, list[Any]] | list[Point]:
+    """A caller's grid or points, as plain data."""
+    if hasattr(vary, "columns") and hasattr(vary, "to_dict"):
+        vary = vary.to_dict("records")
+    forms = "give each key a list of values, or give a list of dicts or a DataFrame of points"
+    if vary is None or isinstance(vary, Mapping):
+        keys = dict(vary or {})
+        lists = {k: v if _is_many(v) else () for k, v in keys.items()}
+        checked: Any = {key: distinct(_plain(list(values))) for key, values in lists.items()}
+        if empty := [key for key, values in checked.items() if not values]:
+            raise InputError(f"vary: '{empty[0]}' has no list of values; {forms}")
+    else:
+        checked = list(vary) if _is_many(vary) else []
+        if not checked or not all(isinstance(point, Mapping) for point in checked):
+            raise InputError(f"vary: these are no points with named keys; {forms}")
+        keys = dict(checked[0])
+        if odd := [at for at, point in enumerate(checked) if point.keys() != keys.keys()]:
+            raise InputError(f"vary: point {odd[0]} has other keys than point 0; give all the same")
+        checked = _plain([{key: point[key] for key in keys} for point in checked])
+    for key in keys:
+        if key == "seed" or not isinstance(key, str):
+            raise InputError(
+                f"vary: {key!r} will not do; name a scene key, and use seeds=N for seeds"
+            )
+    return checked
+
+
+def _is_many(values: Any) -> bool:
+    return isinstance(values, Iterable) and not isinstance(values, str | Mapping)
+
+
+def _plain(data: Any) -> Any:
+    def simpler(value: Any) -> Any:
+        return value.tolist() if hasattr(value, "tolist") else os.fspath(value)
+
+    try:
+        return json.loads(json.dumps(data, allow_nan=False, default=simpler))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"vary: {error}; use ordinary numbers, text, lists and dicts") from None
 
 
 def _items(text: str) -> Iterator[str]:

@@ -34,7 +34,7 @@ class Wind(System):
     def process(self, sim):
         if sim.tick == 0 and self.log:
             with open(self.log, "a") as log:
-                log.write(f"{os.getpid()} {self.strength} {sim.seed}\\n")
+                log.write(f"{os.getppid()} {self.strength} {sim.seed}\\n")
             while self.strength == 7 and pathlib.Path(self.log + ".hold").exists():
                 time.sleep(0.05)
         if self.strength == 13:

@@ -4,13 +4,14 @@ import os
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy import stats
 
 from engine import InputError, Scene, Simulation
-from engine.study.sweep import local, plot
+from engine.study.sweep import plot, process, workers
 from engine.study.sweep.design import Design
 from engine.study.sweep.results import Results
 from engine.study.sweep.task import perform
@@ -40,10 +41,8 @@ def windy(tmp_path):
 def in_this_process(monkeypatch):
     """No workers and no drawing, for the tests that are about neither."""
 
-    def run_here(tasks, jobs, homes):
-        return ((task, perform(task, homes)) for task in tasks)
-
-    monkeypatch.setattr(local, "run_locally", run_here)
+    monkeypatch.setattr(process.RunProcess, "perform", lambda self, *request: perform(*request))
+    monkeypatch.setattr(workers, "cores", lambda: 1)
     monkeypatch.setattr(plot, "plot", lambda results, column: {"png": column.encode()})
 
 
@@ -94,9 +93,8 @@ def test_rows_are_single_runs_and_a_failure_or_a_crash_costs_one(windy, tmp_path
         == 1
     )
     rows = csv_rows(out / "results.csv")
-    assert [(row[STRENGTH], row["status"]) for row in rows] == [
-        ("0", "ok"), ("13", "failed"), ("66", "failed"), ("40", "ok")
-    ]  # fmt: skip
+    statuses = {row[STRENGTH]: row["status"] for row in rows}
+    assert statuses == {"0": "ok", "13": "failed", "66": "failed", "40": "ok"}
     assert "gale.py, line" in rows[1]["error"] and "exit code 9" in rows[2]["error"]
     alone = Simulation.load(windy[1], 3, {STRENGTH: 40}, [windy[3]]).run()
     assert float(rows[3]["polarisation"]) == alone["metrics"]["polarisation"]
@@ -109,11 +107,11 @@ def test_ctrl_c_keeps_the_finished_runs(windy, tmp_path, in_this_process):
     words = (*windy, "--vary", f"{STRENGTH}=1,2,7,8", "--seeds", 1, "--jobs", 1, "--out", tmp_path)
     hold = text_file(tmp_path / "log.hold", "")
     hears = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.default_int_handler)}
-    with started(*words, start_new_session=True, **hears) as process:
+    with started(*words, start_new_session=True, **hears) as sweep:
         wait_for(lambda: len(logged(tmp_path)) == 3)
-        os.killpg(process.pid, signal.SIGINT)
-        said = process.communicate()[1]
-    assert process.returncode == 130 and "2 of 4 runs are kept" in said and "Traceback" not in said
+        os.killpg(sweep.pid, signal.SIGINT)
+        said = sweep.communicate()[1]
+    assert sweep.returncode == 130 and "2 of 4 runs are kept" in said and "Traceback" not in said
     assert len(csv_rows(tmp_path / "results.csv")) == 2
     hold.unlink()
     assert cli(*words) == 0
@@ -177,9 +175,9 @@ def test_a_value_that_the_scene_refuses_is_a_failed_run(windy, tmp_path, in_this
 
 
 def made_up(folder, varied, value):
-    design = Design(Scene.read(room_file(folder)), varied, 4)
-    runs = ((point, seed) for point in range(len(design.points)) for seed in design.seeds)
-    return Results(design, {(p, s): {"time": value(design.points[p], s)} for p, s in runs})
+    study = Design(Scene.read(room_file(folder)), varied, 4).study
+    runs = ((point, seed) for point in range(len(study.points)) for seed in study.seeds)
+    return Results(study, {(p, s): {"time": value(study.points[p], s)} for p, s in runs})
 
 
 def test_intervals_are_students_or_wilsons(tmp_path):
@@ -209,11 +207,9 @@ def test_the_plot_puts_each_mean_in_its_place(keys, tmp_path, monkeypatch):
 
 
 @posix
-def test_on_dask_with_a_worker_killed_the_rows_equal_the_local_ones(
-    windy, tmp_path, in_this_process
-):
+def test_on_dask_with_a_worker_killed_the_rows_equal_the_local_ones(windy, tmp_path):
     pytest.importorskip("distributed")
-    words = (*windy, "--vary", f"{STRENGTH}=1,7,13,40", "--seeds", 2, "--out")
+    words = (*windy, "--vary", f"{STRENGTH}=1,7,13,66,40", "--seeds", 2, "--out")
     hold, card = text_file(tmp_path / "log.hold", ""), tmp_path / "scheduler.json"
 
     def dask(name, *words):
@@ -225,7 +221,7 @@ def test_on_dask_with_a_worker_killed_the_rows_equal_the_local_ones(
 
     with dask("scheduler", "scheduler", "--port", 0, "--scheduler-file", card):
         address = json.loads(wait_for(lambda: card.exists() and card.read_text()))["address"]
-        worker = ("worker", address, "--no-nanny", "--nthreads", 2)
+        worker = ("worker", address, "--no-nanny", "--nthreads", 1)
         with (
             started(*words, tmp_path / "cluster", "--scheduler", address) as sweep,
             contextlib.ExitStack() as stack,
@@ -240,9 +236,10 @@ def test_on_dask_with_a_worker_killed_the_rows_equal_the_local_ones(
             said = sweep.communicate(timeout=240)[1]
     assert sweep.returncode == 1 and "Traceback" not in said
     assert [line[1:] for line in logged(tmp_path)].count(held[1:]) == 2
+    assert [line[1] for line in logged(tmp_path)].count("66.0") == 2  # and it killed no worker
     for file, away in kept.items():
         away.rename(file)
-    assert cli(*words, tmp_path / "local") == 1
+    assert cli(*words, tmp_path / "local", "--jobs", 1) == 1
     assert csv_rows(tmp_path / "cluster/results.csv") == csv_rows(tmp_path / "local/results.csv")
 
 
@@ -256,3 +253,33 @@ def test_a_mods_own_imports_travel_with_it_and_belong_to_the_study(tmp_path):
     helper.unlink()
     assert designs[0].identity != designs[1].identity
     assert [perform(next(design.tasks(())))["agents"] for design in designs] == [5, 26]
+
+
+def test_it_goes_on_while_excel_holds_the_table(windy, tmp_path, in_this_process, monkeypatch):
+    replace = Path.replace
+
+    def unless_held(partial, path):
+        if path.name == "results.csv" and path.exists():
+            raise PermissionError(13, "Access is denied")
+        return replace(partial, path)
+
+    monkeypatch.setattr(Path, "replace", unless_held)
+    assert cli(*windy, "--seeds", 3, "--duration", 0.1, "--out", tmp_path) == 0
+    assert [len(csv_rows(tmp_path / name)) for name in ("results.csv", "results-2.csv")] == [1, 3]
+
+
+def test_a_finished_sweep_of_an_earlier_release_is_plotted(windy, tmp_path, in_this_process):
+    words = (*windy, "--vary", f"{STRENGTH}=1,2", "--duration", 0.1, "--out", out := tmp_path / "a")
+    assert cli(*words, "--seeds", 2) == 0
+    study = json.loads((out / "study.json").read_text())
+    old = {
+        key: study[key]
+        for key in ("format", "name", "seeds", "varied values", "first seed", "mods")
+    }
+    text_file(out / "study.json", text := json.dumps(old | {"version": "0.9", "scene": "then"}))
+    assert cli(*words, "--seeds", 2, "--metric", "twice") == 0
+    assert (out / "plot.png").read_text() == "twice"
+    assert cli(*words, "--seeds", 3) == 2  # its runs are never mixed with today's
+    windy[1].unlink()
+    assert cli("sweep", out, "--metric", "left") == 0 and (out / "plot.png").read_text() == "left"
+    assert len(logged(tmp_path)) == 4 and (out / "study.json").read_text() == text
