@@ -2,8 +2,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 SCENE ?= binary_choice
+IS_RECENT := -c 'import sys; sys.exit(sys.version_info < (3, 11))'
 
-.PHONY: play test check bench verify clean
+.PHONY: play test check bench verify clean environment
 
 play: $(VENV)/.play  ## open SCENE in a window
 	$(BIN)/groupforce play $(SCENE)
@@ -27,13 +28,19 @@ clean:
 	rm -rf $(VENV) dist .*_cache .hypothesis
 	find . -name __pycache__ -prune -exec rm -rf {} +
 
-$(BIN)/python:
-	$(PYTHON) -m venv $(VENV)
+environment: | $(VENV)/pyvenv.cfg
+	@$(BIN)/python $(IS_RECENT) 2>/dev/null || { echo "$(VENV) has no Python of 3.11 or later;" \
+		"run 'make clean', and then such as 'make play PYTHON=python3.12'" >&2; exit 1; }
 
-$(VENV)/.play: pyproject.toml | $(BIN)/python
+$(VENV)/pyvenv.cfg:
+	@$(PYTHON) $(IS_RECENT) || { echo "groupforce needs Python 3.11 or later, and $(PYTHON) is" \
+		"not; install one and name it, as in 'make play PYTHON=python3.12'" >&2; exit 1; }
+	$(PYTHON) -m venv $(VENV) || { rm -f $@; exit 1; }
+
+$(VENV)/.play: pyproject.toml | environment
 	$(BIN)/python -m pip install --quiet --editable .
 	@touch $@
 
-$(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(BIN)/python
+$(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml | environment
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	@touch $@

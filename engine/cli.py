@@ -7,8 +7,10 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.metadata import version
+from pathlib import Path
 from typing import NoReturn
 
+from engine.base.console import spell_out_what_consoles_lack
 from engine.base.errors import InputError, suggest
 
 # Each command's module in engine.commands.
@@ -27,6 +29,23 @@ COMMANDS = {
     "sweep": "sweep",
     "verify": "verify",
     "new-mod": "new_mod",
+}
+# What to install for each module that we need. A server may do without the window's.
+PACKAGES = {"pygame": "pygame-ce", "PIL": "pillow", "tomli_w": "tomli-w"} | {
+    name: name
+    for name in (
+        "esper",
+        "filelock",
+        "matplotlib",
+        "numba",
+        "numpy",
+        "platformdirs",
+        "pydantic",
+        "pygame_gui",
+        "scipy",
+        "shapely",
+        "tqdm",
+    )
 }
 BAD_INPUT, INTERRUPTED = 2, 130
 
@@ -57,6 +76,7 @@ def build_parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
+    spell_out_what_consoles_lack()
     os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
     try:
         if not words:
@@ -67,6 +87,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         return args.run(args)
     except InputError as error:
         print(f"groupforce: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except ModuleNotFoundError as error:
+        if (module := str(error.name).partition(".")[0]) not in PACKAGES:
+            raise
+        mend = f"run: {Path(sys.executable).name} -m pip install {PACKAGES[module]}"
+        print(f"groupforce: this needs {module}, which is not installed; {mend}", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         print("groupforce: interrupted", file=sys.stderr)

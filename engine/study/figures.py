@@ -1,7 +1,9 @@
 """The one look of every figure."""
 
 import contextlib
+import functools
 import io
+import re
 import warnings
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
@@ -14,6 +16,7 @@ if TYPE_CHECKING:
 INK, GREY = "#262b33", "#9aa1ab"
 KINDS = ("png", "svg")
 MOST_IN_LEGEND = 20
+_MISSING_GLYPH = r"Glyph (\d+) .* missing"
 
 
 @contextlib.contextmanager
@@ -42,15 +45,44 @@ def styled_figure(width: float = 6.4, height: float = 3.8) -> Iterator["Figure"]
 
 def rendered(figure: "Figure") -> dict[str, bytes]:
     """The figure as a file of each kind. The same figure gives the same bytes."""
-    files = {}
+    with warnings.catch_warnings(record=True) as complaints:
+        warnings.filterwarnings("always", _MISSING_GLYPH)
+        files = _saved(figure)
+        found = (re.match(_MISSING_GLYPH, str(complaint.message)) for complaint in complaints)
+        if families := _families_with(frozenset(int(code[1]) for code in found if code)):
+            from matplotlib.text import Text
+
+            for text in figure.findobj(Text):
+                text.set_fontfamily([*text.get_fontfamily(), *families])
+            files = _saved(figure)
+    return files
+
+
+def _saved(figure: "Figure") -> dict[str, bytes]:
+    files, layout = {}, figure.get_layout_engine()
     for kind in KINDS:
         buffer, undated = io.BytesIO(), {"Date": None} if kind == "svg" else None
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in another script
-            figure.savefig(buffer, format=kind, metadata=undated, dpi=160)
-        figure.set_layout_engine(None)  # laying out once is enough, and the slow part
+        figure.savefig(buffer, format=kind, metadata=undated, dpi=160)
+        figure.set_layout_engine("none")  # laying out once is enough, and the slow part
         files[kind] = buffer.getvalue()
+    figure.set_layout_engine(layout)
     return files
+
+
+@functools.cache
+def _families_with(letters: frozenset[int]) -> list[str]:
+    """Those of the machine's fonts that have these letters, as for a name in Chinese."""
+    from matplotlib import font_manager, ft2font
+
+    families, lacking = [], set(letters)
+    fonts = (font for font in font_manager.fontManager.ttflist if font.style == "normal")
+    for font in sorted(fonts, key=lambda font: ("Sans" not in font.name, font.name, font.fname)):
+        if lacking and not font.name.startswith("Last Resort"):  # which is all boxes
+            with contextlib.suppress(OSError, RuntimeError):
+                if has := lacking & ft2font.FT2Font(font.fname).get_charmap().keys():
+                    families.append(font.name)
+                    lacking -= has
+    return families
 
 
 def legend_below(figure: "Figure", handles: Sequence[Any], labels: Sequence[str]) -> None:
