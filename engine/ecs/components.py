@@ -71,6 +71,10 @@ class Drive(Component):
     sidestep = Column(0.0, "desired speed to the left of the direction", unit="m/s")
     tau = Column(0.5, "τ: time to adapt the velocity", key="tau", unit="s", low=1e-3, high=1e6)
     delay = Column(0.0, "time before which it does not set off", key="delay", unit="s", low=0)
+    route = Column(0.0, "the way round the crowd; if zero, the guiding field leads", width=2)
+    wish = Column(0.0, "the speed that it wants now; 0 if it waits or has no way", unit="m/s")
+    flow = Column(math.inf, "the speed that the density alone allows", unit="m/s")
+    held_up = Column(1.0, "from 0 at half its speed or more, to 1 at a standstill", low=0, high=1)
 
 
 class Senses(Component):
