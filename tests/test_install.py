@@ -7,9 +7,9 @@ import site
 import subprocess
 import sys
 import sysconfig
+import tomllib
 import venv
 import zipfile
-from importlib.metadata import version
 from pathlib import Path
 
 import pytest
@@ -69,7 +69,8 @@ def test_groupforce_gives_the_objects_of_engine(tmp_path, kind):
     borrowed = site.getsitepackages()
     said = run(sys.executable, "-I", "-S", "-c", SAME_OBJECTS, home, *borrowed, cwd=tmp_path)
     found = (home if kind == "wheel" else ROOT) / "engine" / "__init__.py"
-    assert said.splitlines()[-1] == f"{version('groupforce')} {found.resolve()}"
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    assert said.splitlines()[-1] == f"{project['version']} {found.resolve()}"
     assert (home / "groupforce" / "py.typed").exists()
 
 

@@ -5,6 +5,7 @@ public_names.txt is the first column of its docs/api.md. Never write these files
 here depends on where the agents walk.
 """
 
+import csv
 import inspect
 import json
 import math
@@ -23,6 +24,11 @@ from tests.docs.test_api import owners  # noqa: F401
 
 HERE = Path(__file__).parent
 SUMMARY = json.loads((HERE / "recording" / "summary.json").read_text())
+
+
+def rows(path):
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
 
 
 @pytest.mark.parametrize("entry", (HERE / "public_names.txt").read_text().splitlines())
@@ -75,6 +81,13 @@ def test_the_recording_plays_again_with_every_setting_and_action(tmp_path):
     assert main(["repeat", str(HERE / "recording"), "--out", str(tmp_path)]) in (0, 1)
     summary = json.loads((tmp_path / "summary.json").read_text())
     assert (summary["agents"], summary["time"]) == (SUMMARY["agents"], SUMMARY["time"])
+
+
+def test_the_sweep_is_plotted_again_and_keeps_its_results(tmp_path):
+    folder = shutil.copytree(HERE / "sweep", tmp_path / "sweep")
+    assert main(["sweep", str(folder), "--metric", "mean_speed"]) == 0
+    assert (folder / "plot.png").stat().st_size > 1000
+    assert rows(folder / "results.csv") == rows(HERE / "sweep" / "results.csv")
 
 
 def test_the_settings_bind_every_key(monkeypatch):
