@@ -14,6 +14,7 @@ from systems.guidance import Guidance
 from systems.headway import Headway
 from systems.integrate import Integrate
 from systems.measures import Measures
+from systems.nearest_exit import NearestExit
 from systems.opinion_update import OpinionUpdate
 from systems.perception import Perception
 from systems.render import add_rendering
@@ -24,6 +25,7 @@ from systems.tie_update import TieUpdate
 
 def setup(sim: Simulation) -> None:
     sim.add_system(Perception(), phase="perceive")
+    sim.add_system(NearestExit(), phase="think")
     sim.add_system(OpinionUpdate(), phase="think")
     sim.add_system(TieUpdate(), phase="think")
     sim.add_system(Decision(), phase="decide")

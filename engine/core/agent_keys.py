@@ -18,6 +18,7 @@ from engine.scene.distributions import draw
 from engine.scene.validation import KeyPath, Problem
 
 PAST_CHOICES = "past_choices"  # counts, which give the first opinion
+NEAREST = "nearest"  # the opinion that a system keeps on the nearest open exit
 
 
 class AgentKeys:
@@ -63,6 +64,8 @@ class AgentKeys:
             return [_instance(target, value) for _ in range(count)]
         if target is Choice.index:
             return self._place(value)
+        if self._is_nearest(key, value):
+            return np.full(len(self.choices), 1 / max(len(self.choices), 1))
         random = random or self.random(f"agent key {key}")
         if target in (Opinion.shares, Opinion.prejudice):
             return self._shares(value, count, random, may_be_empty=key == PAST_CHOICES)
@@ -77,6 +80,11 @@ class AgentKeys:
     def write(self, entities: Ints, key: str, value: Any, now: float = 0.0) -> None:
         """Give agents a key's value. A delay counts from `now`."""
         target, values = self.targets[key], self.values(key, value, len(entities))
+        if target is Opinion.shares:
+            rows, nearest = self.store.row_of[entities], self._is_nearest(key, value)
+            if nearest:  # those who already seek it keep what they have found
+                entities = entities[~self.store[Opinion.nearest][rows]]
+            self.store[Opinion.nearest][rows] = nearest
         if isinstance(target, Column):
             shift = now if target is Drive.delay else 0
             self.store[target][self.store.row_of[entities]] = values + shift if shift else values
@@ -86,6 +94,10 @@ class AgentKeys:
                 esper.try_remove_component(entity, target)
             else:
                 esper.add_component(entity, component)
+
+    def _is_nearest(self, key: str, value: Any) -> bool:
+        named = isinstance(value, str) and value == NEAREST
+        return key == "opinion" and named and NEAREST not in self.choices
 
     def _place(self, name: Any) -> int:
         if name not in self.choices:

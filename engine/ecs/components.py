@@ -25,6 +25,7 @@ class Opinion(Component):
     __slots__ = ()
     shares = Column(0.0, "probability of each choice", key="opinion", width="choices")
     prejudice = Column(0.0, "u of Eq. 5; at first the opinion", key="prejudice", width="choices")
+    nearest = Column(False, "whether the opinion goes to whichever open exit is nearest")
     susceptibility = Column(1.0, "g of Eq. 5", key="susceptibility", low=0, high=1)
     self_weight = Column(1.0, "s_ii of Eq. 6", key="self_weight", low=1e-9, high=1e9)
     self_share = Column(1.0, "c_ii: the weight that the agent now gives itself")

@@ -22,6 +22,6 @@ from engine.toolkit.agents import Agents, agents_of, columns_of, facing, offset,
 from engine.toolkit.agents import relative_velocity, separation, short_way, wrapped
 from engine.toolkit.drawing import draw_layer
 from engine.toolkit.links import Links, Ties, attend, close_pairs_of, entries, strangers_of, ties_of
-from engine.toolkit.space import fields_of, grid_of, walls_of
+from engine.toolkit.space import distances_of, fields_of, grid_of, walls_of
 
 __all__ = [n for n, it in vars().items() if n[0] != "_" and not isinstance(it, _ModuleType)]

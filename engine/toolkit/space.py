@@ -2,10 +2,15 @@
 
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from engine.base.arrays import Bools, Floats, Ints
+from engine.base.kernel import kernel, prange
 from engine.ecs.components import Body, Position
-from engine.space.fields import Fields
+from engine.space.fields import Fields, distance_at, fits
 from engine.space.neighbours import Grid, build_grid
 from engine.space.walls import Walls
+from engine.toolkit.agents import Agents, agents_of, place
 
 if TYPE_CHECKING:
     from engine.simulation import Simulation
@@ -18,6 +23,25 @@ def walls_of(sim: "Simulation") -> Walls:
 def fields_of(sim: "Simulation") -> list[Fields]:
     """Each agent's body `fits` one of these. Most floors need only one for everybody."""
     return sim.stage.fields_by_size.for_bodies(sim[Body.radius])
+
+
+def distances_of(sim: "Simulation", rows: Ints) -> Floats:
+    """The walk from those rows to each choice: inf if closed or out of reach, -1 to a direction."""
+    distances = np.full((len(rows), len(sim.open)), np.inf)
+    for fields in fields_of(sim):
+        _measure(distances, rows.astype(np.int32), agents_of(sim), sim.open, fields, walls_of(sim))
+    return distances
+
+
+@kernel
+def _measure(
+    distances: Floats, rows: Ints, agents: Agents, is_open: Bools, fields: Fields, walls: Walls
+) -> None:
+    for k in prange(len(rows)):
+        if fits(fields, agents.radius[rows[k]]):
+            for q in range(len(is_open)):
+                if is_open[q]:
+                    distances[k, q] = distance_at(fields, walls, q, place(agents, rows[k]))
 
 
 def grid_of(sim: "Simulation", cell: float) -> Grid:

@@ -8,9 +8,9 @@ from typing import Any
 import esper
 import numpy as np
 
-from engine.core.agent_keys import PAST_CHOICES
+from engine.core.agent_keys import NEAREST, PAST_CHOICES
 from engine.ecs.columns import Column
-from engine.ecs.components import Position
+from engine.ecs.components import Opinion, Position
 from engine.simulation import Simulation
 
 Table = dict[str, Any]
@@ -33,6 +33,7 @@ class AgentTables:
         self.choices, self._time, self._defaults = sim.choices, sim.time, sim.scene.spec.defaults
         self._entities, self._positions = sim.entities.copy(), sim[Position].copy()
         self._columns = {key: (c, sim[c].copy()) for key, c in keyed_columns(sim).items()}
+        self._nearest = sim[Opinion.nearest].copy()
         entry, own, other = sim.ties.live()
         self._ties = self._entities[own], self._entities[other]
         self._laws = {name: getattr(sim.ties, name)[entry] for name in ("weight", "A", "B", "d0")}
@@ -74,6 +75,8 @@ class AgentTables:
             usual = np.all(np.equal(_rounded(value), default)) and key not in self._defaults
             if value.size and np.isfinite(value).all() and not usual:
                 table[key] = _rounded(value)
+        if self._nearest[row]:
+            table["opinion"] = NEAREST
         for key, parts in self._extras.items():
             if entity in parts:
                 plain = bool | int | float | str
