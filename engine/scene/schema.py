@@ -120,11 +120,20 @@ class CardSpec(Table):
     lesson: Annotated[int, Field(ge=1)] | None = None  # its place in the course
 
 
+class PictureSpec(Table):
+    """To trace a plan from. Only the editor reads the file."""
+
+    file: Name
+    area: Segment
+    storey: Name = GROUND
+
+
 class ViewSpec(Table):
     area: Segment | None = None
     colour: str | None = None
     overlays: list[str] = []
     plot: str | None = None
+    pictures: list[PictureSpec] = []
 
 
 class FloorSpec(Table):

@@ -10,7 +10,7 @@ from engine.scene.overrides import override, value_of
 from engine.scene.schema import ControlSpec
 from engine.session.editing.agent_tables import keyed_columns
 from engine.session.editing.editor import Editor
-from engine.session.editing.edits import Data
+from engine.session.editing.things import Data
 
 
 class Lesson:

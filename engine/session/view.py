@@ -51,5 +51,7 @@ def home_box(sim: Drawable) -> Box:
         x0, y0, x1, y1 = spec.view.area
         return x0, y0, x1, y1
     x0, y0, x1, y1 = extent_of(spec)
+    if spec.floor.walkable is None and not (spec.agents or x1 > x0 or y1 > y0):
+        return 0, 0, 24, 15  # an empty plane: room to draw in
     margin = 0.0 if spec.floor.walkable else 3.0
     return x0 - margin, y0 - margin, x1 + margin, y1 + margin

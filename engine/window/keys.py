@@ -42,14 +42,14 @@ BINDINGS = (
         "Agents",
         spawn_agent=("a", "Add an agent at the cursor"),
         spawn_group=("g", "Add a group at the cursor"),
-        remove=("x | delete", "Remove the agent at the cursor"),
+        remove=("x | delete | backspace", "Remove the agent at the cursor"),
         select_next=("n", "Select the next agent"),
         follow=("f", "Follow the selected agent"),
         up=("up", "Steer it up, or pan"),
         down=("down", "Steer it down, or pan"),
         left=("left", "Steer it left, or pan"),
         right=("right", "Steer it right, or pan"),
-        let_go=("return", "Stop steering"),
+        let_go=("return", "Stop steering, or end a shape"),
     )
     | _section(
         "View",
@@ -69,7 +69,8 @@ BINDINGS = (
         redo=("ctrl+y | ctrl+shift+z", "Redo"),
         new=("ctrl+n", "A new scene"),
         open=("ctrl+o", "Open a file"),
-        save=("ctrl+s", "Save as a new scene file"),
+        save=("ctrl+s", "Save the scene"),
+        save_as=("ctrl+shift+s", "Save it under another name"),
     )
     | _section(
         "Window",

@@ -14,7 +14,9 @@ from engine.session.lesson import Lesson
 from engine.session.live import LiveSession
 from engine.simulation import Simulation
 from engine.space.floor import as_points
+from engine.window import saving
 from engine.window.brush import Rectangle
+from engine.window.canvas import Canvas
 from engine.window.commands import Command
 from engine.window.controls import Controls
 from engine.window.loading import LoadingScreen
@@ -27,7 +29,6 @@ from engine.window.panels.view import ViewPanel
 from engine.window.shell import Shell
 from engine.window.summary import Summary
 from engine.window.tools.hand import Tool
-from engine.window.ui.dialogs import Question
 from engine.window.ui.widgets import Widgets
 from engine.window.warm_up import load
 from engine.window.watching import WatchScreen
@@ -45,7 +46,9 @@ class PlayScreen(WatchScreen):
         self._steering: tuple[int, int] = (0, 0)
         self._told: str = ""  # the last fault that went to the terminal
         super().__init__(app, session)
-        self.edit_panel = EditorPanel(self.editor, self.commands, self.viewport)
+        self.edit_panel = EditorPanel(
+            self.editor, self.commands, self.viewport, partial(setattr, app, "dialog")
+        )
         self.sidebar.panels = {
             "Scene": CardPanel(Lesson(self.editor), self.commands),
             **{tab: kind(session, self.commands) for tab, kind in PANELS.items()},
@@ -79,14 +82,15 @@ class PlayScreen(WatchScreen):
         return super().actions() | {
             "restart": lambda: self.restart(self.sim.seed),
             "reseed": lambda: self.restart(self.sim.seed + 1),
-            "spawn_agent": lambda: self.session.act("spawn", position=self._spot()),
-            "spawn_group": self._spawn_group,
+            "spawn_agent": partial(self._spawn, 1),
+            "spawn_group": partial(self._spawn, GROUP_SIZE),
             "remove": self._remove,
-            "let_go": self.session.let_go,
+            "let_go": self._enter,
             "editor": lambda: self.sidebar.open("Scene" if self.sidebar.tab == "Edit" else "Edit"),
             "undo": self.editor.undo,
             "redo": self.editor.redo,
-            "save": self.editor.save,
+            "save": partial(saving.save, self.app, self.editor),
+            "save_as": partial(saving.save_as, self.app, self.editor),
             "record": self._toggle_recording,
         }
 
@@ -100,15 +104,12 @@ class PlayScreen(WatchScreen):
         sim, key_for = self.sim, self.commands.key_for
         if self.editor.busy:
             return "Solving the guiding fields…"
-        if self.summary.shown:
+        if self.summary.shown and not self.editing:
             return ""
         if not sim.count and sim.finished:
             if not sim.departures:
-                return (
-                    ""
-                    if self.editing
-                    else f"Nobody is here. {key_for('spawn_group')} adds a group."
-                )
+                nobody = f"Nobody is here. {key_for('spawn_group')} adds a group."
+                return "" if self.editing else nobody
             out = f"Everyone is out after {sim.departures[-1].time:.1f} s."
             return f"{out} {key_for('restart')} restarts, and the timeline rewinds."
         if sim.finished and self.session.paused:
@@ -137,17 +138,26 @@ class PlayScreen(WatchScreen):
 
     def draw_over_floor(self, ui: Widgets, floor: Rectangle) -> None:
         x, y, width, height = floor
-        if self.summary.shown:
+        if self.summary.shown and not self.editing:
             self.summary.draw(ui, floor)
         elif self.waiting and not self.editing:
             box = x + width / 2 - 70, y + height - 104, 140, 44
             ui.button("start", box, self.session.toggle_pause, "Start", style="primary")
 
     def cancel(self) -> bool:
-        if self.summary.shown and not self.controls.in_hand:
+        if self.summary.shown and not self.editing and not self.controls.in_hand:
             self.summary.closed = True
             return True
+        if self.editing and self.controls.cancel(self.tool):
+            return True
+        if self.editing and self.editor.selected:
+            self.editor.selection = None
+            return True
         return super().cancel()
+
+    def draw_on_floor(self, canvas: Canvas) -> None:
+        if self.editing:
+            self.edit_panel.draw_on_floor(canvas)
 
     def _run_again(self) -> None:
         self.restart(self.sim.seed)
@@ -166,25 +176,10 @@ class PlayScreen(WatchScreen):
         self.editor.restart(sim)
 
     def leave(self, then: Callable[[], object]) -> None:
-        if not self.editor.unsaved:
+        if self.editor.unsaved:
+            saving.ask_before(self.app, self.editor, then)
+        else:
             then()
-            return
-
-        def save() -> None:
-            self.editor.save()
-            print(f"groupforce: {self.session.news[-1]}", file=sys.stderr)
-            self.app.say(self.session.news.pop())
-            then()
-
-        def discard() -> None:
-            self.editor.abandon()
-            then()
-
-        self.app.dialog = Question(
-            "Save your edits?",
-            f"They will go into a new file, {self.editor.next_file().resolve()}",
-            {"Save": save, "Discard": discard, "Cancel": None},
-        )
 
     def close(self) -> None:
         self.session.news.clear()
@@ -207,13 +202,33 @@ class PlayScreen(WatchScreen):
         """The cursor or, if that is off the floor, the nearest place on it."""
         return onto_floor(self.sim.floor, as_points(self.cursor))[0].tolist()
 
-    def _spawn_group(self) -> None:
-        keys = {"count": GROUP_SIZE, "group_size": GROUP_SIZE, "around": self._spot()}
-        made = self.session.act("spawn_crowd", **keys)
-        if made is not None and not len(made):
-            raise InputError("There is no room for a group here")
+    def _spawn(self, count: int) -> None:
+        """In the editor it is an edit, and so is saved."""
+        if self.editing:
+            x, y = self._spot()
+            self.edit_panel.people.add((x, y), count)
+        elif count == 1:
+            self.session.act("spawn", position=self._spot())
+        else:
+            made = self.session.act(
+                "spawn_crowd", count=count, group_size=count, around=self._spot()
+            )
+            if made is not None and not len(made):
+                raise InputError("There is no room for a group here")
+
+    def _enter(self) -> None:
+        if not (self.editing and self.edit_panel.tool.finish()):
+            self.session.let_go()
 
     def _remove(self) -> None:
+        if self.editing:
+            if self.edit_panel.tool.take_back():
+                return
+            if self.editor.selected:
+                self.editor.erase_selected()
+            else:
+                self.edit_panel.eraser.erase_at(self.cursor)
+            return
         entity = self.hand.agent_at(self.cursor)
         if entity is None and self.session.view.selected_row(self.sim) >= 0:
             entity = self.session.view.selected

@@ -1,6 +1,7 @@
 """The part of the window that shows the floor."""
 
 import math
+from collections.abc import Sequence
 
 import pygame
 
@@ -33,6 +34,10 @@ class Viewport:
         self._at_home, self.session.following = True, False
         self._room = self.area.size, self.painter.legend_height
         self.painter.go_home(self.session.sim)
+
+    def show(self, box: Sequence[float]) -> None:
+        self._at_home = self.session.following = False
+        self.painter.frame_box((box[0], box[1], box[2], box[3]))
 
     def pan(self, dx: float, dy: float) -> None:
         self._at_home = self.session.following = False

@@ -13,6 +13,7 @@ from engine.core.layer import title_of
 from engine.session.session import Session
 from engine.window import hud
 from engine.window.brush import Brush, Rectangle
+from engine.window.canvas import Canvas
 from engine.window.commands import Command, Commands
 from engine.window.controls import ARROWS, Controls
 from engine.window.help import Help
@@ -133,6 +134,7 @@ class WatchScreen(Screen):
             painter.paint(session.sim, caption=False)
         except InputError as error:
             session.fail(error)
+        self.draw_on_floor(painter.canvas)
         pointing = self.controls.in_hand or viewport.area.collidepoint(ui.pointer)
         if pointing and not self.app.dialog:
             self.tool.draw(painter.canvas, viewport.on_floor(ui.pointer))
@@ -148,8 +150,11 @@ class WatchScreen(Screen):
         else:
             self.draw_over_floor(ui, layout.floor_box)
 
+    def draw_on_floor(self, canvas: Canvas) -> None:
+        """Whatever this kind of screen marks on the floor."""
+
     def draw_over_floor(self, ui: Widgets, floor: Rectangle) -> None:
-        """Whatever this kind of screen adds."""
+        """Whatever controls this kind of screen lays over the floor."""
 
     def message_box(self, brush: Brush) -> Rectangle:
         x, y, width, height = hud.Layout(brush.surface, self.sidebar.shown).floor_box

@@ -1,6 +1,6 @@
 """The scene as the player has edited it, kept in step with the running simulation."""
 
-import os
+import re
 from collections import deque
 from collections.abc import Callable, MutableSequence
 from concurrent.futures import Future, wait
@@ -8,18 +8,17 @@ from functools import partial
 from pathlib import Path
 
 from engine.base.errors import InputError
-from engine.base.paths import unused
 from engine.core.placement import onto_floor
 from engine.core.stage import build_stage
-from engine.scene.reading import BUNDLED_FOLDER
 from engine.scene.rechoosing import with_choices
 from engine.scene.scene import Scene
-from engine.scene.validation import Problem
-from engine.scene.writing import write_scene
-from engine.session.editing import edits
+from engine.scene.schema import GROUND
+from engine.scene.validation import KeyPath, Problem
+from engine.session.editing import edits, tables
 from engine.session.editing.agent_tables import AgentTables
-from engine.session.editing.edits import Data
 from engine.session.editing.people import People
+from engine.session.editing.scene_file import SceneFile
+from engine.session.editing.things import Data, Thing, Things, storeys_of
 from engine.session.editing.unfinished import UnfinishedScene
 from engine.session.jobs import in_background
 from engine.session.live import LiveSession
@@ -46,6 +45,9 @@ class Editor:
         self._versions = [(0, self._saved)]  # each with the count of actions that led to it
         self._waiting: deque[Callable[[], None]] = deque()
         self._solving: tuple[Future[None], Callable[[], None]] | None = None
+        self.file = SceneFile(session.sim.scene)
+        self.selection: KeyPath | None = None
+        self._storey, self._things = GROUND, dict[str, Things]()
         session.on_branch = self._forget_after
 
     @property
@@ -53,6 +55,25 @@ class Editor:
         """The version at the simulation's present, which a rewind takes back too."""
         done = len(self.session.sim.actions)
         return next(data for actions, data in reversed(self._versions) if actions <= done)
+
+    @property
+    def storey(self) -> str:
+        """The one that is being edited."""
+        return self._storey if self._storey in storeys_of(self.data) else GROUND
+
+    @property
+    def things(self) -> Things:
+        return self._things_on(self.storey)
+
+    @property
+    def things_beside(self) -> list[Things]:
+        """Those of the storey below or, for the lowest, above."""
+        names = list(storeys_of(self.data))
+        return [self._things_on(names[abs(names.index(self.storey) - 1)])] if names[1:] else []
+
+    @property
+    def selected(self) -> Thing | None:
+        return self.things.all.get(self.selection or ())
 
     @property
     def flaws(self) -> tuple[Problem, ...]:
@@ -90,6 +111,24 @@ class Editor:
                 self._saved = after
 
         self._queue(start)
+
+    def add(self, change: Callable[[Data], Data], array: str) -> None:
+        """An edit that puts one more table into that array, which is then selected."""
+        self.selection = array, len(self.data.get(array, []))
+        self.edit(change)
+
+    def add_storey(self) -> None:
+        self.edit(tables.add_storey)
+        self.finish()
+        self.go_to(list(storeys_of(self.data))[-1])
+
+    def go_to(self, storey: str) -> None:
+        self._storey, self.selection = storey, None
+
+    def erase_selected(self) -> None:
+        if self.selected:
+            self.edit(partial(tables.erase, path=self.selected.path))
+            self.selection = None
 
     def restate(self, data: Data) -> None:
         """Within an edit: take other data for the same agents as the version to start from."""
@@ -134,46 +173,52 @@ class Editor:
     def scene(self, data: Data | None = None) -> Scene:
         """That version or the latest, with the systems' present settings."""
         old, data = self.session.sim.scene, self._versions[-1][1] if data is None else data
-        return UnfinishedScene(self._as_scene(data), old.name, path=old.path, notes=old.notes)
+        return UnfinishedScene(self._as_scene(data), self.file.name, path=old.path, notes=old.notes)
 
-    def next_file(self) -> Path:
-        """Beside the user's own scene or, failing that, in the working or the home folder."""
-        scene = self.session.sim.scene
-        own = [scene.path.parent] if scene.path and scene.path.parent != BUNDLED_FOLDER else []
-        folder = next((place for place in [*own, Path()] if os.access(place, os.W_OK)), Path.home())
-        return unused(folder / f"{scene.name.partition('-edited')[0]}-edited.toml")
-
-    def save(self) -> None:
+    def save(self, path: Path | None = None) -> None:
+        """Into that file, whatever it holds, or else into a new one."""
         self.finish()
-        self._write(self._versions[-1][1])
-        self._saved = self._versions[-1][1]
+        sim, path = self.session.sim, path or self.file.fresh_path()
+        self.file.save(self._to_write(self._versions[-1][1]), path)
+        self._saved, sim.scene.name = self._versions[-1][1], path.stem
+        played = sum(action.name in ("spawn", "spawn_crowd") for action in sim.actions)
+        left_out = ". Those who were added outside the editor are not in it" * (
+            played > self.people.spawned
+        )
+        self.session.news.append(f"Saved {path.resolve()}{left_out}")
 
     def save_moment(self) -> None:
         self.finish()
         sim, data = self.session.sim, self.data
-        tables = AgentTables(sim)
+        moment = AgentTables(sim)
         for choice, is_open in zip(sim.stage.choices, sim.open.tolist(), strict=True):
             if choice.opens or choice.closes:
                 data = edits.set_open(data, choice.name, is_open)
-        self._write(self.people.with_agents(data, tables.agents(), tables.ties()))
+        data, path = (
+            self.people.with_agents(data, moment.agents(), moment.ties()),
+            self.file.fresh_path(),
+        )
+        self.file.write(self._to_write(data), path)
+        self.session.news.append(f"Saved {path.resolve()}")
 
-    def _write(self, data: Data) -> None:
-        sim, path = self.session.sim, self.next_file()
+    def _to_write(self, data: Data) -> Data:
+        sim = self.session.sim
         named = [mod.name for mod in sim.mods if mod.source == mod.name]
-        data = self._as_scene(data) | {"seed": sim.seed, "mods": named}
-        write_scene({key: value for key, value in data.items() if value not in ([], {})}, path)
-        news = f"Saved {path.resolve()}"
-        if not sim.stage.has_way_out([agent["position"] for agent in data.get("agents", [])]).all():
-            news += ". Some agents are walled in, and no scene starts so: open a way and save again"
-        self.session.news.append(news)
+        seed = {"seed": sim.seed} if "seed" in data or sim.seed != 1 else {}
+        return self._as_scene(data) | seed | {"mods": named}
 
     def _as_scene(self, data: Data) -> Data:
         """With the systems' present settings, and fit to start from."""
         sim = self.session.sim
-        tables = {name: dict(table) for name, table in data.get("systems", {}).items()}
+        settings = {name: dict(table) for name, table in data.get("systems", {}).items()}
         for system, name in self.session.changed_settings():
-            tables.setdefault(system, {})[name] = getattr(sim.systems[system], name)
-        return _off_obstacles(data) | {"systems": tables}
+            settings.setdefault(system, {})[name] = getattr(sim.systems[system], name)
+        return _off_obstacles(data) | {"systems": settings}
+
+    def _things_on(self, storey: str) -> Things:
+        if storey not in self._things or self._things[storey].data is not self.data:
+            self._things[storey] = Things(self.data, storey)
+        return self._things[storey]
 
     def _queue(self, start: Callable[[], None]) -> None:
         self._waiting.append(start)
@@ -200,16 +245,26 @@ class Editor:
 
     def _go_to(self, after: Data, then: Callable[[], object]) -> None:
         def arrive() -> None:
+            storey = self._storey_in(after)
             if self._can_apply(after):
                 self._apply(after)
             else:
                 self._start_from(after)
+            self._storey = storey
             then()
 
-        if _stage_of(after) == _stage_of(self.data):
+        if _fixed(after) != _fixed(self.data) or not self.people.can_change(self.data, after):
+            _require_sound(Scene(after))
+        if _ground_plan(after) == _ground_plan(self.data):
             arrive()
         else:
             self._solving = in_background(partial(_solve, after)), arrive
+
+    def _storey_in(self, after: Data) -> str:
+        """The storey that is being edited stays so under another name."""
+        old, new = storeys_of(self.data), storeys_of(after)
+        renamed = (name for name in new if len(old) == len(new) and new[name] == old[self.storey])
+        return next(renamed, self.storey)
 
     def _can_apply(self, after: Data) -> bool:
         """Whether the running simulation can take the difference, or must start again."""
@@ -230,11 +285,13 @@ class Editor:
         return _fixed(before) == _fixed(after) and self.people.can_change(before, after)
 
     def _start_from(self, after: Data) -> None:
-        session, scene = self.session, self.scene(after)
+        session = self.session
         try:
-            sim = Simulation(scene, session.sim.seed, session.mods)
+            sim = Simulation(self.scene(after), session.sim.seed, session.mods)
         except InputError as error:
             raise InputError(f"That will not do: {_gist(error)}") from None
+        if session.sim.tick:
+            session.news.append("The run starts again, with this change")
         self._versions.append((0, after))
         self.restart(sim)
 
@@ -264,8 +321,13 @@ def _fixed(data: Data) -> Data:
 
 
 def _gist(error: InputError) -> str:
-    """Its first line, less the file's name."""
-    return str(error).partition("\n")[0].split(": ", 1)[-1]
+    """Its first line, with the key's last word for its place."""
+    return re.sub(r"^.*?: (\w+\.)*(\d+: )?", "", str(error).partition("\n")[0], count=1)
+
+
+def _ground_plan(data: Data) -> list[object]:
+    """All that the guiding fields depend on."""
+    return [data.get(key) or None for key in ("floor", "choices", "storeys", "stairs", "doors")]
 
 
 def _stage_of(data: Data) -> Data:
@@ -284,6 +346,12 @@ def _off_obstacles(data: Data) -> Data:
 
 def _solve(data: Data) -> None:
     """Fill the fields' cache, so that the simulation can take the new stage at once."""
-    scene = Scene(data)
-    for problem in scene.problems or build_stage(scene.spec)[1]:
+    _require_sound(scene := Scene(data))
+    for problem in build_stage(scene.spec)[1]:
         raise InputError(f"That will not do: {problem.text}")
+
+
+def _require_sound(scene: Scene) -> None:
+    for path, text in scene.problems:
+        key = f"{path[-1]}: " if isinstance(path[-1], str) else ""
+        raise InputError(f"That will not do: {key}{text}")

@@ -1,53 +1,61 @@
-"""Edits to a scene's data. Each returns new data, and leaves the old as it was."""
+"""Edits to a scene's floors and people. Each returns new data, and leaves the old as it was."""
 
-import itertools
 from typing import Any
 
+import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from engine.base.errors import InputError
-from engine.scene.rechoosing import with_choices
+from engine.base.arrays import Box
 from engine.scene.shapes import parse_area
+from engine.scene.validation import KeyPath
 from engine.session.editing.agent_tables import Table
-
-Data = dict[str, Any]
-
-
-def with_floor(data: Data, **keys: Any) -> Data:
-    floor = data.get("floor", {}) | keys
-    return data | {"floor": {key: value for key, value in floor.items() if value != []}}
+from engine.session.editing.tables import appended, replaced
+from engine.session.editing.things import Data, Things, storeys_of, value_at
 
 
-def add_wall(data: Data, wall: list[float]) -> Data:
-    return with_floor(data, walls=[*data.get("floor", {}).get("walls", []), wall])
+def add_walls(data: Data, storey: str, walls: list[list[float]]) -> Data:
+    path = *storeys_of(data)[storey], "walls"
+    return replaced(data, path, [*(value_at(data, path) or []), *walls])
 
 
-def add_block(data: Data, box: list[float]) -> Data:
-    floor = data.get("floor", {})
-    if "walkable" not in floor:  # an open plane has no area to cut it from
-        x0, y0, x1, y1 = box
-        sides = [[x0, y0, x1, y0], [x1, y0, x1, y1], [x1, y1, x0, y1], [x0, y1, x0, y0]]
-        return with_floor(data, walls=floor.get("walls", []) + sides)
-    return with_floor(data, obstacles=[*floor.get("obstacles", []), box])
+def add_block(data: Data, storey: str, area: Any, plane: Box) -> Data:
+    """An open plane has no area to cut it from, so it first gets a floor: `plane`, or more."""
+    floor = storeys_of(data)[storey]
+    if value_at(data, (*floor, "walkable")) is None:
+        held = shapely.get_coordinates(parse_area(area))
+        corners = np.vstack(
+            [held - 1, held + 1, Things(data, storey).corners, np.reshape(plane, (2, 2))]
+        )
+        box = [*np.floor(corners.min(axis=0)).tolist(), *np.ceil(corners.max(axis=0)).tolist()]
+        data = replaced(data, (*floor, "walkable"), box)
+    return appended(data, (*floor, "obstacles"), area)
 
 
-def add_floor(data: Data, box: list[float]) -> Data:
-    """Make a box walkable, whatever stood there."""
-    floor, patch = data.get("floor", {}), parse_area(box)
-    walls = [piece for wall in floor.get("walls", []) for piece in _outside(wall, patch)]
+def add_floor(data: Data, storey: str, area: Any) -> Data:
+    """Make an area walkable, whatever stood there.
+
+    On an open plane it cuts a door if it crosses a wall, and else becomes the first room.
+    """
+    path, patch = storeys_of(data)[storey], parse_area(area)
+    floor = value_at(data, path) or {}
+    drawn = floor.get("walls", [])
+    walls = [piece for wall in drawn for piece in _outside(wall, patch)]
     if "walkable" not in floor:
-        if walls == floor.get("walls", []):
-            raise InputError("This scene is an open plane, so everywhere is floor already")
-        return with_floor(data, walls=walls)
+        crossed = shapely.crosses(shapely.linestrings(np.reshape(drawn, (-1, 2, 2))), patch).any()
+        return replaced(
+            data, (*path, "walls" if crossed else "walkable"), walls if crossed else area
+        )
     obstacles = []
     for written in floor.get("obstacles", []):
-        if not (area := parse_area(written)).intersection(patch).area:
+        if not (block := parse_area(written)).intersection(patch).area:
             obstacles.append(written)
-        elif not area.within(patch):
-            obstacles.append(_wkt(area.difference(patch)))
-    walkable = _wkt(parse_area(floor["walkable"]) | patch)
-    return with_floor(data, walkable=walkable, obstacles=obstacles, walls=walls)
+        elif not block.within(patch):
+            obstacles.append(_wkt(block.difference(patch)))
+    walkable = parse_area(floor["walkable"])
+    if not walkable.covers(patch):
+        data = replaced(data, (*path, "walkable"), _wkt(walkable | patch))
+    return replaced(replaced(data, (*path, "obstacles"), obstacles), (*path, "walls"), walls)
 
 
 def _outside(wall: list[float], patch: BaseGeometry) -> list[list[float]]:
@@ -57,18 +65,6 @@ def _outside(wall: list[float], patch: BaseGeometry) -> list[list[float]]:
         return [wall]
     pieces = [piece for piece in shapely.get_parts(line - patch) if piece.length > 1e-6]
     return [shapely.get_coordinates(piece).round(6).ravel().tolist() for piece in pieces]
-
-
-def add_exit(data: Data, box: list[float]) -> Data:
-    choices = data.get("choices", [])
-    taken = {choice["name"] for choice in choices}
-    numbered = (f"exit {n}" for n in itertools.count(len(choices) + 1))
-    name = next(name for name in numbered if name not in taken)
-    return with_choices(data, [*choices, {"name": name, "exit": box}])
-
-
-def remove_choice(data: Data, name: str) -> Data:
-    return with_choices(data, [kept for kept in data.get("choices", []) if kept["name"] != name])
 
 
 def set_open(data: Data, name: str, is_open: bool) -> Data:
@@ -82,14 +78,8 @@ def set_open(data: Data, name: str, is_open: bool) -> Data:
     return data | {"choices": [changed(c) if c["name"] == name else c for c in choices]}
 
 
-def remove_from_floor(data: Data, key: str, written: Any) -> Data:
-    """Take out a thin wall or an obstacle."""
-    kept = [shape for shape in data.get("floor", {}).get(key, []) if shape != written]
-    return with_floor(data, **{key: kept})
-
-
-def fill_hole(data: Data, hole: BaseGeometry) -> Data:
-    return with_floor(data, walkable=_wkt(parse_area(data["floor"]["walkable"]) | hole))
+def fill_hole(data: Data, outline: KeyPath, hole: BaseGeometry) -> Data:
+    return replaced(data, outline, _wkt(parse_area(value_at(data, outline)) | hole))
 
 
 def add_people(data: Data, agents: list[Table], ties: list[Table]) -> Data:

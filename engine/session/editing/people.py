@@ -7,7 +7,8 @@ from typing import Any
 from engine.core.placement import onto_floor
 from engine.scene.rechoosing import rechosen, with_choices
 from engine.session.editing.agent_tables import AgentTables, Table
-from engine.session.editing.edits import Data, add_people, one_way
+from engine.session.editing.edits import add_people, one_way
+from engine.session.editing.things import Data
 from engine.session.live import LiveSession
 from engine.space.floor import as_points
 
@@ -29,6 +30,7 @@ class People:
         self.begin(session.sim.scene.data)
 
     def begin(self, data: Data) -> None:
+        self.spawned = 0  # by edits, in this run
         self._unnamed: dict[int, str] = {}  # the editor's names for agents that have none
         if self._first is None or not _is_spelled_out(data):
             sim, spec = self.session.sim, self.session.sim.scene.spec
@@ -104,6 +106,7 @@ class People:
             if name not in old and name not in present:
                 spot = onto_floor(sim.floor, as_points(table["position"]))[0]
                 act("spawn", **table | {"position": spot})
+                self.spawned += 1
         present, old_ties, new_ties = self._present(), _ties(before), _ties(after)
         for pair, values in (dict.fromkeys(old_ties) | new_ties).items():
             if values != old_ties.get(pair) and pair[0] in present and pair[1] in present:

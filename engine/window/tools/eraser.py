@@ -11,10 +11,10 @@ from shapely.geometry.base import BaseGeometry
 from engine.base.colours import THEME
 from engine.base.errors import InputError
 from engine.ecs.components import Body, Position
-from engine.session.editing import edits
-from engine.session.editing.edits import Data
+from engine.session.editing import edits, tables
+from engine.session.editing.things import Data
 from engine.window.canvas import Canvas
-from engine.window.tools.drawing import EditTool
+from engine.window.tools.editing import EditTool, mark
 from engine.window.tools.hand import REACH
 from engine.window.viewport import Point
 
@@ -25,53 +25,48 @@ class Target(NamedTuple):
 
 
 class EraseTool(EditTool):
-    """Click an agent, a tie, a wall, an obstacle or an exit to take it away."""
+    hint = "Click whatever you want gone: an agent, a tie, a wall, an exit and so on."
 
     def press(self, point: Point) -> None:
         self.start = point
-        if target := self._target(point):
-            self.editor.edit(target.change)
-        else:
+        self.erase_at(point)
+
+    def erase_at(self, point: Point) -> None:
+        if not (target := self._target(point)):
             raise InputError("Nothing here can be erased. The Floor tool opens an outer wall.")
+        self.editor.edit(target.change)
 
     def draw(self, canvas: Canvas, point: Point) -> None:
-        target = self._target(point)
-        if target is None:
-            canvas.discs(point, REACH * canvas.point, THEME.danger, width=1.2)
-        elif target.shape.area:
-            canvas.area(target.shape, THEME.danger, alpha=0.35)
-            canvas.area(target.shape, THEME.danger, width=2)
+        if target := self._target(point):
+            mark(canvas, target.shape, THEME.danger, 0.35)
         else:
-            start, end = shapely.get_coordinates(target.shape)
-            canvas.lines(start, end, THEME.danger, width=4)
+            canvas.discs(point, REACH * canvas.point, THEME.danger, width=1.2)
 
     def _target(self, point: Point) -> Target | None:
-        sim, reach = self.session.sim, REACH * self.point
-        here, floor, positions = shapely.Point(point), sim.scene.spec.floor, sim[Position]
+        sim, reach, things = self.session.sim, REACH * self.point, self.editor.things
+        here, positions = shapely.Point(point), sim[Position]
         if (entity := self.agent_at(point)) is not None:
             row = int(sim.rows(entity))
             body = shapely.Point(positions[row]).buffer(sim[Body.radius][row] + reach / 3)
             if body.contains(here):
                 return Target(body, partial(self._without, [entity]))
-        written = sim.scene.data.get("floor", {})
-        walls: Any = shapely.linestrings(np.reshape(floor.walls, (-1, 2, 2)))
-        for key, shapes in (("walls", walls), ("obstacles", floor.obstacles)):
-            if (k := _nearest(shapes, here, reach)) is not None:
-                change = partial(edits.remove_from_floor, key=key, written=written[key][k])
-                return Target(shapes[k], change)
+        edge = things.on_edge(point, reach)
+        if edge and not edge.is_outline:
+            return Target(edge.shape, partial(tables.erase, path=edge.path))
         _, own, other = sim.ties.live()
         near = np.argsort(np.hypot(*(positions[own] - point).T))[:200]
         ties: Any = shapely.linestrings(positions[np.column_stack([own, other])[near]])
         if (k := _nearest(ties, here, reach / 2)) is not None:
             pair = sim.entities[[own[near[k]], other[near[k]]]].tolist()
             return Target(ties[k], partial(self._without, pair))
-        for choice in sim.stage.choices:
-            if choice.exit and choice.exit.distance(here) < reach:
-                return Target(choice.exit, partial(edits.remove_choice, name=choice.name))
-        parts: Any = shapely.get_parts(floor.walkable) if floor.walkable else []
-        holes = [shapely.Polygon(ring) for part in parts for ring in part.interiors]
-        if (k := _nearest(holes, here, reach)) is not None:
-            return Target(holes[k], partial(edits.fill_hole, hole=holes[k]))
+        if thing := things.around(point):
+            return Target(thing.shape, partial(tables.erase, path=thing.path))
+        for outline in (thing for thing in things.all.values() if thing.is_outline):
+            parts: Any = shapely.get_parts(outline.shape)
+            holes = [shapely.Polygon(ring) for part in parts for ring in part.interiors]
+            if (k := _nearest(holes, here, reach)) is not None:
+                change = partial(edits.fill_hole, outline=outline.path, hole=holes[k])
+                return Target(holes[k], change)
         return None
 
     def _without(self, entities: list[int], data: Data) -> Data:

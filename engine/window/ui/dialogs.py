@@ -7,8 +7,9 @@ from functools import partial
 import pygame
 
 from engine.base.colours import THEME
+from engine.base.errors import InputError
 from engine.window.brush import LEADING, Brush, Rectangle
-from engine.window.ui.form import scrolling
+from engine.window.ui.form import number_in, scrolling, short
 from engine.window.ui.widgets import Widgets
 
 Close = Callable[[], None]
@@ -85,3 +86,30 @@ class Picker(Dialog):
                     room = max(form.width - 172, 9)
                     ui.brush.text((form.x + 172, top + 13), meaning, THEME.muted, 12, width=room)
         ui.button("answer Close", (x + width - 84, y - 32, 70, 28), close, "Close")
+
+
+class Prompt(Dialog):
+    """Asks for one number."""
+
+    def __init__(self, title: str, value: float, action: Callable[[float], object]) -> None:
+        self.title, self.text, self._action = title, short(value), action
+        self.error, self._focus = "", True
+
+    def draw(self, ui: Widgets, close: Close) -> None:
+        x, y, width, height = open_box(ui, self.title, 440, 172)
+        if self._focus:
+            ui.typing, self._focus = "number value", False
+        ui.field(
+            "number value", (x + 14, y + 8, 120, 28), self.text, partial(setattr, self, "text")
+        )
+        ui.brush.text((x + 14, y + 52), self.error, THEME.warning, 12, width=max(width - 28, 9))
+        box = x + width - 118, y + height - 42, 104, 32
+        ui.button("answer OK", box, partial(self.accept, close), "OK", style="primary")
+        ui.button("answer Cancel", (box[0] - 112, *box[1:]), close, "Cancel")
+
+    def accept(self, close: Close) -> None:
+        try:
+            self._action(number_in(self.text))
+            close()
+        except InputError as error:
+            self.error, self._focus = str(error), True

@@ -14,6 +14,7 @@ from engine.window.brush import LEADING, Rectangle
 from engine.window.ui.widgets import Widgets
 
 PADDING = 14
+Button = tuple[str, str, Callable[[], object] | None]  # key, label and action
 
 
 class Form:
@@ -101,12 +102,12 @@ class Form:
                 self.ui.button(f"{key} {name}", box, pick, label, chosen=name == chosen)
             x += width + 5
 
-    def buttons(self, *buttons: tuple[str, str, Callable[[], object] | None], on: str = "") -> None:
-        """A row of (key, label, action), of which one with no action is greyed out."""
-        if (y := self.row(34)) is not None:
-            width = (self.width + 5) / len(buttons)
+    def buttons(self, *buttons: Button, on: str = "", across: int = 0) -> None:
+        """A row of them, with room for `across`. One with no action is greyed out."""
+        if (y := self.row(33)) is not None:
+            width = (self.width + 4) / (across or len(buttons))
             for k, (key, label, action) in enumerate(buttons):
-                box = self.x + k * width, y + 3, width - 5, 28
+                box = self.x + k * width, y + 2, width - 4, 29
                 self.ui.button(key, box, action, label, chosen=key == on)
 
     def number(
@@ -147,12 +148,21 @@ class Form:
         slider = self.ui.slider(key, (self.right - 170, y, 110, 26), share, slide, colour)
         slider.release, slider.undo = release, None if patient else partial(action, value)
         box = self.right - 54, y + 2, 54, 22
-        self.ui.field(f"{key} value", box, short(value), lambda text: action(_number(text)))
+        self.ui.field(f"{key} value", box, short(value), lambda text: action(number_in(text)))
 
-    def words(self, key: str, label: str, text: str, action: Callable[[str], object]) -> None:
+    def words(
+        self, key: str, label: str, text: str, action: Callable[[str], object], usual: str = ""
+    ) -> None:
+        """With no text, `usual` shows."""
         if (y := self.row(27)) is not None:
-            self.brush.text((self.x, y + 13), label, size=12, width=self.width - 176)
-            self.ui.field(f"{key} value", (self.right - 170, y + 2, 170, 22), text, action)
+            self.brush.text((self.x, y + 13), label, size=12, width=self.width - 196)
+            box, shown = (self.right - 190, y + 2, 190, 22), text or usual
+
+            def enter(typed: str) -> None:
+                if typed != shown:
+                    action(typed)
+
+            self.ui.field(f"{key} value", box, shown, enter, "" if text else THEME.muted)
 
     def value(
         self,
@@ -163,22 +173,16 @@ class Form:
         usual: object = None,
     ) -> None:
         """Any value as a scene writes it. With none, `usual` shows. An empty field gives None."""
-        if (y := self.row(27)) is not None:
-            self.brush.text((self.x, y + 13), label, size=12, width=self.width - 196)
-            shown = usual if value is None else value
-            text = "" if shown is None else shown if isinstance(shown, str) else value_text(shown)
-
-            def enter(typed: str) -> None:
-                if typed != text:
-                    as_text = isinstance(shown, str) and not typed.lstrip().startswith(("[", "{"))
-                    action(
-                        (typed.strip() if as_text else parse_value(typed))
-                        if typed.strip()
-                        else None
-                    )
-
-            ink = THEME.muted if value is None else ""
-            self.ui.field(f"{key} value", (self.right - 190, y + 2, 190, 22), text, enter, ink)
+        text, default = (
+            "" if v is None else v if isinstance(v, str) else value_text(v) for v in (value, usual)
+        )
+        self.words(
+            key,
+            label,
+            text,
+            lambda typed: action(parse_value(typed) if typed.strip() else None),
+            default,
+        )
 
 
 @contextlib.contextmanager
@@ -205,7 +209,7 @@ def short(value: float) -> str:
     return f"{value:.0f}" if 100 <= abs(value) < 1e6 else f"{value:.3g}"
 
 
-def _number(text: str) -> float:
+def number_in(text: str) -> float:
     try:
         value = float(text.replace(",", "."))
     except ValueError:

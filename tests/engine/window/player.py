@@ -97,6 +97,12 @@ class Player:
 
     def type(self, key, text):
         self.click(f"{key} value")
+        self.enter(text)
+
+    def enter(self, text):
+        """Type over what the line that has the keyboard holds."""
+        self.settle()
+        self.press("backspace")
         self.post(pygame.TEXTINPUT, text=text)
         self.press("return")
 

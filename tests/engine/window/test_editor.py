@@ -16,6 +16,7 @@ from tests.engine.window.player import Player
 @pytest.fixture
 def editor(player):
     player.press("e")
+    player.click("tool Wall")
     return player
 
 
@@ -44,7 +45,7 @@ def edit_in_every_way(editor):
         ("Erase", [(10, 7)]),
         ("Erase", [(2.5, 1.5)]),
         ("Erase", [(19.8, 5)]),
-        ("Crowd", [(14, 8), (16, 8), (18, 8)]),
+        ("People", [(14, 8), (16, 8), (18, 8)]),
     ]:
         editor.click(f"tool {tool}")
         editor.stroke(*points)
@@ -68,7 +69,7 @@ def test_every_edit_can_be_undone_and_redone(editor):
 def test_a_saved_or_restarted_scene_has_the_edits(editor, tmp_path):
     list(edit_in_every_way(editor))
     edited = world(editor.sim)
-    editor.click("save")
+    editor.click("save", "answer Save")
     assert world(Simulation.load(tmp_path / "scene-edited.toml")) == edited
     editor.press(".", "r")
     assert world(editor.sim) == edited
@@ -76,12 +77,18 @@ def test_a_saved_or_restarted_scene_has_the_edits(editor, tmp_path):
     assert editor.sim.count == 10
 
 
-def test_saving_says_that_somebody_is_walled_in(editor):
-    corners = [(3, 7), (5, 7), (5, 9), (3, 9), (3, 7)]
-    for wall in pairwise(corners):
-        editor.stroke(*wall)
-    editor.click("save")
-    assert "walled in" in editor.said
+def test_whoever_is_walled_in_is_marked_and_the_saved_scene_opens_in_the_editor(editor, tmp_path):
+    for corner in [(3, 7), (5, 7), (5, 9), (3, 9), (3, 7)]:
+        editor.stroke(corner)
+    editor.press("ctrl+s", "return")
+    for player in (editor, None):
+        player = player or Player(tmp_path / "scene-edited.toml")
+        [(text, shape)] = player.screen.edit_panel.flaws
+        assert text.startswith("1 agent can reach no exit") and shape.bounds == (4, 8, 4, 8)
+        assert player.screen.editing and player.session.paused
+    player.click("tool Floor")
+    player.stroke((3.5, 6.5), (4.5, 7.5))
+    assert not player.screen.edit_panel.flaws
 
 
 def test_the_tools_options(editor):
@@ -89,7 +96,7 @@ def test_the_tools_options(editor):
     editor.stroke((10.03, 2.03), (10.03, 8))
     assert editor.sim.floor.thin_walls[0] == pytest.approx([10.03, 2.03, 10.03, 8], abs=0.025)
     assert editor.sim.floor.thin_walls[0, 0] != 10
-    editor.click("tool Crowd", "crowd opinion east")
+    editor.click("tool People", "crowd opinion east")
     editor.type("brush", "2")
     editor.type("group size", "3")
     editor.stroke((3, 3))
@@ -99,7 +106,7 @@ def test_the_tools_options(editor):
     editor.type("weight", "7")
     editor.stroke((4, 8), (8, 5))
     assert (editor.sim.ties.weight[editor.sim.ties.live()[0]] == 7).sum() == 2
-    editor.click("open east", "tool Move")
+    editor.click("open east", "tool Select")
     assert editor.sim.open.tolist() == [True, False]
     editor.stroke((4, 8), (5, 9))
     assert editor.sim[Position][2] == pytest.approx((5, 9), abs=0.05)
@@ -161,7 +168,7 @@ def test_edits_that_a_rewind_gives_up_are_announced_and_can_be_had_back(editor):
     editor.stroke((2, 2), (2, 4))
     editor.press(",", "ctrl+z")
     assert "lies ahead on the timeline" in editor.said
-    editor.press("a")
+    editor.press("e", "a")
     assert "Undo has them" in editor.said and not len(editor.sim.floor.thin_walls)
     editor.press("ctrl+z")
     assert len(editor.sim.floor.thin_walls) == 2 and editor.screen.editor.unsaved
@@ -184,17 +191,30 @@ def test_a_moment_is_saved_as_it_stands(editor, tmp_path):
     assert len(saved.ties.live()[0]) == 10
 
 
-def test_saving_never_touches_the_old_file(room, tmp_path):
+def test_a_file_is_replaced_only_when_the_player_says_so(room, tmp_path):
     (tmp_path / "mine").mkdir()
-    write_scene(room, file := tmp_path / "mine" / "hall.toml")
+    write_scene(room, file := tmp_path / "mine" / "hall.toml", "Measured in May")
     text, player = file.read_text(), Player(file)
     player.press("e")
+    player.click("tool Wall")
     player.stroke((10, 2), (10, 8))
-    player.press("ctrl+s", "ctrl+s")
-    assert file.read_text() == text
-    assert {f.stem for f in file.parent.iterdir()} == {"hall", "hall-edited", "hall-edited-2"}
-    player.press("escape", "escape")
-    assert not player.app.running
+    player.press("ctrl+s", "escape", "ctrl+shift+s")
+    player.enter("hall")
+    assert file.read_text() == text and "there already" in player.app.dialog.error
+    player.enter("大厅 2")
+    copy = file.with_name("大厅 2.toml")
+    assert copy.read_text().startswith("# Measured in May")
+    assert file.read_text() == text and player.title.startswith("groupforce: 大厅 2")
+    player.stroke((2, 2), (2, 4))
+    player.press("ctrl+s")
+    assert len(Simulation.load(copy).floor.thin_walls) == 2
+    copy.write_text(text)  # by another program
+    player.press("ctrl+s")
+    assert copy.read_text() == text
+    player.click("answer Replace")
+    assert len(Simulation.load(copy).floor.thin_walls) == 2
+    player.press("m")
+    assert player.screen.groups["Your recent files"] == [str(copy), str(file)]
 
 
 @pytest.mark.parametrize(
@@ -208,7 +228,7 @@ def test_unsaved_work_is_asked_about(editor, tmp_path, answer, running, files):
         assert editor.sim.scene.name == "scene"
     editor.post(pygame.QUIT)
     editor.settle()
-    editor.click(f"answer {answer}")
+    editor.click(f"answer {answer}", *["answer Save"] * (answer == "Save"))
     assert (editor.app.running, len(list(tmp_path.glob("*.toml")))) == (running, files)
 
 
@@ -232,9 +252,9 @@ def test_a_bare_plan_opens_in_the_editor_and_becomes_a_scene(player, tmp_path):
     player.stroke((8, 2), (9, 4))
     player.click("tool Erase")
     player.stroke((4.5, 2.5))
-    player.click("tool Crowd")
+    player.click("tool People")
     player.stroke((3, 3))
-    player.press("ctrl+s")
+    player.press("ctrl+s", "return")
     saved = Simulation.load(tmp_path / "plan-edited.toml")
     assert saved.floor.walkable.area == 54
     assert saved.run()["left"] == player.sim.count > 0

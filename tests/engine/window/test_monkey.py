@@ -11,9 +11,10 @@ from engine.window.keys import BINDINGS
 from tests.building import by_entity
 from tests.engine.window.player import Player
 
-SELDOM = ("menu", "leave", "screenshot", "restart", "reseed")  # only by their buttons, if at all
+SELDOM = ("menu", "leave", "screenshot", "restart", "reseed", "new", "open", "save", "save_as")
 KEYS = [b.keys[0] for name, b in BINDINGS.items() if name not in SELDOM]
 KEYS += [*"123456789", "e", "e", "space", "n"]
+SHUNNED = {"menu", "screenshot", "save", "save as", "tool Picture", "seeds", "report", "film"}
 SIZES = [(1, 1), (3, 700), (900, 2), (400, 300), (640, 300), *[(960, 540)] * 9]
 TEXTS = ["0", "1", "-1", "1e9", "0.5", "x", "", "1e-9", "é"]
 OPEN_PLANE = {"agents": [{"position": [1e6, -1e6]}, {"position": [1e6 + 1, -1e6]}]}
@@ -36,7 +37,7 @@ def monkey(player, seed, events):
             player.key(dice.choice(KEYS), dice.choice([pygame.KEYDOWN] * 2 + [pygame.KEYUP]))
         elif roll < 0.8:
             at, button = pixel(), dice.choice([1] * 8 + [2, 3])
-            if roll < 0.58 and (keys := sorted(set(widgets) - {"menu", "screenshot"})):
+            if roll < 0.58 and (keys := sorted(set(widgets) - SHUNNED)):
                 at = widgets[dice.choice(keys)].area.center
             elif roll < 0.68 and hasattr(player.screen, "session") and player.sim.count:
                 at = player.agent(int(dice.choice(player.sim.entities)))
@@ -80,22 +81,21 @@ def edit_at_random(player, seed, edits):
             player.press(dice.choice(["ctrl+z"] * 3 + ["ctrl+y", "[", "]", ",", "space", "g", "r"]))
             player.play(0.2)
         else:
-            tools = ["Wall", "Block", "Floor", "Exit", "Crowd", "Tie", "Tie", "Erase", "Erase"]
+            tools = ["Wall", "Block", "Floor", "Exit", "People", "Tie", "Tie", "Erase", "Erase"]
+            tools += ["Select", "Select", "Crowd", "Source", "Line", "Area"]
             player.click(f"tool {(tool := dice.choice(tools))}")
             start = place()
             player.stroke(start, place() if tool == "Tie" else np.add(start, (1, 0.7)))
-        if player.app.dialog:
-            assert "exit" in player.app.dialog.text  # somebody has been walled in
-            player.press("escape")
+        assert player.app.dialog is None
         assert player.session.fault is None
 
 
 def test_random_edits_undos_and_rewinds_leave_a_scene_that_loads(player):
     edit_at_random(player, 1, 50)
     check(player)
-    file = player.screen.editor.next_file()
-    player.press("ctrl+s")
-    assert Simulation.load(file).count
+    file = player.screen.editor.file.fresh_path()
+    player.press("ctrl+s", "return")
+    assert Player(file).sim.count
 
 
 def check(player):

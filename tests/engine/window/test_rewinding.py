@@ -65,6 +65,7 @@ def test_the_logged_actions_repeat_a_played_run(player, room):
     play_with_actions(player)
     player.stroke(player.sim[Position][0], (6, 8))
     player.press("e")
+    player.click("tool Wall")
     player.stroke((10, 2), (10, 6))
     player.play(0.5)
     again = Simulation.load(room)

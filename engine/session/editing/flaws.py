@@ -1,0 +1,31 @@
+"""What is wrong with a scene that is being edited, and where."""
+
+from typing import NamedTuple
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from engine.base.errors import plural
+from engine.core.warnings import scene_warnings
+from engine.ecs.components import Position
+from engine.session.editing.editor import Editor
+from engine.session.editing.things import Things
+
+
+class Flaw(NamedTuple):
+    text: str
+    shape: BaseGeometry | None  # on the storey that is being edited
+
+
+def flaws_of(editor: Editor, things: Things) -> list[Flaw]:
+    sim, flaws = editor.session.sim, []
+    if (trapped := ~sim.stage.has_way_out(sim[Position])).any():
+        text = (
+            f"{plural(int(trapped.sum()), 'agent')} can reach no exit; open a door or add an exit"
+        )
+        flaws.append(Flaw(text, shapely.MultiPoint(sim[Position][trapped])))
+    for path, text in (*editor.flaws, *scene_warnings(sim.state)):
+        if path[0] != "agents":
+            thing = things.all.get(path[:2])
+            flaws.append(Flaw(text, thing.shape if thing else None))
+    return flaws

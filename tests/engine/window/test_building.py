@@ -1,0 +1,176 @@
+"""Building a scene with the mouse: things, their forms, polygons and a picture to trace."""
+
+import tomllib
+
+import numpy as np
+import pygame
+import pytest
+import shapely
+from PIL import Image, ImageDraw
+
+from engine import Drive, Simulation
+from engine.session.editing.things import MODELS, shape_keys
+from tests.building import two_door_room
+from tests.engine.window.player import Player
+
+THINGS = {
+    "crowds": [{"count": 6, "area": [2, 1, 5, 3]}],
+    "sources": [{"area": [2, 7, 4, 9], "rate": 1}],
+    "lines": [{"name": "gate", "line": [7, 6, 7, 9]}],
+    "areas": [{"name": "queue", "area": "POLYGON ((9 6, 12 6, 9 9, 9 6))"}],
+    "places": [{"name": "desk", "area": [14, 7, 16, 9]}],
+    "doors": [{"name": "hatch", "line": [8, 1, 8, 3]}],
+    "zones": [{"area": [14, 1, 16, 3], "speed_factor": 0.5}],
+    "agents": [{"name": "ann", "position": [11, 4]}],
+    "floor": {"walkable": [0, 0, 20, 10], "walls": [[6, 4, 9, 4]], "obstacles": [[11, 1, 12, 2]]},
+}
+
+
+def editing(scene):
+    player = Player(scene)
+    player.session.paused = True
+    if not player.screen.editing:
+        player.press("e")
+    return player
+
+
+def data(player):
+    return player.screen.editor.data
+
+
+def test_each_thing_can_be_selected_moved_and_erased():
+    player = editing(two_door_room(**THINGS))
+    things = [thing for thing in player.screen.editor.things.all.values() if not thing.is_outline]
+    assert len(things) == 12
+    for thing in things:
+        x, y = thing.shape.point_on_surface().coords[0]
+        if thing.label in ("line", "door", "wall"):
+            x, y = thing.shape.centroid.coords[0]
+        before = data(player)
+        player.stroke((x, y), (x, y + 0.6))
+        moved = player.screen.editor.selected
+        assert moved.path == thing.path
+        assert moved.corners.mean(0) - thing.corners.mean(0) == pytest.approx([0, 0.6])
+        player.press("delete")
+        assert len(player.screen.editor.things.all) == 12
+        player.press("ctrl+z", "ctrl+z")
+        assert data(player) == before
+
+
+def test_a_line_that_is_stretched_counts_all_who_pass():
+    lines = [{"name": "gate", "line": [3, 4.8, 3, 5.2]}]
+    player = editing(
+        two_door_room(crowds=[{"count": 9, "area": [4, 2, 5, 8], "opinion": "west"}], lines=lines)
+    )
+    player.stroke((3, 5))
+    player.stroke((3, 5.2), (3, 10))
+    player.stroke((3, 4.8), (3, 0))
+    assert data(player)["lines"][0]["line"] == [3, 0, 3, 10]
+    assert player.sim.run()["metrics"]["line_count.gate"] == 9
+
+
+def test_forms_have_every_key_of_the_schema():
+    player = editing(two_door_room(**THINGS))
+    player.screen.edit_panel.properties.everything = True
+    player.resize((1280, 3000))
+    for array in [*THINGS.keys() - {"floor"}, "choices"]:
+        player.screen.editor.selection = array, 0
+        player.settle()
+        shown = {key.split()[1] for key in player.app.ui.shown if key.startswith("key ")}
+        assert shown >= {*MODELS[array].model_fields, *shape_keys(array)} - {"at", "storey"}
+
+
+def test_a_form_changes_the_scene_and_refuses_what_will_not_do():
+    player = editing(two_door_room(**THINGS | {"defaults": {"opinion": "west"}}))
+    player.stroke((3.5, 2))
+    player.type("key count", "4")
+    player.type("key speed", "{ uniform = [2, 2.1] }")
+    assert (player.sim[Drive.speed] >= 2).sum() == 4 == player.sim.count - 1
+    before = data(player)
+    for key, text, words in [("count", "many", "whole number"), ("speed", "-1", "too small")]:
+        player.type(f"key {key}", text)
+        assert words in player.said and data(player) is before
+    player.type("key speed", "")
+    assert "speed" not in data(player)["crowds"][0]
+    player.type("key count", "500")
+    [(text, shape)] = player.screen.edit_panel.flaws
+    assert "has room for about" in text and shape.bounds == (2, 1, 5, 3)
+    player.type("key count", "4")
+    player.stroke((0.2, 5))
+    player.type("key name", "front door")
+    assert player.sim.choices[0] == data(player)["defaults"]["opinion"] == "front door"
+
+
+def test_polygons_snap_and_can_be_mended_or_given_up():
+    player = editing({})
+    for corner in [
+        (2.04, 2),
+        (12, 2.1),
+        (12.1, 6),
+        (20, 14),
+        None,
+        (7, 6.1),
+        (6.9, 11),
+        (2.1, 11.1),
+    ]:
+        player.stroke(corner) if corner else player.press("backspace")
+    player.stroke((2.1, 2.05))
+    wanted = shapely.Polygon([(2, 2), (12, 2), (12, 6), (7, 6), (7, 11), (2, 11)])
+    assert player.sim.floor.walkable.equals(wanted)
+    player.click("tool Block")
+    for corner in [(3, 3), (5, 5), (5, 3), (3, 5)]:
+        player.stroke(corner)
+    player.press("return")
+    assert "crosses itself" in player.said
+    player.stroke((3, 3))
+    player.press("escape")
+    assert player.screen.editing and not player.screen.tool.corners
+    player.click("tool Wall")
+    player.stroke((4.4, 2.1), (4.5, 5))
+    assert data(player)["floor"]["walls"] == [[4.4, 2, 4.4, 5]]
+
+
+def test_an_empty_scene_takes_a_solid_block_and_keeps_a_group(tmp_path):
+    player = editing({})
+    player.click("tool Block")
+    player.stroke((4, 4), (8, 8))
+    assert player.sim.floor.contains([(6, 6), (10, 6)]).tolist() == [False, True]
+    player.point(player.pixel((14, 6)))
+    player.press("g", "ctrl+s", "return")
+    saved = Simulation.load(tmp_path / "scene-edited.toml")
+    assert (saved.count, len(saved.ties.live()[0])) == (4, 3)
+    player.press("escape", "g", "ctrl+s")
+    assert "added outside the editor are not in it" in player.said
+
+
+def test_a_picture_is_scaled_by_two_points_and_found_again(tmp_path):
+    plan = Image.new("RGB", (400, 200), "white")
+    ImageDraw.Draw(plan).rectangle((100, 50, 300, 150), fill="black")
+    plan.save(tmp_path / "plan.png")
+    (tmp_path / "torn.png").write_text("not a picture")
+    (tmp_path / "scenes").mkdir()
+    player = editing({})
+    player.click("tool Picture", "file torn.png")
+    assert "cannot be read as a picture" in player.app.dialog.error
+    player.click("file plan.png")
+
+    def inked():
+        """The box round the picture's dark part, on the floor."""
+        player.point((0, 0))
+        player.settle()
+        painter = player.screen.viewport.painter
+        pixels = pygame.surfarray.array3d(painter.canvas.surface)[:, :-40].min(axis=2) > 110
+        xs, ys = (np.flatnonzero(pixels.sum(axis) > 60) for axis in (1, 0))
+        return np.array([painter.camera.to_floor(at) for at in [(xs[0], ys[-1]), (xs[-1], ys[0])]])
+
+    (x0, y0), (x1, _) = inked()
+    player.stroke((x0, y0))
+    player.stroke((x1, y0))
+    player.enter("8,5")
+    assert np.ptp(box := inked(), axis=0) == pytest.approx([8.5, 4.25], abs=0.1)
+    player.press("ctrl+s")
+    player.enter("scenes/house")
+    [picture] = tomllib.loads((tmp_path / "scenes/house.toml").read_text())["view"]["pictures"]
+    assert picture["file"] == "../plan.png"
+    player = editing(tmp_path / "scenes/house.toml")
+    assert inked() == pytest.approx(box, abs=0.1)
