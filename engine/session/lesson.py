@@ -60,10 +60,9 @@ class Lesson:
 
     def _can_read(self, control: ControlSpec) -> bool:
         try:
-            self.value(control)
+            return self.value(control) is not None or not control.key
         except InputError:
             return False
-        return True
 
     def _read(self, key: str) -> Any:
         sim, (kind, *item, last) = self.session.sim, key.split(".") if "." in key else ("", key)

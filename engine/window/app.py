@@ -88,7 +88,7 @@ def _read_trajectories(files: Sequence[str]) -> "Playback":
 def _new_scene() -> "Scene":
     from engine.scene.scene import Scene
 
-    return Scene({"format": 1}, "new")
+    return Scene({"format": 1, "defaults": {"opinion": "nearest"}}, "new")
 
 
 def _read_scene(files: Sequence[str]) -> "Scene":

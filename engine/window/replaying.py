@@ -10,6 +10,7 @@ from engine.window.commands import Command
 from engine.window.controls import ARROWS
 from engine.window.panels import Panel
 from engine.window.panels.agent import AgentPanel
+from engine.window.panels.card_text import draw_notes
 from engine.window.panels.view import ViewPanel
 from engine.window.shell import Shell
 from engine.window.ui.form import Form
@@ -70,6 +71,7 @@ class SourcePanel(Panel):
             form.fact("player's actions", f"{len(run.actions):,}")
             if run.mods:
                 form.note(f"Made with {', '.join(str(mod.name) for mod in run.mods)}.")
+        draw_notes(form, list(source.notes))
         if sim.comparison:
             form.heading("The rings")
             form.note(sim.comparison.source.path.name, THEME.text)

@@ -7,7 +7,7 @@ from engine.scene.scene import Scene
 from engine.scene.validation import Problem
 
 _OF_LAYOUT = ("crowds", "sources")  # as a whole: no room, or no way out
-_ONLY_WARNINGS = ("dt", "choices")  # loading lists these beside its problems
+_ONLY_WARNINGS = ("dt", "choices", "card")  # loading lists these beside its problems
 
 
 class UnfinishedScene(Scene):

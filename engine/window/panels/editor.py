@@ -169,7 +169,9 @@ class EditorPanel(Panel):
         if tool is self.people:
             brush = partial(options.set, "brush", 0.3, 20)
             form.number("brush", "brush, m", options.brush, (0.5, 6), brush)
-            labels = {"": "As the scene"} | {name: f"For {name}" for name in sim.choices}
+            labels = {"": "As the scene", "nearest": "Nearest exit"} | {
+                name: f"For {name}" for name in sim.choices
+            }
             choose = partial(setattr, options, "opinion")
             form.chips("crowd opinion", labels, options.opinion, choose)
         elif isinstance(tool, TieTool):

@@ -70,7 +70,7 @@ class PeopleTool(EditTool):
             return data
         if data.get("matrices"):  # they have a row for each agent
             data = self.editor.people.spelled_out(data)
-        keys = {"opinion": options.opinion} if options.opinion in sim.choices else {}
+        keys = {"opinion": options.opinion} if options.opinion in (*sim.choices, "nearest") else {}
         names = self.editor.people.new_names(data)
         agents = [
             {"name": next(names), "position": at} | keys for at in spots[:count].round(3).tolist()

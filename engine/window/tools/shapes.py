@@ -158,7 +158,9 @@ class TableTool(ShapeTool):
         keys, size = {self.key: shape}, round(self.options.group_size)
         if self.array == "crowds":
             keys["count"] = max(round(parse_area(shape).area * CROWD_DENSITY / size), 1) * size
-        if self.array in ("crowds", "sources") and size > 1:
-            keys["group_size"] = size
+        if self.array in ("crowds", "sources"):
+            keys |= {"group_size": size} if size > 1 else {}
+            if "opinion" not in self.session.sim.scene.spec.defaults:
+                keys["opinion"] = "nearest"
         change = partial(tables.add_table, array=self.array, storey=self.editor.storey, keys=keys)
         self.editor.add(change, self.array)

@@ -174,3 +174,20 @@ def test_a_picture_is_scaled_by_two_points_and_found_again(tmp_path):
     assert picture["file"] == "../plan.png"
     player = editing(tmp_path / "scenes/house.toml")
     assert inked() == pytest.approx(box, abs=0.1)
+
+
+def test_a_new_scene_takes_people_before_it_has_an_exit():
+    player = Player()
+    player.app.open_menu()
+    player.settle()
+    player.click("new")
+    for tool, box in [
+        ("Floor", (2, 2, 20, 9)),
+        ("Crowd", (4, 4, 6, 7)),
+        ("Exit", (2, 2, 3, 4)),
+        ("Exit", (19, 2, 20, 4)),
+    ]:
+        player.click(f"tool {tool}")
+        player.stroke(box[:2], box[2:])
+    player.press("r")
+    assert player.sim.run()["exits"] == {"exit 1": 3, "exit 2": 0}
