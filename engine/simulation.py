@@ -229,9 +229,9 @@ class Simulation:
         """
         return self._settled(editing.spawn_crowd(self.state, count, around, keys))
 
-    def spawn_from(self, newcomers: Newcomers, count: int) -> Ints:
-        """Add up to `count` agents as one of the scene's own crowds or sources describes them."""
-        return self._settled(add_crowd(self.state, newcomers, count, need_way_out=False))
+    def spawn_from(self, newcomers: Newcomers, groups: int | Ints) -> Ints:
+        """Add so many agents, or groups of those sizes, of one of the scene's crowds or sources."""
+        return self._settled(add_crowd(self.state, newcomers, groups, need_way_out=False))
 
     def remove(self, entities: ArrayLike) -> None:
         """Delete agents, as `esper.delete_entity` does. They do not count as having left."""

@@ -30,7 +30,7 @@ def run(args: argparse.Namespace) -> int:
     counts = {"agents": sim.count, "ties": len(sim.ties.live()[0]), "choices": len(sim.choices)}
     counts |= {"sources": len(spec.sources), "walls": len(sim.floor.segments)}
     for source in spec.sources:  # the longest stable dt depends on who is there
-        sim.spawn_from(source, source.group_size)
+        sim.spawn_from(source, source.group_sizes(10, sim.random("check")))
     sim.scene.refuse(scene_warnings(sim.state))
     require_parts(sim, args)
     print(f"{sim.scene.path or sim.scene.name}: no problems; {counted(counts)}")

@@ -24,12 +24,16 @@ def find_spots(
     stage: Stage,
     area: BaseGeometry,
     radii: Floats,
-    group_size: int,
+    group_size: int | Ints,
     taken: Floats,
     random: np.random.Generator,
     need_way_out: bool = True,
 ) -> Floats:
-    """A spot in `area` for each radius, or for as many as fit. `taken` has rows (x, y, radius)."""
+    """A spot in `area` for each radius, or for as many as fit. `taken` has rows (x, y, radius).
+
+    `group_size` is that of all groups, or of each body's.
+    """
+    sizes = np.full(len(radii), group_size, np.int64)
     floor = stage.floor
     ground = area
     if floor.walkable is not None and not floor.walkable.contains(area):
@@ -46,7 +50,7 @@ def find_spots(
     # No packing beats the hexagonal one, so there is no use in trying more than this.
     radii = radii[: int(ground.buffer(radii.max(), 1).area / (3.4 * radii.min() ** 2)) + 1]
 
-    def settle(candidates: Floats, together: int) -> Floats:
+    def settle(candidates: Floats, together: Ints) -> Floats:
         if need_way_out and len(candidates):
             candidates = candidates[stage.has_way_out(candidates)]
             if not len(candidates):
@@ -59,11 +63,11 @@ def find_spots(
         return bodies[len(taken) : end, :2]
 
     for tries in (2, 12) if len(radii) > 20_000 else (3, 60):
-        spots = settle(_scattered(ground, tries * len(radii) + 30, random), group_size)
+        spots = settle(_scattered(ground, tries * len(radii) + 30, random), sizes)
         if len(spots) == len(radii):
             return spots
-    if len(radii) > group_size:  # random packing jams at about half of what rows can hold
-        return max(spots, settle(_in_rows(floor, ground, radii), 1), key=len)
+    if len(radii) > sizes[0]:  # random packing jams at about half of what rows can hold
+        return max(spots, settle(_in_rows(floor, ground, radii), np.ones_like(sizes)), key=len)
     return spots
 
 
@@ -142,7 +146,7 @@ def _settle(
     bodies: Floats,
     first: int,
     candidates: Floats,
-    group_size: int,
+    sizes: Ints,
     darts: Floats,
     outline: Floats,
     walls: Walls,
@@ -155,15 +159,16 @@ def _settle(
     while buckets < 2 * len(bodies):
         buckets *= 2
     newest, older = np.full(buckets, -1, np.int32), np.empty(len(bodies), np.int32)
-    candidate = dart = 0
+    candidate = dart = leader = size = 0
     for i in range(len(bodies)):
-        leader = i - (i - first) % group_size
+        if i >= max(first, leader + size):
+            leader, size = i, sizes[i - first]
         tries, placed = 0, i < first
         while not placed:
             tries += 1
             if i > leader and tries <= FOLLOWER_TRIES:
                 dart = (dart + 1) % len(darts)
-                reach = (0.6 + 0.03 * tries) * math.sqrt(group_size * darts[dart, 0]) * 0.6
+                reach = (0.6 + 0.03 * tries) * math.sqrt(size * darts[dart, 0]) * 0.6
                 turn = 2 * math.pi * darts[dart, 1]
                 step = (cell + reach) * Vec(math.cos(turn), math.sin(turn))
                 spot = at(bodies, leader) + step

@@ -12,7 +12,7 @@ from engine.core.agent_keys import AgentKeys
 from engine.ecs.components import Body, Choice, Group, Opinion, Position
 from engine.ecs.world import World
 
-Recipe = tuple[slice, dict[str, Any]]  # which of the newcomers get which agent keys
+Recipe = tuple[slice | Ints, dict[str, Any]]  # which of the newcomers get which agent keys
 
 
 class Departure(NamedTuple):

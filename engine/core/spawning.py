@@ -69,32 +69,37 @@ def key_problems(state: State) -> Iterator[Problem]:
 def add_crowd(
     state: State,
     crowd: Newcomers,
-    count: int,
+    groups: int | Ints,
     area: BaseGeometry | None = None,
     need_way_out: bool = True,
 ) -> Ints:
-    """Spawn up to `count` of a crowd, in whole groups, as far as there is room."""
-    population, size = state.population, crowd.group_size
+    """Spawn that many agents, or groups of those sizes, as far as whole groups have room."""
+    population = state.population
     area = area or crowd.area or state.stage.floor.walkable
     if area is None:
         raise InputError("an open plane has no bounds to fill; add area = [x0, y0, x1, y1]")
-    count = min(count, MOST_AGENTS - state.store.count)
+    count = min(int(np.sum(groups)), MOST_AGENTS - state.store.count)
+    if not isinstance(groups, np.ndarray):
+        groups = crowd.group_sizes(count, state.streams.use("group sizes"))
+    size = np.repeat(groups, groups)[:count]  # of each agent's group; the last may be cut short
+    leader = np.repeat(groups.cumsum() - groups, groups)[:count]
     defaults = state.scene.spec.defaults
     if PAST_CHOICES in crowd.keys:  # they give the opinion, so they outrank a default one
         defaults = {key: value for key, value in defaults.items() if key != "opinion"}
     recipes: list[Recipe] = [
         (slice(None), _sound(state, defaults | crowd.keys)),
-        (slice(None, None, size), _sound(state, crowd.leader)),
+        (np.unique(leader), _sound(state, crowd.leader)),
     ]
     radii = population.radii(count, recipes)
     random = state.streams.use("placement")
     spots = find_spots(state.stage, area, radii, size, population.bodies(), random, need_way_out)
-    placed = count if len(spots) == count else len(spots) - len(spots) % size
+    placed = count if len(spots) == count else int(leader[len(spots)])
     if not placed:
         return np.empty(0, np.int32)
+    recipes[1] = np.unique(leader[:placed]), recipes[1][1]
     entities = population.add(spots[:placed], radii[:placed], recipes, state.time)
-    if size > 1:
-        population.waiting.append(lambda: _tie_groups(state, entities, crowd))
+    if size.max() > 1:
+        population.waiting.append(lambda: _tie_groups(state, entities, leader[:placed], crowd))
     return entities
 
 
@@ -114,20 +119,15 @@ def _sound(state: State, table: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in table.items() if key not in bad}
 
 
-def _tie_groups(state: State, entities: Ints, crowd: Newcomers) -> None:
-    size = crowd.group_size
-    member = np.arange(len(entities))
-    rank = member % size
-    followers = member[rank > 0]
-    state.ties.add(
-        entities[followers], entities[followers - rank[followers]], **tie_values(crowd.tie)
-    )
+def _tie_groups(state: State, entities: Ints, leader: Ints, crowd: Newcomers) -> None:
+    member, values = np.arange(len(entities)), tie_values(crowd.tie)
+    follows = member != leader
+    state.ties.add(entities[follows], entities[leader[follows]], **values)
     if crowd.peer_weight:
-        own = np.repeat(member, size - 1)
-        other = own - rank[own] + np.tile(np.arange(1, size), len(member))
-        there = other < len(member)
-        values = tie_values(crowd.tie) | {"weight": crowd.peer_weight}
-        state.ties.add(entities[own[there]], entities[other[there]], **values)
+        followers = np.bincount(leader)[leader] - 1  # in each member's group
+        own = np.repeat(member, followers)
+        other = leader[own] + 1 + np.arange(len(own)) - (followers.cumsum() - followers)[own]
+        state.ties.add(entities[own], entities[other], **values | {"weight": crowd.peer_weight})
 
 
 def _add_named_agents(state: State) -> Iterator[Problem]:

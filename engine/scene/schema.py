@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, PlainValidator, model_validator
 from shapely.geometry.base import BaseGeometry
 
+from engine.base.arrays import Ints
 from engine.base.parameters import parse_number
 from engine.scene.distributions import draw
 from engine.scene.shapes import parse_area, parse_coordinates
@@ -38,6 +39,17 @@ def _parse_stay(value: Any) -> float | dict[str, Any]:
         return parse_number(value, 0, 1e9)
     draw(value, 1, np.random.default_rng(0), 0, 1e9)
     return value
+
+
+def _parse_group_size(value: Any) -> int | dict[str, Any]:
+    if isinstance(value, dict):
+        draw(value, 100, np.random.default_rng(0), 1, LARGEST_GROUP)
+        return value
+    if isinstance(value, list):
+        raise ValueError("a list is no size; for mixed groups write { one_of = [1, 2, 2, 3] }")
+    if not (size := parse_number(value, 1, LARGEST_GROUP)).is_integer():
+        raise ValueError(f"{value!r} is not a whole number; round it")
+    return int(size)
 
 
 Area = Annotated[BaseGeometry, PlainValidator(parse_area)]
@@ -245,10 +257,17 @@ class Newcomers(ItemWithAgentKeys):
 
     name: Name | None = None
     area: Area | None = None
-    group_size: int = Field(1, ge=1, le=LARGEST_GROUP)
+    group_size: Annotated[int | dict[str, Any], PlainValidator(_parse_group_size)] = 1
     tie: TieValues = TieValues()  # from each follower to the leader
     peer_weight: Size = 0  # from each member to each follower
     leader: dict[str, Any] = {}  # agent keys for the leaders alone
+
+    def group_sizes(self, count: int, random: np.random.Generator) -> Ints:
+        """The sizes of as many groups as it takes to hold `count` agents."""
+        if isinstance(self.group_size, int):
+            return np.full(-(-count // self.group_size), self.group_size)
+        sizes = draw(self.group_size, count, random, 1, LARGEST_GROUP).round().astype(int)
+        return sizes[sizes.cumsum() - sizes < count]
 
 
 class CrowdSpec(Newcomers):

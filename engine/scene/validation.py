@@ -4,10 +4,19 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple, get_args
 
+import numpy as np
 from pydantic import BaseModel, ValidationError
 
 from engine.base.errors import suggest
-from engine.scene.schema import MOST_AGENTS, MOST_OPINIONS, MOST_TIES, FloorSpec, SceneSpec
+from engine.scene.schema import (
+    LARGEST_GROUP,
+    MOST_AGENTS,
+    MOST_OPINIONS,
+    MOST_TIES,
+    CrowdSpec,
+    FloorSpec,
+    SceneSpec,
+)
 
 KeyPath = tuple[str | int, ...]
 MOST_ERRORS = 1000  # that are put into words
@@ -180,10 +189,7 @@ def _tie_problems(data: dict[str, Any]) -> Iterator[Problem]:
 def size_problems(spec: SceneSpec) -> Iterator[Problem]:
     """The limits on the whole population. Past them, nobody is spawned."""
     agents = len(spec.agents) + sum(crowd.count for crowd in spec.crowds)
-    ties = len(spec.ties) + sum(
-        crowd.count * (crowd.group_size - 1 if crowd.peer_weight else crowd.group_size > 1)
-        for crowd in spec.crowds
-    )
+    ties = len(spec.ties) + sum(map(_ties_within, spec.crowds))
     for count, limit, what in (
         (agents, MOST_AGENTS, "agents"),
         (agents * len(spec.choices), MOST_OPINIONS, "opinions (agents x choices)"),
@@ -192,6 +198,15 @@ def size_problems(spec: SceneSpec) -> Iterator[Problem]:
         if count > limit:
             text = f"there are {count:,} {what}, and the limit is {limit:,}; use fewer"
             yield Problem(("crowds",) if spec.crowds else ("agents",), text)
+
+
+def _ties_within(crowd: CrowdSpec) -> int:
+    """About how many ties its groups have."""
+    if crowd.group_size == 1:
+        return 0
+    sizes = crowd.group_sizes(10 * LARGEST_GROUP, np.random.default_rng(0))
+    ties = (sizes - 1) @ (sizes if crowd.peer_weight else np.ones_like(sizes))
+    return crowd.count * int(ties) // int(sizes.sum())
 
 
 def written_tables(data: dict[str, Any], array: str) -> list[tuple[int, dict[str, Any]]]:

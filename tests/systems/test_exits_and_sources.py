@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from engine import Body, Choice, Drive, Position, Simulation, Velocity
+from engine import Body, Choice, Drive, Group, Position, Simulation, Velocity
 from tests.building import two_door_room
 
 
@@ -84,3 +84,22 @@ def test_an_edited_delay_counts_from_now():
     sim.step(100)
     sim.edit(int(sim.entities[0]), delay=5)
     assert sim[Drive.delay].tolist() == [6]
+
+
+def test_a_source_of_mixed_groups_keeps_its_rate_and_its_count():
+    source = {"area": [2, 2, 18, 8], "rate": 10, "count": 41, "delay": 99}
+    sim = Simulation.load(two_door_room(sources=[source | {"group_size": {"one_of": [1, 4]}}]))
+    sim.step(200)
+    assert 20 <= sim.count < 20 + 4
+    sim.step(300)
+    sizes = np.unique(sim[Group.party], return_counts=True)[1]
+    assert sim.count == 41 and set(sizes[:-1]) == {1, 4}
+
+
+def test_a_large_group_that_waits_for_room_is_not_passed_over():
+    source = {"area": [9, 4, 10, 5], "rate": 50, "group_size": {"one_of": [1, 4]}}
+    sim = Simulation.load(two_door_room(sources=[source], defaults={"opinion": "east"}))
+    sim.step(3000)
+    parties = [*sim[Group.party], *(left.party for left in sim.departures)]
+    sizes = np.unique(parties, return_counts=True)[1]
+    assert len(sizes) > 15 and (sizes == 4).mean() > 0.3

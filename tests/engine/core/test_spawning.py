@@ -115,3 +115,30 @@ def test_mistakes_in_a_file_get_their_lines_and_the_nearest_names(tmp_path):
         f"{file}, line 7: agents.1.sped: unknown key; did you mean 'speed'?",
         f"{file}, line 9: systems.decision.rule: 'stiky' is not an option; did you mean 'sticky'?",
     ]
+
+
+def test_group_sizes_follow_their_distribution_and_each_group_has_its_leader():
+    sim = crowd(group_size={"one_of": [1, 2, 2, 5]}, leader={"speed": 0.5}, peer_weight=1)
+    leaders, sizes = np.unique(sim[Group.party], return_counts=True)
+    counts = np.bincount(sizes[:-1])
+    assert sim.count == 1000 and not counts[3:5].any()
+    assert stats.chisquare(counts[[1, 2, 5]], counts.sum() * np.array([1, 2, 1]) / 4).pvalue > 0.001
+    assert np.array_equal(sim.entities[sim[Drive.speed] == 0.5], leaders)
+    _, own, other = sim.ties.live()
+    assert len(own) == sizes @ (sizes - 1)
+    assert np.hypot(*(sim[Position][own] - sim[Position][other]).T).max() < 4
+
+
+@pytest.mark.parametrize(
+    ("size", "message"),
+    [
+        ([1, 2], "one_of"),
+        (2.5, "not a whole number"),
+        (0, "1"),
+        ({"one_of": [0, 2]}, "1"),
+        ({"on_of": [1, 2]}, "did you mean 'one_of'"),
+    ],
+)
+def test_a_bad_group_size_is_refused_with_its_place(size, message):
+    with pytest.raises(InputError, match=f"crowds.0.group_size: .*{message}"):
+        crowd(group_size=size)
