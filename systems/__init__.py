@@ -1,6 +1,7 @@
 """The built-in systems. They reach the engine as any mod does, through `setup`."""
 
 from engine import Simulation
+from systems.bands import Bands
 from systems.census import Census
 from systems.contact import Contact
 from systems.decision import Decision
@@ -16,6 +17,7 @@ from systems.integrate import Integrate
 from systems.measures import Measures
 from systems.nearest_exit import NearestExit
 from systems.opinion_update import OpinionUpdate
+from systems.pace import Pace
 from systems.perception import Perception
 from systems.render import add_rendering
 from systems.self_repulsion import SelfRepulsion
@@ -25,11 +27,13 @@ from systems.tie_update import TieUpdate
 
 def setup(sim: Simulation) -> None:
     sim.add_system(Perception(), phase="perceive")
+    sim.add_system(Bands(), phase="think")
     sim.add_system(NearestExit(), phase="think")
     sim.add_system(OpinionUpdate(), phase="think")
     sim.add_system(TieUpdate(), phase="think")
     sim.add_system(Decision(), phase="decide")
     sim.add_system(Guidance(), phase="decide")
+    sim.add_system(Pace(), phase="decide")
     sim.add_system(Headway(), phase="force")
     sim.add_system(DrivingForce(), phase="force")
     sim.add_system(GroupForce(), phase="force")

@@ -52,7 +52,8 @@ class Census(System):
 
     @metric("mean distance from an agent to one that it has a tie to", unit="m")
     def tie_length(self, sim: Simulation) -> float:
-        _, own, other = sim.ties.live()
+        entry, own, other = sim.ties.live()
+        own, other = own[~sim.ties.remote[entry]], other[~sim.ties.remote[entry]]
         steps = sim.floor.offset(sim[Position].take(own, 0), sim[Position].take(other, 0))
         return _mean(_lengths(steps))
 

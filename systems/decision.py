@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
-from engine import Choice, Floats, Ints, Opinion, Parameter, Simulation, System, helper, kernel
-from engine import prange
-from engine.toolkit import Agents, Bools, Fields, Walls, agents_of, distance_at, fields_of, fits
-from engine.toolkit import place, walls_of
+from engine import Choice, Floats, Group, Ints, Opinion, Parameter, Simulation, System, helper
+from engine import kernel, prange
+from engine.toolkit import Bools, distances_of
+
+TRACE = 0.01  # of an opinion; so little may be hearsay, which the nearest exit outweighs
 
 
 class Decision(System):
@@ -16,63 +17,82 @@ class Decision(System):
     interval = Parameter(0.2, "time between decisions", unit="s", low=0, usual=(0, 5))
     rule = Parameter(
         "sticky",
-        "change as rarely as the opinion allows, or draw afresh each time as the paper does",
+        "change as rarely as the opinion allows, or draw afresh each time",
         options=("sticky", "redraw"),
     )
-    commit_distance = Parameter(
-        4.0, "an exit this near is taken, unless ruled out", unit="m", low=0, usual=(0, 12)
+    hold_distance = Parameter(
+        4.0, "this near to its exit, an agent keeps to it", unit="m", low=0, usual=(0, 12)
     )
+    commit_distance = Parameter(
+        0.0, "any exit this near is taken, unless ruled out", unit="m", low=0, usual=(0, 12)
+    )
+    follow = Parameter(True, "take the head's choice at its exit, or with the guide out of sight")
 
     def process(self, sim: Simulation) -> None:
-        self._decide(sim, np.arange(sim.count, dtype=np.int32), self.rule == "sticky")
+        self._decide(sim, np.arange(sim.count, dtype=np.int32), newcomers=False)
 
     def on_spawn(self, sim: Simulation, entities: Ints) -> None:
-        self._decide(sim, sim.rows(entities), sticky=True)
+        self._decide(sim, sim.rows(entities), newcomers=True)
 
-    def _decide(self, sim: Simulation, rows: Ints, sticky: bool) -> None:
-        choice = sim[Choice]
-        before, odds = choice[rows], np.empty((len(rows), len(sim.open)))
-        agents, walls, opinion = agents_of(sim), walls_of(sim), sim[Opinion]
-        for fields in fields_of(sim):
-            _weigh_choices(odds, rows, agents, opinion, sim.open, fields, walls, self.settings)
+    def _decide(self, sim: Simulation, rows: Ints, newcomers: bool) -> None:
+        choice, distances = sim[Choice], distances_of(sim, rows)
+        before, odds = choice[rows], np.empty_like(distances)
+        _weigh_choices(odds, rows, distances, sim[Opinion], self.commit_distance)
         dice = sim.random("decision").random((len(rows), 2))
-        _draw(rows, odds, dice, sticky, sim[Choice.odds], choice)
+        _draw(rows, odds, dice, newcomers or self.rule == "sticky", sim[Choice.odds], choice)
+        if not newcomers:
+            _hold(choice, before, odds, distances, self.hold_distance)
+            if self._can_be_carried(sim):
+                heads, lost = sim.rows(sim[Group.head]), sim[Group.guide] < 0
+                _follow(choice, heads, lost, odds, distances, self.hold_distance)
         changed = rows[choice[rows] != before]
         if len(changed):
             sim.emit("decision", sim.entities[changed], choice[changed])
 
+    def _can_be_carried(self, sim: Simulation) -> bool:
+        """Following takes over where Eq. 8, 10 and 13 leave off, so it needs them."""
+        needed = ("group_force", "self_repulsion")
+        return self.follow and len(sim.ties.heeds) > 0 and all(map(sim.systems.is_on, needed))
+
 
 @kernel
 def _weigh_choices(
-    odds: Floats,
-    rows: Ints,
-    agents: Agents,
-    opinion: Floats,
-    is_open: Bools,
-    fields: Fields,
-    walls: Walls,
-    p: Decision,
+    odds: Floats, rows: Ints, distances: Floats, opinion: Floats, commit_distance: float
 ) -> None:
     """Each opinion cut down to what can be taken; all zeros if nothing can."""
     for k in prange(len(rows)):
-        i, total = rows[k], 0.0
-        if not fits(fields, agents.radius[i]):
-            continue
+        total = 0.0
         nearest, nearest_distance = -1, math.inf
-        committed, committed_distance = -1, p.commit_distance
-        for q in range(len(is_open)):
-            distance = math.inf
-            if is_open[q]:
-                distance = distance_at(fields, walls, q, place(agents, i))
-            odds[k, q] = max(opinion[i, q], 0.0) if distance < math.inf else 0.0
+        committed, committed_distance = -1, commit_distance
+        for q in range(odds.shape[1]):
+            distance = distances[k, q]
+            odds[k, q] = max(opinion[rows[k], q], 0.0) if distance < math.inf else 0.0
             total = total + odds[k, q]
             if distance < nearest_distance:
                 nearest, nearest_distance = q, distance
             if odds[k, q] > 0.0 and 0.0 <= distance < committed_distance:
                 committed, committed_distance = q, distance
-        certain = committed if total > 0.0 else nearest
-        for q in range(len(is_open)):
+        certain = committed if total > TRACE else nearest
+        for q in range(odds.shape[1]):
             odds[k, q] = odds[k, q] / total if certain < 0 and total > 0.0 else 1.0 * (q == certain)
+
+
+@kernel
+def _hold(choice: Ints, before: Ints, odds: Floats, distances: Floats, near: float) -> None:
+    for i, q in enumerate(before):
+        if q >= 0 and odds[i, q] > 0.0 and 0.0 <= distances[i, q] < near:
+            choice[i] = q
+
+
+@kernel
+def _follow(
+    choice: Ints, heads: Ints, lost: Bools, odds: Floats, distances: Floats, near: float
+) -> None:
+    """The opinion stays as it is, and a choice that it rules out is not taken."""
+    for i, head in enumerate(heads):
+        q = choice[head] if head >= 0 else -1
+        if q >= 0 and odds[i, q] > 0.0 and (lost[i] or 0.0 <= distances[head, q] < near):
+            choice[i] = q
 
 
 @helper

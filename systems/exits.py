@@ -4,12 +4,15 @@ from collections import Counter
 
 import numpy as np
 
-from engine import Choice, Floats, Ints, Opinion, Simulation, System, kernel, metric, prange
+from engine import Choice, Floats, Ints, Opinion, Parameter, Simulation, System, kernel, metric
+from engine import prange
 from engine.toolkit import Agents, Areas, Bools, agents_of, inside, pack_areas, place
 
 
 class Exits(System):
-    """An agent leaves when its centre enters an open exit that its opinion does not rule out."""
+    """An agent leaves when its centre enters the open exit that it has chosen."""
+
+    any_exit = Parameter(False, "also leave by any exit on the way that is not ruled out")
 
     transient = ("_stage", "_areas", "_timetable")
     _stage: object = None
@@ -24,7 +27,9 @@ class Exits(System):
         reached, agents = np.empty(sim.count, np.int32), agents_of(sim)
         if _find_leavers(reached, agents, sim[Opinion], sim[Choice], sim.open, self._areas):
             rows = np.flatnonzero(reached >= 0)
-            sim.leave(sim.entities[rows], reached[rows])
+            rows = rows[~self._passing(sim, rows, reached[rows])]
+            if len(rows):
+                sim.leave(sim.entities[rows], reached[rows])
 
     @metric("agents on the floor")
     def agents(self, sim: Simulation) -> float:
@@ -34,6 +39,16 @@ class Exits(System):
     def exit_counts(self, sim: Simulation) -> dict[str, int]:
         left = Counter(departure.exit for departure in sim.departures)
         return {choice.name: left[choice.name] for choice in sim.stage.choices if choice.exit}
+
+    def _passing(self, sim: Simulation, rows: Ints, reached: Ints) -> Bools:
+        """Who is on the way to another exit. A player or a mod may lead agents anywhere."""
+        chosen = sim[Choice][rows]
+        passing = chosen != reached
+        if passing.any():
+            passing &= not self.any_exit and sim.systems.is_on("guidance")
+            passing &= np.isin(chosen, list(sim.exits))
+            passing &= ~np.isin(sim.entities[rows], list(sim.steering))
+        return passing
 
     def _prepare(self, sim: Simulation) -> None:
         stage = self._stage = sim.stage

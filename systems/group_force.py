@@ -5,11 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from engine import Body, Floats, Ints, Parameter, Simulation, System, helper, kernel, prange
-from engine.toolkit import Agents, Links, Ties, Vec, add, agents_of, dot, entries, facing
-from engine.toolkit import relative_velocity, separation, sparse, strangers_of, ties_of
+from engine import Body, Choice, Drive, Floats, Ints, Parameter, Simulation, System, helper, kernel
+from engine import prange
+from engine.toolkit import Agents, Links, Ties, Vec, add, agents_of, at, dot, entries, facing
+from engine.toolkit import length, put, relative_velocity, separation, sparse, strangers_of, ties_of
+from engine.toolkit import unit
 
 LARGEST_EXPONENT = 200.0  # Eq. 11 gives a weak tie so short a range that exp would overflow
+YIELDING = 0.1  # s in which the force may bring an agent up to its own speed
 
 
 class GroupForce(System):
@@ -22,6 +25,8 @@ class GroupForce(System):
     damping = Parameter(160.0, "Eq. 10: gain on c_ij (v_j − v_i)", unit="kg/s", low=0)
     cap = Parameter(400.0, "most that one pair repels", unit="N", low=0)
     strangers = Parameter(False, "apply Eq. 11 to attended strangers too")
+    d0 = Parameter(0.75, "Eq. 11: desired distance; the paper has 1", unit="m", low=0, usual=(0, 3))
+    towing = Parameter(False, "let it move an agent faster than that can walk")
     k1 = Parameter(
         0.0, "Eq. 9: gain on the integral of d0 − d", unit="N/(m s)", low=0, usual=(0, 50)
     )
@@ -38,9 +43,13 @@ class GroupForce(System):
         self._remembers = integrating
         pull = _pull_by_pid if self.law == "pid" else _pull_exponentially
         force, agents, settings = sim.force("group_force"), agents_of(sim), self.settings
+        if not (len(sim.ties.heeds) or self.strangers):
+            return
         pull(force, agents, ties_of(sim), settings)
         if self.strangers:
             pull(force, agents, _as_ties(strangers_of(sim)), settings)
+        if not self.towing:
+            _spare_the_slow(force, agents, sim[Drive.speed], sim[Choice])
 
     def on_disable(self, sim: Simulation) -> None:
         sim.ties.integral[:] = 0.0
@@ -58,7 +67,7 @@ class GroupForce(System):
         for links, ties in tables[: 1 + self.strangers]:
             entry, own, other = links.live()
             acting = ties.attended[entry]
-            parts.append((_laws(entry[acting], ties), own[acting], other[acting]))
+            parts.append((_laws(entry[acting], ties, self.d0), own[acting], other[acting]))
         laws, own, other = (np.concatenate(part) for part in zip(*parts, strict=True))
         named = zip(("A", "B", "D0"), laws.T, strict=True)
         return {name: sparse(values, own, other, sim.count) for name, values in named}
@@ -72,7 +81,8 @@ def _as_ties(strangers: Links) -> Ties:
     """With no values of their own, and no memory."""
     share = strangers.share
     unset = np.full(len(share), np.nan)
-    return Ties(*strangers, share > 0, unset, unset, unset, unset, np.zeros(len(share)))
+    remote, integral = np.zeros(len(share), bool), np.zeros(len(share))
+    return Ties(*strangers, share > 0, remote, unset, unset, unset, unset, integral)
 
 
 @kernel
@@ -82,7 +92,7 @@ def _pull_exponentially(force: Floats, agents: Agents, ties: Ties, p: GroupForce
             j = ties.rows[k]
             if j >= 0 and ties.attended[k]:
                 d, n = separation(agents, i, j)
-                A, B, d0 = _law(ties, k)  # Eq. 11
+                A, B, d0 = _law(ties, k, p.d0)  # Eq. 11
                 push = min(_exponential(A, B, d0 - d), p.cap)  # Eq. 8
                 drag = p.damping * ties.share[k] * relative_velocity(agents, i, j)  # Eq. 10
                 add(force, i, _weight(p.anisotropy, agents, i, n) * push * n + drag)
@@ -96,20 +106,38 @@ def _pull_by_pid(force: Floats, agents: Agents, ties: Ties, p: GroupForce) -> No
             j = ties.rows[k]
             if j >= 0 and ties.attended[k]:
                 d, n = separation(agents, i, j)
-                gap, rate = _law(ties, k)[2] - d, dot(relative_velocity(agents, i, j), n)
+                gap, rate = _law(ties, k, p.d0)[2] - d, dot(relative_velocity(agents, i, j), n)
                 ties.integral[k] = min(max(ties.integral[k] + gap * agents.dt, -limit), limit)
                 push = min(p.k1 * ties.integral[k] + p.k2 * gap + p.k3 * rate, p.cap)  # Eq. 9
                 add(force, i, _weight(p.anisotropy, agents, i, n) * push * n)
 
 
+@kernel
+def _spare_the_slow(force: Floats, agents: Agents, speed: Floats, choice: Ints) -> None:
+    for i in prange(len(force)):
+        if speed[i] > 0.0 and choice[i] >= 0:  # the rest do not walk, and are carried
+            put(force, i, _within_speed(at(force, i), agents, i, speed[i]))
+
+
 @helper
-def _law(ties: Ties, k: int) -> tuple[float, float, float]:
+def _within_speed(f: Vec, agents: Agents, i: int, v0: float) -> Vec:
+    """The force, less what would take the agent past v0."""
+    if dot(f, f) == 0.0:
+        return f
+    v = at(agents.velocity, i)
+    forwards = unit(v + agents.dt / agents.mass[i] * f)
+    most = agents.mass[i] * max(v0 - length(v), 0.0) / max(YIELDING, agents.dt)
+    return f - max(dot(f, forwards) - most, 0.0) * forwards
+
+
+@helper
+def _law(ties: Ties, k: int, usual_d0: float) -> tuple[float, float, float]:
     """A tie's own A, B and d0, or else those of Eq. 11."""
     c, A, B, d0 = ties.share[k], ties.A[k], ties.B[k], ties.d0[k]
     return (
         100.0 * c if math.isnan(A) else A,
         0.001 + 10.0 * c if math.isnan(B) else B,
-        1.0 if math.isnan(d0) else d0,
+        usual_d0 if math.isnan(d0) else d0,
     )
 
 
@@ -128,10 +156,10 @@ def _weight(anisotropy: float, agents: Agents, i: int, n: Vec) -> float:
 
 
 @kernel
-def _laws(wanted: Ints, ties: Ties) -> Floats:
+def _laws(wanted: Ints, ties: Ties, usual_d0: float) -> Floats:
     laws = np.empty((len(wanted), 3))
     for k in range(len(wanted)):
-        laws[k, 0], laws[k, 1], laws[k, 2] = _law(ties, wanted[k])
+        laws[k, 0], laws[k, 1], laws[k, 2] = _law(ties, wanted[k], usual_d0)
     return laws
 
 

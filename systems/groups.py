@@ -38,4 +38,5 @@ def _moves_by_own_will(sim: Simulation) -> Bools:
     will, pull = (np.sqrt(np.einsum("ij,ij->i", f, f)) for f in (drive + cancelled, group))
     # In steady walking the two balance, and whether the agent mostly heeds itself decides.
     balanced = (np.abs(will - pull) < BALANCE) & (pull > 0)
-    return np.where(balanced, sim[Opinion.self_share] >= 0.5, will >= pull)
+    willing = sim[Group.agrees] & (sim[Group.immersion] < 0.5)
+    return np.where(balanced, willing | (sim[Opinion.self_share] >= 0.5), will >= pull)

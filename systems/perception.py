@@ -5,14 +5,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine import Column, Floats, InputError, Ints, Opinion, Parameter, Senses, Simulation, System
-from engine import helper, kernel, prange
-from engine.toolkit import BATCHES, Agents, Grid, Links, Ties, Vec, Walls, agents_of, at, attend
-from engine.toolkit import batch_rows, bundle, clearance, collect, columns_of, dot, entries, facing
-from engine.toolkit import grid_of, in_sight, length, offset, offset_to, place, put, sparse
-from engine.toolkit import strangers_of, ties_of, walls_of
+from engine import Column, Drive, Floats, InputError, Ints, Opinion, Parameter, Senses, Simulation
+from engine import System, helper, kernel, prange
+from engine.toolkit import BATCHES, Agents, Bools, Grid, Links, Ties, Vec, Walls, agents_of, at
+from engine.toolkit import attend, batch_rows, bundle, clearance, collect, columns_of, dot, entries
+from engine.toolkit import facing, grid_of, horizon, in_sight, length, offset, offset_to, place, put
+from engine.toolkit import sparse, strangers_of, ties_of, walls_of
 
 MOST_ATTENDED = 100_000_000  # agents times attention; each takes 16 bytes
+WIDE = 5.0  # m; a search goes wider only where the walls let one see that far
 
 
 @bundle
@@ -33,6 +34,7 @@ class Perception(System):
     attention = Parameter(8, "strangers attended to", low=0, high=1000, usual=(0, 30), whole=True)
     stranger_weight = Parameter(0.02, "s_ij for a stranger", low=0, high=1e9, usual=(0, 1))
     confidence = Parameter(1.0, "widest gap in opinion that still sways; 1 is any", low=0, high=1)
+    conviction = Parameter(True, "under way, the surer an agent is, the fewer strangers sway it")
 
     search_radius = Column(2.0)  # what was enough last time; it changes the cost, not the result
 
@@ -49,7 +51,7 @@ class Perception(System):
         _see_strangers(seen, agents, views, ties, grid, walls, sim[self.search_radius])
         attend(sim, seen)
         opinion = columns_of(sim, Opinion)
-        _weigh(opinion.self_share, opinion, ties, strangers_of(sim), self.settings)
+        _weigh(opinion.self_share, opinion, ties, strangers_of(sim), self._firm(sim), self.settings)
 
     def on_disable(self, sim: Simulation) -> None:
         sim.ties.attended[:] = sim.ties.share[:] = strangers_of(sim).spans[:] = False
@@ -60,6 +62,14 @@ class Perception(System):
         views = self._views(sim)
         i, j, steps, _ = sim.neighbours(views.reach.max(initial=0), in_sight=True)
         return sparse(_in_views(i, steps, views), i, j, sim.count)
+
+    def _firm(self, sim: Simulation) -> Bools:
+        """Those who are under way, and so hold to their opinion."""
+        if not self.conviction or len(sim.choices) < 2:
+            return np.zeros(sim.count, bool)
+        drive = columns_of(sim, Drive)
+        free = (drive.delay <= sim.time + sim.dt / 2) & (drive.pace > 0)
+        return free & (drive.speed > 0) & np.logical_or(*drive.direction.T)
 
     def _views(self, sim: Simulation) -> Views:
         views = Views(np.empty(sim.count), np.zeros((sim.count, 2)), np.zeros(sim.count))
@@ -98,7 +108,7 @@ def _see_ties(position: Floats, agents: Agents, views: Views, ties: Ties, walls:
     for i in prange(len(position)):
         for k in entries(ties, i):
             ties.attended[k] = False
-            if ties.rows[k] >= 0:
+            if ties.rows[k] >= 0 and not ties.remote[k]:
                 step = offset(agents, i, ties.rows[k])
                 seen = _in_view(views, i, step) and in_sight(walls, place(agents, i), step)
                 ties.attended[k] = seen
@@ -113,20 +123,22 @@ def _see_strangers(
     for batch in prange(BATCHES):
         slots, squares = np.empty(len(seen) + 1, np.int32), np.empty(len(seen) + 1)
         for i in batch_rows(batch, len(seen)):
-            here, radius, count = place(agents, i), min(enough[i], views.reach[i]), 0
-            clear = clearance(walls, here)
+            here, reach, count = place(agents, i), views.reach[i], 0
+            radius, clear = min(enough[i], reach), clearance(walls, here)
             while most:
-                count = 0
-                for k in range(collect(grid, i, here, radius, slots)):
+                count, near = 0, collect(grid, i, here, radius, slots)
+                for k in range(near):
                     slot, step = slots[k], offset_to(grid, slots[k], here)
                     if _in_view(views, i, step) and (radius < clear or in_sight(walls, here, step)):
                         slots[count], squares[count] = slot, dot(step, step)
                         count += not _is_tied(ties, i, grid.rows[slot])
-                if count >= most or not radius < views.reach[i]:
+                if count < most and WIDE < radius < reach:
+                    reach = min(reach, horizon(walls, here, radius))
+                if count >= most or not radius < reach or near == len(seen) - 1:
                     break
-                radius = min(1.4 * radius, views.reach[i])
+                radius = min(1.4 * radius, reach)
             farthest = math.sqrt(_keep_nearest(slots, squares, count, most))
-            enough[i] = 0.1 + 1.05 * (farthest if count >= most else radius)
+            enough[i] = 0.1 + 1.05 * farthest if count >= most else 0.1 + min(radius, reach)
             for k in range(most):
                 seen[i, k] = grid.rows[slots[k]] if k < count else -1
 
@@ -155,17 +167,19 @@ def _keep_nearest(slots: Ints, squares: Floats, count: int, most: int) -> float:
 
 @kernel
 def _weigh(
-    self_share: Floats, opinion: Opinion, ties: Ties, strangers: Links, p: Perception
+    self_share: Floats, opinion: Opinion, ties: Ties, strangers: Links, firm: Bools, p: Perception
 ) -> None:
     """c_ij = φ_ij s_ij / Σ_k φ_ik s_ik (Eq. 6)."""
     for i in prange(len(self_share)):
         total = own = max(opinion.self_weight[i], 1e-12)
         for k in entries(ties, i):
-            heard = ties.attended[k] and _sways(opinion.shares, i, ties.rows[k], p.confidence)
+            reached = ties.attended[k] or (ties.remote[k] and ties.rows[k] >= 0)
+            heard = reached and _sways(opinion.shares, i, ties.rows[k], p.confidence)
             ties.share[k] = ties.weight[k] if heard else 0.0
             total = total + ties.share[k]
+        bound = min(p.confidence, _doubt(opinion.shares, i) if firm[i] else 1.0)
         for k in entries(strangers, i):
-            heard = _sways(opinion.shares, i, strangers.rows[k], p.confidence)
+            heard = _sways(opinion.shares, i, strangers.rows[k], bound)
             strangers.share[k] = p.stranger_weight if heard else 0.0
             total = total + strangers.share[k]
         self_share[i] = own / total
@@ -173,6 +187,15 @@ def _weigh(
             ties.share[k] /= total
         for k in entries(strangers, i):
             strangers.share[k] /= total
+
+
+@helper
+def _doubt(opinion: Floats, i: int) -> float:
+    """2 (1 − max p): 1 for one who is torn between two choices, and 0 for one who is sure."""
+    most = 0.0
+    for q in range(opinion.shape[1]):
+        most = max(most, opinion[i, q])
+    return 2.0 * (1.0 - most) + 1e-9  # two who agree may differ by rounding
 
 
 @helper

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from engine import Column, Floats, Group, Opinion, Parameter, Simulation, System, kernel, prange
-from engine.toolkit import add, at
+from engine import Column, Floats, Group, Opinion, Parameter, Simulation, System, helper, kernel
+from engine import prange
+from engine.toolkit import Ties, add, at, columns_of, entries, ties_of
 
 
 class SelfRepulsion(System):
@@ -13,6 +14,7 @@ class SelfRepulsion(System):
 
     law = Parameter("immersion", "Eq. 13, or Eq. 12", options=("immersion", "exponential"))
     least_drive = Parameter(0.0, "share of the drive that is never cancelled", low=0, high=1)
+    agreement = Parameter(True, "Eq. 13: one who goes its group's way counts its ties as itself")
     limited = Parameter(True, "Eq. 12 cancels no more than the drive")
 
     A_ii = Column(50.0, "strength in Eq. 12", key="A_ii", unit="N/m", low=0, high=1e9)
@@ -23,7 +25,8 @@ class SelfRepulsion(System):
         drive, immersion = sim.force("driving_force"), sim[Group.immersion]
         force = sim.force("self_repulsion")
         if self.law == "immersion":
-            _immerse(sim[Opinion.self_share], drive, 1.0 - self.least_drive, immersion, force)
+            group, ties = columns_of(sim, Group), ties_of(sim)
+            _immerse(force, drive, sim[Opinion.self_share], group, ties, self.settings)
         else:
             share = self._exponential_share(sim, drive)
             force -= share[:, None] * drive
@@ -44,8 +47,21 @@ class SelfRepulsion(System):
 
 @kernel
 def _immerse(
-    self_share: Floats, drive: Floats, most: float, immersion: Floats, force: Floats
+    force: Floats, drive: Floats, self_share: Floats, group: Group, ties: Ties, p: SelfRepulsion
 ) -> None:
-    for i in prange(len(self_share)):
-        immersion[i] = most * (1.0 - math.exp(1.0 - 1.0 / self_share[i]))
-        add(force, i, -immersion[i] * at(drive, i))  # Eq. 13
+    for i in prange(len(force)):
+        c = _own_will(self_share[i], ties, i, p.agreement and group.agrees[i])
+        group.immersion[i] = (1.0 - p.least_drive) * (1.0 - math.exp(1.0 - 1.0 / c))
+        add(force, i, -group.immersion[i] * at(drive, i))  # Eq. 13
+
+
+@helper
+def _own_will(c_ii: float, ties: Ties, i: int, agrees: bool) -> float:
+    """The c_ii of Eq. 13. Remote ties are left out, since they could not carry the agent."""
+    own, present = c_ii, 1.0
+    for k in entries(ties, i):
+        if ties.remote[k]:
+            present -= ties.share[k]
+        elif agrees:
+            own += ties.share[k]
+    return own / max(present, own)

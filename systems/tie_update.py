@@ -7,7 +7,7 @@ import numpy as np
 from engine import Floats, Ints, Parameter, Simulation, System
 from engine.toolkit import sparse
 
-USUAL_DISTANCE = 1.0  # m; Eq. 11's d0, for a tie that has none of its own
+PRINTED_D0 = 1.0  # m; Eq. 11's
 
 
 class TieUpdate(System):
@@ -31,7 +31,9 @@ class TieUpdate(System):
         if gossip:
             partner = _pick_partners(influence, sim.random("tie_update").random(sim.count))
             influence = _with_one_partner(influence, partner)
-        sim.ties.d0[np.isnan(sim.ties.d0)] = USUAL_DISTANCE
+        sim.ties.d0[np.isnan(sim.ties.d0)] = getattr(
+            sim.systems.get("group_force"), "d0", PRINTED_D0
+        )
         everyone = np.arange(sim.count)
         rows, columns = np.concatenate([own, everyone]), np.concatenate([other, everyone])
         for name in ("A", "B", "d0"):

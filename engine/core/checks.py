@@ -22,6 +22,7 @@ _TIE_RANGES = {  # low, high, and whether NaN stands for "not set"
     "A": (0, 1e9, True),
     "B": (1e-6, 1e9, True),
     "d0": (0, 1e9, True),
+    "remote": (0, 1, False),
     "attended": (0, 1, False),
     "share": (0, 1e9, False),
 }

@@ -27,6 +27,7 @@ from engine.scene.validation import Problem, valid_keys, written_tables
 from engine.space.floor import as_points
 
 _LAW = ("A", "B", "d0")
+_VALUES = ("weight", "remote", *_LAW)
 
 
 def populate(state: State) -> Iterator[Problem]:
@@ -105,7 +106,7 @@ def add_crowd(
 
 def tie_values(tie: TieValues) -> dict[str, float]:
     law = {name: np.nan if getattr(tie, name) is None else getattr(tie, name) for name in _LAW}
-    return {"weight": tie.weight} | law
+    return {"weight": tie.weight, "remote": tie.remote} | law
 
 
 def _about(kind: str, newcomers: Newcomers, error: InputError) -> str:
@@ -162,7 +163,7 @@ def _add_named_agents(state: State) -> Iterator[Problem]:
     }
     if ties:
         own, other = np.array(list(ties), np.int32).T
-        state.ties.add(own, other, **{n: [t[n] for t in ties.values()] for n in ("weight", *_LAW)})
+        state.ties.add(own, other, **{n: [t[n] for t in ties.values()] for n in _VALUES})
 
 
 def _diagonals(matrices: dict[str, list[list[float]]], k: int) -> dict[str, float]:

@@ -48,7 +48,7 @@ def write_influence(matrix: Any, ties: Ties, strangers: Strangers) -> None:
     )
     ties.share[:] = 0
     ties.share[entry[tie]] = share[tied]
-    ties.attended[:] = ties.share > 0
+    ties.attended[:] = (ties.share > 0) & ~ties.remote
     rest = own != other
     rest[tied] = False
     strangers.pack(own[rest], {"heeds": store[store.entity][other[rest]], "share": share[rest]})

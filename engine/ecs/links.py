@@ -109,28 +109,30 @@ class Ties(Links):
     """The social network, with one array for each value of a tie.
 
     `weight` is s_ij. `A`, `B` and `d0` are NaN where the tie has none of its own. `attended` is the
-    present att_ij and `share` the present c_ij. `integral` is the memory of a PID law.
+    present att_ij and `share` the present c_ij. `integral` is the memory of a PID law. A
+    `remote` tie always has its share, and is never attended.
     """
 
     span = Column(0, width=2, dtype="i4")
-    entries = ("heeds", "weight", "A", "B", "d0", "attended", "share", "integral")
+    entries = ("heeds", "weight", "A", "B", "d0", "remote", "attended", "share", "integral")
     integral: Floats
-    weight, A, B, d0, attended, share = map(_watched, entries[1:-1])
+    weight, A, B, d0, remote, attended, share = map(_watched, entries[1:-1])
 
     def __init__(self, store: Store) -> None:
         super().__init__(store)
         vars(self).update({name: np.empty(0) for name in self.entries[1:]})
-        vars(self)["attended"] = np.empty(0, bool)
+        vars(self).update(remote=np.empty(0, bool), attended=np.empty(0, bool))
 
     def add(self, agents: Ints, heeded: Ints, **values: ArrayLike) -> None:
         """Tie each agent to the entity beside it, in place of any tie that it had to that one."""
         own, other = self.store.rows(agents), self.store.rows(heeded)
-        unset = {"A": np.nan, "B": np.nan, "d0": np.nan, "attended": 0, "share": 0, "integral": 0}
+        unset = dict.fromkeys(self.entries, 0) | dict.fromkeys(("A", "B", "d0"), np.nan)
         wanted = (own >= 0) & (other >= 0) & (own != other)
         own, other = own[wanted], other[wanted]
         given: dict[str, Any] = unset | values | {"heeds": heeded}
         new = {name: np.broadcast_to(given[name], agents.shape)[wanted] for name in self.entries}
-        self._join_parties(own, other)
+        near = np.logical_not(new["remote"])
+        self._join_parties(own[near], other[near])
         if np.all(own[:-1] <= own[1:]) and not np.diff(self.spans[own]).any():
             self._append(own, new)
             return

@@ -58,6 +58,10 @@ class Schedule(Mapping[str, Any]):
             raise InputError(self.fate(name))
         raise InputError(f"there is no system '{name}'; {suggest(name, self)}")
 
+    def is_on(self, name: str) -> bool:
+        """Whether a system of that name is there and enabled."""
+        return any(slot.name == name and slot.system.enabled for slot in self.slots)
+
     def fate(self, name: str) -> str:
         """What became of a system that has been retired."""
         if heir := self.retired[name].heir:

@@ -237,6 +237,7 @@ class TieValues(Item):
     A: Size | None = None
     B: Length | None = None
     d0: Size | None = None
+    remote: bool = False
 
 
 class TieSpec(TieValues):

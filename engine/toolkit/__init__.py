@@ -15,6 +15,7 @@ from engine.ecs.links import lowest_linked
 from engine.space.fields import Fields, direction_at, distance_at, fits
 from engine.space.fields.rerouting import RouteMesh, Solving
 from engine.space.geometry import AT_REST, LEAP, Areas, inside, pack_areas
+from engine.space.horizon import horizon
 from engine.space.neighbours import BATCHES, Grid, batch_rows, collect, offset_to
 from engine.space.walls import REACH, Walls, clearance, from_nearest_wall, from_wall, in_sight
 from engine.space.walls import is_exposed, wall_crossed, walls_near

@@ -29,6 +29,7 @@ class Ties(NamedTuple):
     rows: Ints
     share: Floats
     attended: Bools
+    remote: Bools
     weight: Floats
     A: Floats
     B: Floats

@@ -32,7 +32,14 @@ def test_every_preset_plays(preset):
 def test_the_paper_preset_is_the_equations_as_printed():
     sim = Simulation.load("leader_and_followers", overrides={"preset": "paper"})
     printed = {
-        "decision.rule": "redraw",
+        "perception.conviction": False,
+        "decision.follow": False,
+        "decision.hold_distance": 0,
+        "pace.enabled": False,
+        "group_force.d0": 1,
+        "group_force.towing": True,
+        "self_repulsion.agreement": False,
+        "exits.any_exit": True,
         "decision.commit_distance": 0,
         "headway.enabled": False,
         "group_force.strangers": True,

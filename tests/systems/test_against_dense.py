@@ -46,6 +46,7 @@ class RandomCase:
         law = {"A": self.A, "B": self.B, "d0": self.d0}
         periodic = {"walkable": [0, 0, 12, 12], "wrap": "xy"}
         return {
+            "preset": "paper_groups",
             "dt": DT,
             "floor": periodic if self.period else {"walls": self.walls.tolist()},
             "choices": [

@@ -60,3 +60,33 @@ def test_a_near_exit_is_taken_unless_it_is_ruled_out(x, opinion, taken):
     sim = Simulation.load(scene, overrides={"systems.decision.commit_distance": 4})
     sim.step()
     assert sim[Choice][0] == taken
+
+
+@pytest.mark.parametrize(("x", "held"), [(3, True), (6, False)])
+def test_near_its_exit_an_agent_keeps_to_it(x, held):
+    sim = Simulation.load(two_door_room(agents=[{"position": [x, 5], "opinion": "west"}]))
+    sim[Opinion] = [1e-9, 1 - 1e-9]
+    sim.step()
+    assert sim[Choice][0] == (0 if held else 1)
+
+
+def test_a_trace_of_hearsay_does_not_outweigh_the_nearest_exit():
+    scene = two_door_room(agents=[{"position": [6, 5], "opinion": [0, 1e-4, 1]}])
+    scene["choices"] = [*scene["choices"], {"name": "shut", "exit": [6, 9, 8, 10], "open": False}]
+    assert Simulation.load(scene)[Choice][0] == 0
+
+
+@pytest.mark.parametrize("share", [0.05, 0.4])
+def test_about_as_many_take_a_door_on_the_way_as_the_opinion_says(share):
+    scene = {
+        "dt": 0.02,
+        "floor": {"walkable": [0, 0, 60, 3]},
+        "choices": [
+            {"name": "side", "exit": [45, 0, 46, 3]},
+            {"name": "end", "exit": [59, 0, 60, 3]},
+        ],
+        "crowds": [{"count": 100, "area": [0, 0, 40, 3], "opinion": [share, 1 - share]}],
+    }
+    summary = Simulation.load(scene).run()
+    assert summary["left"] == 100
+    assert summary["exits"]["side"] == pytest.approx(100 * share, abs=30 * share**0.5)

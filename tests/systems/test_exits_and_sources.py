@@ -103,3 +103,22 @@ def test_a_large_group_that_waits_for_room_is_not_passed_over():
     parties = [*sim[Group.party], *(left.party for left in sim.departures)]
     sizes = np.unique(parties, return_counts=True)[1]
     assert len(sizes) > 15 and (sizes == 4).mean() > 0.3
+
+
+@pytest.mark.parametrize(
+    ("overrides", "steered", "leaves"),
+    [
+        ({}, False, False),
+        ({}, True, True),
+        ({"systems.exits.any_exit": True}, False, True),
+        ({"systems.guidance.enabled": False}, False, True),
+        ({"choices.east": {"name": "east", "direction": [-1, 0]}}, False, True),
+    ],
+)
+def test_only_those_bound_for_another_exit_pass_one_by(overrides, steered, leaves):
+    scene = two_door_room(agents=[{"position": [0.3, 5], "choice": "east"}])
+    sim = Simulation.load(scene, overrides=overrides)
+    if steered:
+        sim.act("steer", entity=sim.entities[0], direction=[0, 1])
+    sim.step()
+    assert sim.count == (not leaves)

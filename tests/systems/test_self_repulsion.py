@@ -12,6 +12,7 @@ OWN_VALUES = [(20, 1, 1), (10, 2, 3), (300, 0.5, 1), (0, 1, 1)]  # A_ii, B_ii, d
 
 def standing(agents, ties=(), speed=1, **settings):
     scene = {
+        "preset": "paper_groups",
         "choices": EAST_WEST,
         "defaults": {"opinion": "east", "speed": speed, "mass": 80, "tau": 0.5},
         "agents": agents,

@@ -67,7 +67,7 @@ def test_sparse_tables_average_over_those_who_have_an_entry(seed, diagonal):
         np.testing.assert_allclose(table(sim, name), expected, rtol=1e-12)
 
 
-def test_values_from_eq_11_go_on_following_c_but_d0_starts_at_one_metre():
+def test_values_from_eq_11_go_on_following_c_but_d0_starts_at_the_usual_one():
     sim = network({"S": [[1, 1, 2], [0, 1, 1], [0, 0, 1]]}, diagonal=False)
     first, second, third = sim.entities.tolist()
     sim.tie(second, third, weight=1, A=30, d0=3)
@@ -75,7 +75,7 @@ def test_values_from_eq_11_go_on_following_c_but_d0_starts_at_one_metre():
     acting = sim.systems["group_force"].matrices(sim)
     assert acting["A"][0, 2] == pytest.approx(100 * 0.5)
     assert acting["A"][1, 2] == pytest.approx(30)
-    assert acting["D0"][sim.rows(first), 2] == pytest.approx((1 + 3) / 2)
+    assert acting["D0"][sim.rows(first), 2] == pytest.approx((0.75 + 3) / 2)
 
 
 def test_a_pair_that_gossips_settles_on_the_mean_and_keeps_its_strengths():

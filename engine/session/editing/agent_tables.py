@@ -37,6 +37,7 @@ class AgentTables:
         entry, own, other = sim.ties.live()
         self._ties = self._entities[own], self._entities[other]
         self._laws = {name: getattr(sim.ties, name)[entry] for name in ("weight", "A", "B", "d0")}
+        self._remote = sim.ties.remote[entry]
         sim.activate()
         self._extras = {
             key: _fields_of(kind)
@@ -57,6 +58,7 @@ class AgentTables:
         return [
             {"agent": self.names[own], "heeds": self.names[other]}
             | {key: _rounded(law[k]) for key, law in self._laws.items() if not math.isnan(law[k])}
+            | ({"remote": True} if self._remote[k] else {})
             for k, (own, other) in enumerate(np.column_stack(self._ties).tolist())
         ]
 

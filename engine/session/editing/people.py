@@ -120,6 +120,7 @@ class People:
         ends = zip(entry, sim.entities[own].tolist(), sim.entities[other].tolist(), strict=True)
         ties = [
             {"agent": names[a], "heeds": names[b], "weight": float(sim.ties.weight[k])}
+            | ({"remote": True} if sim.ties.remote[k] else {})
             for k, a, b in ends
             if entity in (a, b) and names.get(a) in known and names.get(b) in known
         ]

@@ -9,6 +9,7 @@ from engine.study.statistics import Estimate, share_of
 from engine.study.verify.findings import Finding, Outcome
 from engine.study.verify.paper.common import (
     COMPASS,
+    PRINTED,
     SIGMAS,
     THEORY,
     WALKING,
@@ -135,7 +136,12 @@ def _share_together(
 def _share_in_sight(pull: bool = True, groups: int = GROUPS // 4) -> Estimate:
     """Those that are still one social group after 150 s of walking east or west."""
     sim = Simulation.load(
-        {"duration": 150, "choices": COMPASS[:2], "crowds": _groups(groups, pull)}
+        {
+            "preset": PRINTED,
+            "duration": 150,
+            "choices": COMPASS[:2],
+            "crowds": _groups(groups, pull),
+        }
     )
     split = sim.run()["metrics"]["split_groups"]
     return share_of(round(groups * (1 - split)), groups)

@@ -12,6 +12,7 @@ from engine.study.verify.findings import Finding
 
 SIGMAS = 4  # standard errors; chance alone goes further once in 16,000 times
 ROUNDING = 1e-9
+PRINTED = "paper_groups"  # the preset of every case
 # How plots draw a closed form.
 THEORY: dict[str, Any] = {"color": "0.25", "linewidth": 1, "linestyle": "--"}
 COMPASS = [
@@ -28,7 +29,7 @@ WALKING: dict[str, Any] = {"decision": {}, "guidance": {}, "driving_force": {}, 
 
 def bare(systems: dict[str, Any], seed: int = 1, **scene: Any) -> Simulation:
     """A scene in which only those systems run, with those settings."""
-    sim = Simulation.load(scene | {"systems": systems}, seed)
+    sim = Simulation.load({"preset": PRINTED} | scene | {"systems": systems}, seed)
     for name in sim.systems.keys() - systems.keys() - {"census"}:
         sim.set(f"systems.{name}.enabled", False)
     return sim

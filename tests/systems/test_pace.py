@@ -1,0 +1,65 @@
+import numpy as np
+import pytest
+
+from engine import Drive, Position, Simulation, Velocity
+from tests.building import EAST_WEST
+
+
+def family(*members, weight=4, **overrides):
+    """The first leads. They stand side by side, and are bound east."""
+    agents = [{"name": str(k), "position": [0, 0.75 * k]} | own for k, own in enumerate(members)]
+    ties = [{"agent": str(k), "heeds": "0", "weight": weight} for k in range(1, len(members))]
+    scene = {"choices": EAST_WEST[:1], "agents": agents, "ties": ties, "dt": 0.02}
+    return Simulation.load(scene, overrides=overrides)
+
+
+def after(seconds, sim):
+    sim.step(round(seconds / sim.dt))
+    return sim
+
+
+@pytest.mark.parametrize(
+    ("speeds", "pace"),
+    [([1.5, 0.7], 0.7), ([0.8, 1.4, 1.7], 0.8), ([1.2] * 2, 1.2 * 0.94), ([1.2] * 6, 1.2 * 0.82)],
+)
+def test_a_band_keeps_to_its_slowest_and_is_slower_than_its_mean(speeds, pace):
+    sim = family(*({"speed": speed} for speed in speeds), **{"systems.pace.bend": 0})
+    assert after(25, sim)[Velocity][:, 0] == pytest.approx(pace, abs=0.01)
+
+
+@pytest.mark.parametrize("weight", [0.5, 4, 40])
+@pytest.mark.parametrize("overrides", [{}, {"systems.pace.enabled": False}])
+def test_nobody_is_moved_faster_than_they_can_walk(weight, overrides):
+    sim = family({"speed": 1.8}, {"speed": 0.5}, weight=weight, **overrides)
+    assert 0.49 < max(np.hypot(*after(0.1, sim)[Velocity][1]) for _ in range(60)) < 0.505
+
+
+def test_one_who_cannot_walk_is_carried():
+    assert after(10, family({}, {"speed": 0}))[Velocity][:, 0].min() > 1.2
+
+
+def test_one_behind_the_other_come_level():
+    sim = after(30, family({"position": [2.5, 0]}, {}))
+    assert np.ptp(sim[Position][:, 0]) < 0.2
+
+
+def test_the_middle_of_three_hangs_back():
+    left, middle, right = after(30, family({}, {}, {}))[Position][:, 0]
+    assert 0.05 < (left + right) / 2 - middle < 0.3
+
+
+@pytest.mark.parametrize(
+    ("delays", "start"), [([0, 5, 2], 5), ([6, 0, 0], 6), ([1, 500, 0], 9), ([12, 0, 0], 12)]
+)
+def test_a_band_sets_off_together_and_its_head_has_only_so_much_patience(delays, start):
+    sim = family(*({"delay": delay} for delay in delays), **{"systems.pace.patience": 8})
+    assert np.abs(after(start - 0.1, sim)[Position][:, 0]).max() < 0.01
+    assert after(2, sim)[Velocity][:, 0].min() > 1
+
+
+@pytest.mark.parametrize("system", ["pace", "bands", "group_force"])
+def test_without_it_or_the_group_force_everyone_has_their_own_pace(system):
+    sim = after(1, family({}, {"speed": 0.5}))
+    assert sim[Drive.pace].max() < 0.6
+    sim.set(f"systems.{system}.enabled", False)
+    assert np.isinf(after(0.5, sim)[Drive.pace]).all()
