@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from engine.ecs.components import Position as Position
     from engine.ecs.components import Senses as Senses
     from engine.ecs.components import Velocity as Velocity
+    from engine.ecs.goals import Goal as Goal
     from engine.ecs.system import System as System
     from engine.formats.trajectories import open_trajectories as open_trajectories
     from engine.record.recording import Recorder as Recorder
@@ -41,6 +42,7 @@ _HOMES = {
     "base.arrays": "Floats Ints",
     "ecs.columns": "Column Component",
     "ecs.components": "Body Choice Drive Group Opinion Position Senses Velocity",
+    "ecs.goals": "Goal",
     "base.kernel": "helper kernel prange",
     "base.parameters": "Parameter metric",
     "ecs.system": "System",

@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 from engine.base.arrays import Array, Bools, Floats, Ints
 from engine.base.errors import InputError
 from engine.base.parameters import Metric
-from engine.core import editing
+from engine.core import editing, sending
 from engine.core.actions import Action, act
 from engine.core.layer import Layer
 from engine.core.population import Departure
@@ -24,7 +24,6 @@ from engine.core.spawning import add_crowd
 from engine.core.stage import Stage
 from engine.core.state import KeyAction, KeyBinding, State
 from engine.ecs.columns import Column, Component
-from engine.ecs.components import Position
 from engine.ecs.influence import read_influence, write_influence
 from engine.ecs.store import Store
 from engine.mods.finding import Mod, ModSource
@@ -32,7 +31,7 @@ from engine.mods.loading import load, stage_for
 from engine.mods.registry import Registry
 from engine.scene.scene import Scene
 from engine.scene.schema import Newcomers
-from engine.space.floor import Floor
+from engine.space.floor import Floor, as_points
 from engine.space.neighbours import Pairs, find_pairs
 
 Value = TypeVar("Value")
@@ -62,6 +61,8 @@ class Simulation:
     departures: list[Departure] = _of_state("population.departures")
     stage: Stage = _of_state("stage")
     floor: Floor = _of_state("stage.floor")
+    levels: list[str] = _of_state("stage.floor.building.names")  # the storeys, then the stairs
+    points: Floats = _of_state("points")  # the agents, as the floor and the stage are asked
     choices: list[str] = _of_state("stage.names")  # of each column of the opinions
     resources: dict[str, Any] = _of_state("resources")
     steering: dict[int, tuple[float, float]] = _of_state("steering")
@@ -206,15 +207,38 @@ class Simulation:
 
     def neighbours(self, radius: float, *, in_sight: bool = False) -> Pairs:
         """All ordered pairs of rows closer than `radius`, if asked with no wall between."""
-        return find_pairs(self[Position], self.floor, float(radius), in_sight)
+        return find_pairs(self.points, self.floor, float(radius), in_sight)
 
-    def near(self, point: ArrayLike, radius: float, *, in_sight: bool = False) -> Ints:
-        """The rows within `radius` of a point, nearest first."""
-        distances = np.hypot(*self.floor.offset(point, self[Position]).T)
+    def near(
+        self, point: ArrayLike, radius: float, *, in_sight: bool = False, storey: str | None = None
+    ) -> Ints:
+        """The rows within `radius` of a point, or of a position on a storey, nearest first."""
+        points, building = self.points, self.floor.building
+        if storey is not None:
+            point = building.points(as_points(point), building.level(storey))
+        distances = np.hypot(*self.floor.offset(point, points).T)
         rows = np.flatnonzero(distances < radius)
-        if in_sight:
-            rows = rows[self.floor.sees(point, self[Position][rows])]
+        rows = rows[(self.floor.sees if in_sight else self.floor.meets)(point, points[rows])]
         return rows[np.argsort(distances[rows], kind="stable")]
+
+    @property
+    def doors(self) -> dict[str, bool]:
+        """Whether each door is open."""
+        return {door.name: door.name not in self.stage.shut for door in self.stage.doors}
+
+    def set_doors(self, opened: Mapping[str, bool]) -> None:
+        """Open or shut doors by their names, as in `{"gate": False}`."""
+        sending.set_doors(self.state, opened)
+
+    def send(
+        self, entity: Any, goal: Any, *, storey: str | None = None, stay: float | None = None
+    ) -> None:
+        """Give one agent or several a goal: a place's name, a point or another agent.
+
+        They stay for a place's own time, at a point until `None` takes the goal back, and with an
+        agent not at all; or else for `stay` seconds. Then they go on with their route or choice.
+        """
+        sending.send(self.state, entity, goal, storey, stay)
 
     # Coming and going. Called by a system, these take effect when it returns.
 

@@ -1,11 +1,14 @@
 """The built-in systems. They reach the engine as any mod does, through `setup`."""
 
 from engine import Simulation
+from systems.approach import Approach
 from systems.bands import Bands
 from systems.census import Census
 from systems.contact import Contact
 from systems.decision import Decision
+from systems.doors import Doors
 from systems.driving_force import DrivingForce
+from systems.errands import Errands
 from systems.exits import Exits
 from systems.external_field import ExternalField
 from systems.fluctuation import Fluctuation
@@ -19,9 +22,11 @@ from systems.nearest_exit import NearestExit
 from systems.opinion_update import OpinionUpdate
 from systems.pace import Pace
 from systems.perception import Perception
+from systems.queues import Queues
 from systems.render import add_rendering
 from systems.self_repulsion import SelfRepulsion
 from systems.sources import Sources
+from systems.terrain import Terrain
 from systems.tie_update import TieUpdate
 
 
@@ -34,6 +39,10 @@ def setup(sim: Simulation) -> None:
     sim.add_system(Decision(), phase="decide")
     sim.add_system(Guidance(), phase="decide")
     sim.add_system(Pace(), phase="decide")
+    sim.add_system(Queues(), phase="decide")
+    sim.add_system(Errands(), phase="decide")
+    sim.add_system(Approach(), phase="decide")
+    sim.add_system(Terrain(), phase="decide")
     sim.add_system(Headway(), phase="force")
     sim.add_system(DrivingForce(), phase="force")
     sim.add_system(GroupForce(), phase="force")
@@ -41,6 +50,7 @@ def setup(sim: Simulation) -> None:
     sim.add_system(Contact(), phase="force")
     sim.add_system(ExternalField(), phase="force")
     sim.add_system(Fluctuation(), phase="force")
+    sim.add_system(Doors(), phase="move")
     sim.add_system(Integrate(), phase="move")
     sim.add_system(Exits(), phase="move")
     sim.add_system(Sources(), phase="move")

@@ -53,5 +53,5 @@ def _drive(force: Floats, velocity: Floats, mass: Floats, drive: Drive, now: flo
         e, desired = at(drive.direction, i), ZERO
         if now >= drive.delay[i] and drive.pace[i] > 0.0:
             speed = min(drive.speed[i], drive.pace[i], drive.limit[i])
-            desired = speed * e + drive.sidestep[i] * left_of(e)
+            desired = drive.speed_factor[i] * (speed * e + drive.sidestep[i] * left_of(e))
         add(force, i, mass[i] / drive.tau[i] * (desired - at(velocity, i)))  # Eq. 2

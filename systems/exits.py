@@ -4,13 +4,13 @@ from collections import Counter
 
 import numpy as np
 
-from engine import Choice, Floats, Ints, Opinion, Parameter, Simulation, System, kernel, metric
-from engine import prange
-from engine.toolkit import Agents, Areas, Bools, agents_of, inside, pack_areas, place
+from engine import Choice, Floats, Goal, Ints, Opinion, Parameter, Simulation, System, kernel
+from engine import metric, prange
+from engine.toolkit import Agents, Areas, Bools, agents_of, inside, pack_areas, place, timetable_of
 
 
 class Exits(System):
-    """An agent leaves when its centre enters the open exit that it has chosen."""
+    """An agent leaves when its centre enters the open exit that it has chosen, with no errand."""
 
     any_exit = Parameter(False, "also leave by any exit on the way that is not ruled out")
 
@@ -27,7 +27,7 @@ class Exits(System):
         reached, agents = np.empty(sim.count, np.int32), agents_of(sim)
         if _find_leavers(reached, agents, sim[Opinion], sim[Choice], sim.open, self._areas):
             rows = np.flatnonzero(reached >= 0)
-            rows = rows[~self._passing(sim, rows, reached[rows])]
+            rows = rows[~self._passing(sim, rows, reached[rows]) & (sim[Goal][rows] == 0)]
             if len(rows):
                 sim.leave(sim.entities[rows], reached[rows])
 
@@ -53,12 +53,7 @@ class Exits(System):
     def _prepare(self, sim: Simulation) -> None:
         stage = self._stage = sim.stage
         self._areas = pack_areas([choice.exit for choice in stage.choices])
-        self._timetable: dict[int, list[tuple[int, bool]]] = {}
-        for q, choice in enumerate(stage.choices):
-            changes = [(time, False) for time in choice.closes] + [(t, True) for t in choice.opens]
-            for time, is_open in sorted(changes):
-                tick = round(min(time / sim.dt, 1e18)) - 1  # the one that ends at that time
-                self._timetable.setdefault(max(tick, 0), []).append((q, is_open))
+        self._timetable = timetable_of(stage.choices, sim.dt)
 
 
 @kernel

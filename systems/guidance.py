@@ -4,8 +4,8 @@ import math
 import weakref
 from typing import Any
 
-from engine import Choice, Column, Drive, Floats, Ints, Parameter, Position, Simulation, System
-from engine import kernel, prange
+from engine import Choice, Column, Drive, Floats, Ints, Parameter, Simulation, System, kernel
+from engine import prange
 from engine.toolkit import ZERO, Agents, Fields, Walls, agents_of, at, columns_of, direction_at, dot
 from engine.toolkit import fields_of, fits, place, put, walls_of
 
@@ -38,7 +38,7 @@ class Guidance(System):
         rows = sim.rows(entities)
         for q in set(sim[Choice][rows].tolist()) - {-1}:
             bound = rows[sim[Choice][rows] == q]
-            sim[Drive.direction][bound] = sim.stage.directions(q, sim[Position][bound])
+            sim[Drive.direction][bound] = sim.stage.directions(q, sim.points[bound])
 
     def on_disable(self, sim: Simulation) -> None:
         sim[Drive.direction] = 0.0

@@ -2,7 +2,7 @@
 
 from engine import Floats, Parameter, Simulation, System, helper, kernel, prange
 from engine.toolkit import ZERO, Agents, Vec, Walls, agents_of, at, clearance, dot, from_wall
-from engine.toolkit import length, place, put, wall_crossed, walls_near, walls_of, wrapped
+from engine.toolkit import length, move, place, put, wall_crossed, walls_near, walls_of
 
 MARGIN = 0.001  # m; a centre comes no nearer to a wall, so rounding cannot put it across
 
@@ -27,7 +27,7 @@ def _move(force: Floats, agents: Agents, walls: Walls, max_speed: float) -> None
         if max_speed * dt + MARGIN >= clearance(walls, place(agents, i)):
             v = _along_walls(walls, place(agents, i), v, dt)
         put(agents.velocity, i, v)
-        put(agents.position, i, wrapped(agents, at(agents.position, i) + dt * v))
+        move(agents, i, dt * v)
 
 
 @helper

@@ -1,11 +1,10 @@
 """Measures: the scene's counting lines and measuring areas."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
-from shapely.geometry.base import BaseGeometry
 
 from engine import Column, Floats, InputError, Ints, Position, Simulation, System, Velocity, helper
 from engine import kernel, metric
@@ -30,6 +29,7 @@ class Measures(System):
     """Counts those who cross each [[lines]] table, and watches each [[areas]] table."""
 
     last = Column(math.nan, "where it was when the lines were last checked", width=2)
+    last_level = Column(0, "on which level that was", dtype="i4")
 
     transient = ("_floor", "_sizes")
     _floor: object = None
@@ -49,6 +49,7 @@ class Measures(System):
         if sim.scene.spec.lines:
             rows = sim.rows(entities)
             sim[self.last][rows] = sim[Position][rows]
+            sim[self.last_level][rows] = sim[Position.level][rows]
 
     def on_exit(self, sim: Simulation, entities: Ints, choices: Ints) -> None:
         self._watch_lines(sim)  # a line may lie on the very edge of the exit
@@ -85,7 +86,7 @@ class Measures(System):
 
     @metric("agents in each area")
     def area_count(self, sim: Simulation) -> dict[str, int]:
-        return {area.name: len(_rows_in(sim, area.area)) for area in sim.scene.spec.areas}
+        return {area.name: len(_rows_in(sim, area)) for area in sim.scene.spec.areas}
 
     @metric("agents in each area, by its walkable size", unit="1/m²")
     def area_density(self, sim: Simulation) -> dict[str, float]:
@@ -97,7 +98,7 @@ class Measures(System):
 
     @metric("mean speed of the agents in each area", unit="m/s")
     def area_speed(self, sim: Simulation) -> dict[str, float]:
-        inside = {area.name: _rows_in(sim, area.area) for area in sim.scene.spec.areas}
+        inside = {area.name: _rows_in(sim, area) for area in sim.scene.spec.areas}
         return {
             name: _ratio(np.hypot(*sim[Velocity][rows].T).sum(), len(rows))
             for name, rows in inside.items()
@@ -112,7 +113,8 @@ class Measures(System):
             lingering = self._lingering.get(line.name, _NONE.entities)
             rows, shares = _find_crossers(agents, last, start, end)
             if len(rows):
-                new = ~np.isin(sim.entities[rows], lingering)
+                new, level = ~np.isin(sim.entities[rows], lingering), sim.levels.index(line.storey)
+                new &= (agents.level[rows] == level) | (sim[self.last_level][rows] == level)
                 entities, times = sim.entities[rows[new]], sim.time + shares[new] * sim.dt
                 before = self._crossed.get(line.name, _NONE)
                 self._crossed[line.name] = Crossings(
@@ -123,6 +125,8 @@ class Measures(System):
                 near = _are_near(agents, sim.rows(lingering), start, end)
                 self._lingering[line.name] = lingering[near]
         last[:] = agents.position
+        if len(agents.atlas):
+            sim[self.last_level] = agents.level
 
     def _times(self, sim: Simulation) -> dict[str, Floats]:
         lines = sim.scene.spec.lines
@@ -133,11 +137,10 @@ class Measures(System):
 
     def _densities(self, sim: Simulation, counts: dict[str, int]) -> dict[str, float]:
         if sim.floor is not self._floor:
-            self._floor, walkable = sim.floor, sim.floor.walkable
-            self._sizes = {
-                area.name: (area.area if walkable is None else area.area & walkable).area
-                for area in sim.scene.spec.areas
-            }
+            self._floor, self._sizes = sim.floor, {}
+            for area in sim.scene.spec.areas:
+                ground = sim.floor.building.levels[sim.levels.index(area.storey)].area
+                self._sizes[area.name] = (area.area if ground is None else area.area & ground).area
         return {name: _ratio(count, self._sizes[name]) for name, count in counts.items()}
 
 
@@ -145,9 +148,10 @@ def _ratio(amount: float, per: float) -> float:
     return amount / per if per else math.nan
 
 
-def _rows_in(sim: Simulation, area: BaseGeometry) -> Ints:
-    (x, y), (x0, y0, x1, y1) = sim[Position].T, area.bounds
+def _rows_in(sim: Simulation, table: Any) -> Ints:
+    area, (x, y), (x0, y0, x1, y1) = table.area, sim[Position].T, table.area.bounds
     rows = np.flatnonzero((x >= x0) & (x <= x1) & (y >= y0) & (y <= y1))
+    rows = rows[sim[Position.level][rows] == sim.levels.index(table.storey)]
     shapely.prepare(area)
     return rows[shapely.intersects_xy(area, x[rows], y[rows])]
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine import Floats, Opinion, Parameter, Position, Simulation, System, helper, kernel, prange
+from engine import Floats, Opinion, Parameter, Simulation, System, helper, kernel, prange
 from engine.toolkit import Links, Ties, columns_of, entries, strangers_of, ties_of
 
 
@@ -35,7 +35,7 @@ class OpinionUpdate(System):
 
     def _liking_for_near_exits(self, sim: Simulation, own: Floats) -> Floats:
         """What the agent's own prejudice gives to exits, shared out anew by distance."""
-        distances = sim.stage.distances(sim[Position])
+        distances = sim.stage.distances(sim.points)
         for_directions = own * (distances < 0)
         distances[(distances < 0) | ~sim.open] = np.inf
         nearest = distances.min(axis=1, keepdims=True)

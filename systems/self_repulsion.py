@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from engine import Column, Floats, Group, Opinion, Parameter, Simulation, System, helper, kernel
-from engine import prange
+from engine import Column, Floats, Goal, Group, Ints, Opinion, Parameter, Simulation, System, helper
+from engine import kernel, prange
 from engine.toolkit import Ties, add, at, columns_of, entries, ties_of
 
 
@@ -26,9 +26,9 @@ class SelfRepulsion(System):
         force = sim.force("self_repulsion")
         if self.law == "immersion":
             group, ties = columns_of(sim, Group), ties_of(sim)
-            _immerse(force, drive, sim[Opinion.self_share], group, ties, self.settings)
+            _immerse(force, drive, sim[Opinion.self_share], sim[Goal], group, ties, self.settings)
         else:
-            share = self._exponential_share(sim, drive)
+            share = self._exponential_share(sim, drive) * (sim[Goal] == 0)
             force -= share[:, None] * drive
             immersion[:] = np.minimum(share, 1.0)
         for entity in sim.steering:  # a player's will is not up for negotiation
@@ -47,10 +47,17 @@ class SelfRepulsion(System):
 
 @kernel
 def _immerse(
-    force: Floats, drive: Floats, self_share: Floats, group: Group, ties: Ties, p: SelfRepulsion
+    force: Floats,
+    drive: Floats,
+    self_share: Floats,
+    errand: Ints,
+    group: Group,
+    ties: Ties,
+    p: SelfRepulsion,
 ) -> None:
     for i in prange(len(force)):
         c = _own_will(self_share[i], ties, i, p.agreement and group.agrees[i])
+        c = 1.0 if errand[i] else c  # it is bound for a spot of its own
         group.immersion[i] = (1.0 - p.least_drive) * (1.0 - math.exp(1.0 - 1.0 / c))
         add(force, i, -group.immersion[i] * at(drive, i))  # Eq. 13
 

@@ -4,18 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from engine import (
-    Column,
-    Floats,
-    Ints,
-    Layer,
-    Opinion,
-    Parameter,
-    Position,
-    Senses,
-    Simulation,
-    System,
-)
+from engine import Column, Floats, Ints, Layer, Opinion, Parameter, Senses, Simulation, System
 
 if TYPE_CHECKING:
     from engine import Canvas
@@ -35,7 +24,7 @@ class Smoke(System):
         sim[self.clear_sight][sim.rows(entities)] = sim[Senses.radius][sim.rows(entities)]
 
     def process(self, sim: Simulation) -> None:
-        here, clear = self.thickness(sim, sim[Position]), sim[self.clear_sight]
+        here, clear = self.thickness(sim, sim.points), sim[self.clear_sight]
         reach = np.nan_to_num(clear, nan=sim.get("perception.radius"))
         sim[Senses.radius] = np.where(here > 0, reach * (1 - 0.9 * here), clear)
         there = np.zeros(len(sim.choices))

@@ -36,6 +36,11 @@ def helper(function: Function) -> Function:
     return cast(Function, numba.njit(**HELPER_OPTIONS)(function))
 
 
+def seldom(function: Function) -> Function:
+    """A helper that stays a call, so that a branch which few scenes take swells no hot loop."""
+    return cast(Function, numba.njit(_nrt=False, **_OPTIONS)(function))
+
+
 def kernel(function: Function) -> Function:
     """Compile a loop that Python calls.
 

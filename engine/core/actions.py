@@ -12,11 +12,15 @@ from engine.core.agent_keys import normalised
 from engine.core.editing import entities_of
 from engine.core.placement import onto_floor
 from engine.core.runner import Runner
-from engine.core.stage import build_stage, open_at_first
+from engine.core.sending import set_doors
+from engine.core.stage import build_stage
 from engine.core.state import State
+from engine.core.timetables import open_at_first
 from engine.ecs.components import Choice, Drive, Opinion, Position
+from engine.ecs.goals import Goal
 from engine.scene.rechoosing import with_choices
 from engine.scene.shapes import parse_coordinates
+from engine.space.building import Building
 
 
 class Action(NamedTuple):
@@ -74,11 +78,23 @@ def restage(state: State, floor: dict[str, Any], choices: list[dict[str, Any]]) 
         new_places = [places.index(q) if q in places else -1 for q in range(len(old.choices))]
         store[Choice][:] = np.array([*new_places, -1])[store[Choice]]
         store[Drive.direction][store[Choice] < 0] = 0
-    store[Position][:] = onto_floor(stage.floor, store[Position])
+    set_doors(state, {door.name: door.name not in old.shut for door in stage.doors})
+    _keep_on_floor(state, old.floor.building)
     state.close.forget()
 
 
-_METHODS = ("spawn", "spawn_crowd", "remove", "edit", "tie", "untie", "set")  # of the Simulation
+def _keep_on_floor(state: State, old: Building) -> None:
+    """The agents and the points that they are bound for. The atlas may have another width now."""
+    floor, store = state.stage.floor, state.store
+    store[Position][:], store[Position.level][:] = floor.building.locate(
+        onto_floor(floor, state.points)
+    )
+    goals, bound = store[Goal.point], ~np.isnan(store[Goal.point][:, 0])
+    goals[bound] = onto_floor(floor, floor.building.points(*old.locate(goals[bound])))
+
+
+# Those of the Simulation.
+_METHODS = ("spawn", "spawn_crowd", "remove", "edit", "tie", "untie", "set", "send", "set_doors")
 _FUNCTIONS: dict[str, Callable[..., None]] = {
     action.__name__: action for action in (steer, set_open, press, restage)
 }

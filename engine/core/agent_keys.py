@@ -11,8 +11,10 @@ import numpy as np
 from engine.base.arrays import Array, Floats, Ints
 from engine.base.errors import InputError, plural, suggest
 from engine.base.parameters import Parameter, parse_number
+from engine.core.itineraries import Itineraries
 from engine.ecs.columns import Column
 from engine.ecs.components import Choice, Drive, Opinion
+from engine.ecs.goals import Goal
 from engine.ecs.store import Store
 from engine.scene.distributions import draw
 from engine.scene.validation import KeyPath, Problem
@@ -25,8 +27,13 @@ class AgentKeys:
     """Each key fills a column, or gives the agent a mod's dataclass."""
 
     def __init__(
-        self, store: Store, choices: Sequence[str], random: Callable[[str], np.random.Generator]
+        self,
+        store: Store,
+        choices: Sequence[str],
+        random: Callable[[str], np.random.Generator],
+        itineraries: Itineraries,
     ) -> None:
+        self._itineraries = itineraries
         self.store, self.choices, self.random = store, list(choices), random
         self.targets: dict[str, Column | type] = {PAST_CHOICES: Opinion.shares}
         self._scratch = np.random.default_rng(0)
@@ -62,6 +69,8 @@ class AgentKeys:
         value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
         if not isinstance(target, Column):
             return [_instance(target, value) for _ in range(count)]
+        if target is Goal.route:
+            return self._itineraries.number(value)
         if target is Choice.index:
             return self._place(value)
         if self._is_nearest(key, value):

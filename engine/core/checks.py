@@ -10,6 +10,7 @@ from engine.base.parameters import declared
 from engine.core.state import State
 from engine.ecs.columns import Column
 from engine.ecs.components import CORE_COMPONENTS, Choice, Drive, Opinion, Position
+from engine.ecs.goals import Goal
 from engine.ecs.links import TIES
 from engine.ecs.store import Store
 from engine.ecs.watch import ProgramWatch, Watch
@@ -93,14 +94,14 @@ def _column_fault(state: State, column: Column, now: Array, changed: Array) -> s
 
     if not math.isfinite(now.sum()):
         meant = np.isnan(now) if math.isnan(column.default) else now == column.default
-        meant |= (now == math.inf) & (column is Drive.delay)  # it never sets off
+        meant |= (now == math.inf) & (column in (Drive.delay, Goal.stay, Goal.until))  # never
         if (wrong := changed & ~np.isfinite(now) & ~meant).any():
             mend = "look for a division by zero"
             return f"made {name} NaN or infinite for entity {first(wrong)}; {mend}"
     if column in _RANGED:
         low, high = column.low, column.high
-        if column is Choice.index:
-            low, high = -1, len(state.open) - 1
+        if counted := _counted(state).get(column):
+            low, high = counted
         elif column.width == "choices":
             low = 0
         slack = ROUNDING * (column.width == "choices")
@@ -113,13 +114,31 @@ def _column_fault(state: State, column: Column, now: Array, changed: Array) -> s
             return f"set every share of entity {first(sums <= 0)}'s opinion to 0; raise one"
         uneven = abs(sums - 1) > ROUNDING
         now[uneven] /= sums[uneven, None]  # as in a scene, only the proportions count
-    if column is Position.xy:
-        floor, wrong = state.stage.floor, changed[:, 0] | changed[:, 1]
-        wrong[wrong] = ~floor.contains(_wrapped(now[wrong], floor))
+    if column in (Position.xy, Position.level):
+        floor, wrong = (
+            state.stage.floor,
+            changed[:, 0] | changed[:, 1] if now.ndim > 1 else changed.copy(),
+        )
+        positions, levels = (
+            live_array(state, it.name)[wrong] for it in (Position.xy, Position.level)
+        )
+        levels = levels.clip(0, len(floor.building.levels) - 1)
+        points = floor.building.points(_wrapped(positions, floor), levels)
+        wrong[wrong] = ~floor.contains(points) | (floor.building.levels_at(points) != levels)
         if wrong.any():
             mend = "push with a force, or ask sim.floor.contains first"
             return f"moved entity {first(wrong)} off the floor; {mend}"
     return None
+
+
+def _counted(state: State) -> dict[Column, tuple[int, int]]:
+    """The ranges of the columns that number something."""
+    return {
+        Choice.index: (-1, len(state.open) - 1),
+        Position.level: (0, len(state.stage.floor.building.levels) - 1),
+        Goal.place: (-1, len(state.stage.places) - 1),
+        Goal.route: (0, len(state.itineraries) - 1),
+    }
 
 
 def _wrapped(points: Floats, floor: Floor) -> Floats:

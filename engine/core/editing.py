@@ -29,7 +29,7 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 def spawn(state: State, position: ArrayLike, name: str | None, keys: dict[str, Any]) -> int:
-    spot, population = _spot(state, position), state.population
+    spot, population = _spot(state, position, _storey_among(state, keys)), state.population
     state.agent_keys.require(keys)
     if name and not isinstance(name, str):
         raise InputError(f"name: {name!r} is not text; put it in quotes")
@@ -47,7 +47,8 @@ def spawn_crowd(state: State, count: int, around: ArrayLike | None, keys: dict[s
     state.agent_keys.require(crowd.keys)
     state.agent_keys.require(crowd.leader)
     if around is not None:
-        area = shapely.Point(_spot(state, around)[0]).buffer(0.4 + 0.45 * math.sqrt(count), 4)
+        middle = state.stage.floor.building.positions(_spot(state, around, crowd.storey))[0]
+        area = shapely.Point(middle).buffer(0.4 + 0.45 * math.sqrt(count), 4)
     return add_crowd(state, crowd, count, area, need_way_out=not state.player_acts)
 
 
@@ -65,7 +66,7 @@ def leave(state: State, events: Events, agents: ArrayLike, exits: ArrayLike) -> 
     going: dict[int, int] = {}
     for entity, choice in np.column_stack(np.broadcast_arrays(entities, choices)).tolist():
         if state.world.is_alive(entity) and entity not in population.leaving:
-            _row(state, entity)
+            row_of(state, entity)
             going.setdefault(entity, choice)
     if not going:
         return
@@ -84,10 +85,17 @@ def leave(state: State, events: Events, agents: ArrayLike, exits: ArrayLike) -> 
 
 def edit(state: State, agent: int | str, position: ArrayLike | None, keys: dict[str, Any]) -> None:
     entities = entities_of(state, [agent])
-    row = _row(state, entities.item())
+    row = row_of(state, entities.item())
+    store, building, storey = state.store, state.stage.floor.building, _storey_among(state, keys)
     state.agent_keys.require(keys)
-    if position is not None:
-        state.store[Position][row] = _spot(state, position)[0]
+    if position is not None or storey is not None:
+        position = store[Position][row] if position is None else position
+        positions, levels = building.locate(
+            _spot(state, position, storey, store[Position.level][row])
+        )
+        store[Position][row], store[Position.level][row] = positions[0], levels[0]
+        if building.has_storeys:
+            state.close.forget()
     for key, value in keys.items():
         state.agent_keys.write(entities, key, value, state.time)
 
@@ -95,7 +103,7 @@ def edit(state: State, agent: int | str, position: ArrayLike | None, keys: dict[
 def tie(state: State, pair: list[int | str], mutual: bool, values: dict[str, Any]) -> None:
     given, both = tie_values(_parsed(TieValues, values)), entities_of(state, pair)
     for entity in set(both.tolist()) - state.population.arriving:
-        _row(state, entity)
+        row_of(state, entity)
     if both[0] == both[1]:
         raise InputError("an agent cannot heed itself; set its self_weight")
     own, other = both[: 1 + bool(mutual)], both[::-1][: 1 + bool(mutual)]
@@ -135,7 +143,7 @@ def _is_among(number: Any, numbers: range) -> bool:
     return type(number) in (int, float) and number % 1 == 0 and int(number) in numbers
 
 
-def _row(state: State, entity: int) -> int:
+def row_of(state: State, entity: int) -> int:
     if entity in state.population.arriving:
         raise InputError(f"entity {entity} arrives only when this system returns; wait until then")
     try:
@@ -144,13 +152,28 @@ def _row(state: State, entity: int) -> int:
         raise InputError(f"entity {entity} is not an agent, or has left; pick another") from None
 
 
-def _spot(state: State, position: ArrayLike) -> Floats:
-    point = as_points(parse_coordinates(position, 2))
-    place = "({:g}, {:g})".format(*point[0])
-    if not state.stage.floor.contains(point)[0]:
-        raise InputError(f"{place} is off the floor; pick a point on it")
-    point = onto_floor(state.stage.floor, point)
+def point_on(state: State, position: ArrayLike, storey: str | None, usual: int = 0) -> Floats:
+    """A position on a storey, or else on the `usual` level, as a (1, 2) point on the floor."""
+    floor, given = state.stage.floor, as_points(parse_coordinates(position, 2))
+    level = usual if storey is None else floor.building.level(storey)
+    point = floor.building.points(given, level)
+    if not floor.contains(point)[0] or floor.building.levels_at(point)[0] != level:
+        of = f" of '{floor.building.names[level]}'" * floor.building.has_storeys
+        raise InputError(
+            "({:g}, {:g}) is off the floor".format(*given[0]) + f"{of}; pick a point on it"
+        )
+    return onto_floor(floor, point)
+
+
+def _storey_among(state: State, keys: dict[str, Any]) -> str | None:
+    """Take it out of the keys, unless a mod has an agent key of that name."""
+    return None if "storey" in state.agent_keys.targets else keys.pop("storey", None)
+
+
+def _spot(state: State, position: ArrayLike, storey: str | None, usual: int = 0) -> Floats:
+    point = point_on(state, position, storey, usual)
     if not state.player_acts and not state.stage.has_way_out(point)[0]:
+        place = "({:g}, {:g})".format(*np.ravel(position))
         raise InputError(f"no exit can be reached from {place}; open a door or pick another point")
     return point
 

@@ -63,7 +63,7 @@ def find_spots(
         return bodies[len(taken) : end, :2]
 
     for tries in (2, 12) if len(radii) > 20_000 else (3, 60):
-        spots = settle(_scattered(ground, tries * len(radii) + 30, random), sizes)
+        spots = settle(scattered(ground, tries * len(radii) + 30, random), sizes)
         if len(spots) == len(radii):
             return spots
     if len(radii) > sizes[0]:  # random packing jams at about half of what rows can hold
@@ -87,7 +87,8 @@ def onto_floor(floor: Floor, points: Floats) -> Floats:
     return points
 
 
-def _scattered(ground: BaseGeometry, count: int, random: np.random.Generator) -> Floats:
+def scattered(ground: BaseGeometry, count: int, random: np.random.Generator) -> Floats:
+    """About that many points, evenly at random."""
     share = ground.area / ground.envelope.area
     if share > 0.2 and shapely.get_num_coordinates(ground) > MOST_CORNERS_TO_TRIANGULATE:
         shapely.prepare(ground)

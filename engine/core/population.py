@@ -11,6 +11,7 @@ from engine.base.errors import InputError, suggest
 from engine.core.agent_keys import AgentKeys
 from engine.ecs.components import Body, Choice, Group, Opinion, Position
 from engine.ecs.world import World
+from engine.space.building import Building
 
 Recipe = tuple[slice | Ints, dict[str, Any]]  # which of the newcomers get which agent keys
 
@@ -25,7 +26,8 @@ class Departure(NamedTuple):
 
 
 class Population:
-    def __init__(self, world: World, keys: AgentKeys) -> None:
+    def __init__(self, world: World, keys: AgentKeys, building: Callable[[], Building]) -> None:
+        self._building = building
         self.world, self.store, self.keys = world, world.store, keys
         self.names: dict[int, str] = {}
         self.departures: list[Departure] = []
@@ -39,8 +41,9 @@ class Population:
         self._waiting_bodies: list[Floats] = []
 
     def bodies(self) -> Floats:
-        """Rows (x, y, radius) of all agents, and of those about to arrive."""
-        present = np.column_stack([self.store[Position], self.store[Body.radius]])
+        """Rows (x, y, radius) of all agents, and of those about to arrive, in the atlas."""
+        points = self._building().points(self.store[Position], self.store[Position.level])
+        present = np.column_stack([points, self.store[Body.radius]])
         return np.vstack([present, *self._waiting_bodies])
 
     def entity(self, name: str) -> int:
@@ -105,7 +108,8 @@ class Population:
     ) -> None:
         store, new = self.store, slice(self.store.count, None)
         self.world.add_agents(entities)
-        store[Position][new], store[Body.radius][new] = spots, radii
+        store[Position][new], store[Position.level][new] = self._building().locate(spots)
+        store[Body.radius][new] = radii
         store[Group.id][new] = store[Group.party][new] = entities
         store[Opinion][new] = 1 / max(store.choices, 1)
         for who, table in recipes:

@@ -11,7 +11,7 @@ from engine.core.checks import check_program, watch_afresh
 from engine.core.events import Events
 from engine.core.needs import unmet_needs
 from engine.core.state import State
-from engine.ecs.components import Position
+from engine.ecs.components import Drive
 
 SORT_EVERY = 400  # ticks between sorting a large crowd's rows by place
 STRIP = 4.0  # m; the rows are sorted along strips this wide
@@ -73,6 +73,7 @@ class Runner:
         slots, had_turn = state.systems.ticking, state.had_turn
         if had_turn is None:
             state.forces.clear()
+            state.store[Drive.speed_factor].fill(1.0)
             if state.store.count >= THREADED_FROM and state.tick % SORT_EVERY == 0:
                 self._sort_rows()
         else:
@@ -118,7 +119,7 @@ class Runner:
     def _sort_rows(self) -> None:
         """Neighbours on the floor become neighbours in memory."""
         state = self.state
-        x, y = state.store[Position].T
+        x, y = state.points.T
         place = np.floor(y / STRIP) * (np.ptp(x) + 1) + x
         state.store.reorder(np.argsort(place, kind="stable"))
         state.ties.tidy()

@@ -11,6 +11,7 @@ from engine.base.errors import InputError
 from engine.core.agent_keys import PAST_CHOICES
 from engine.core.placement import find_spots, onto_floor
 from engine.core.population import Recipe
+from engine.core.route_checks import route_problems
 from engine.core.state import State
 from engine.scene.schema import (
     MOST_AGENTS,
@@ -48,9 +49,11 @@ def populate(state: State) -> Iterator[Problem]:
     for source in spec.sources:
         try:
             trial = np.random.default_rng(0)
-            find_spots(state.stage, source.area, np.full(1, 0.1), 1, np.empty((0, 3)), trial)
+            area = state.stage.area_on(source.storey, source.area) or source.area.boundary
+            find_spots(state.stage, area, np.full(1, 0.1), 1, np.empty((0, 3)), trial)
         except InputError as error:
             yield Problem(("sources", source.at), _about("source", source, error))
+    yield from route_problems(state)
 
 
 def key_problems(state: State) -> Iterator[Problem]:
@@ -76,7 +79,7 @@ def add_crowd(
 ) -> Ints:
     """Spawn that many agents, or groups of those sizes, as far as whole groups have room."""
     population = state.population
-    area = area or crowd.area or state.stage.floor.walkable
+    area = state.stage.area_on(crowd.storey, area or crowd.area)
     if area is None:
         raise InputError("an open plane has no bounds to fill; add area = [x0, y0, x1, y1]")
     count = min(int(np.sum(groups)), MOST_AGENTS - state.store.count)
@@ -133,8 +136,11 @@ def _tie_groups(state: State, entities: Ints, leader: Ints, crowd: Newcomers) ->
 
 def _add_named_agents(state: State) -> Iterator[Problem]:
     spec, population, floor = state.scene.spec, state.population, state.stage.floor
-    written = as_points([agent.position for agent in spec.agents])
+    numbers = {name: level for level, name in enumerate(floor.building.names)}
+    levels = np.array([numbers.get(agent.storey, 0) for agent in spec.agents], int)
+    written = floor.building.points(as_points([agent.position for agent in spec.agents]), levels)
     on_floor = floor.contains(written) | (floor.wall_distance(written) < 0.01)
+    on_floor &= floor.building.levels_at(written) == levels
     spots = written.copy()
     spots[on_floor] = onto_floor(floor, written[on_floor])
     for k in np.flatnonzero(~(on_floor & state.stage.has_way_out(spots))).tolist():

@@ -6,19 +6,23 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from engine.base.arrays import Ints
+from engine.base.arrays import Floats, Ints
 from engine.base.streams import Streams
 from engine.core.agent_keys import AgentKeys
+from engine.core.itineraries import Itineraries
 from engine.core.layer import Layer
 from engine.core.population import Population
-from engine.core.stage import Stage, open_at_first
+from engine.core.stage import Stage
+from engine.core.timetables import open_at_first
 from engine.ecs.close_list import CloseList
+from engine.ecs.components import Position
 from engine.ecs.forces import Forces
 from engine.ecs.links import Strangers, Ties
 from engine.ecs.schedule import Schedule
 from engine.ecs.store import Store
 from engine.ecs.world import World
 from engine.scene.scene import Scene
+from engine.scene.validation import written_names
 
 if TYPE_CHECKING:
     from engine.core.actions import Action
@@ -50,8 +54,9 @@ class State:
 
         self.store = store = Store(len(stage.choices))
         self.world = World(store)
-        self.agent_keys = AgentKeys(store, stage.names, self.streams.use)
-        self.population = Population(self.world, self.agent_keys)
+        self.itineraries = Itineraries(self._place_names, self._agent_names)
+        self.agent_keys = AgentKeys(store, stage.names, self.streams.use, self.itineraries)
+        self.population = Population(self.world, self.agent_keys, lambda: self.stage.floor.building)
         self.ties, self.strangers, self.close = Ties(store), Strangers(store), CloseList(store)
 
         self.systems = Schedule()
@@ -70,6 +75,12 @@ class State:
     def time(self) -> float:
         return self.tick * self.dt
 
+    @property
+    def points(self) -> Floats:
+        """Where the agents are in the atlas. With one level, this is the live Position."""
+        building, store = self.stage.floor.building, self.store
+        return building.points(store[Position], store[Position.level])
+
     def expects_agents(self) -> bool:
         """Whether some system may still spawn, so that an empty floor is not the end."""
         return any(
@@ -87,3 +98,11 @@ class State:
         for name, value in saved.items():
             setattr(self, name, copy.copy(value) if name in _ALTERED else value)
         self.agent_keys.choices = self.stage.names
+
+    def _place_names(self) -> dict[str, None]:
+        """As written, so that a faulty place is one problem and not one for each route."""
+        return dict.fromkeys(filter(None, written_names(self.scene.data, "places")))
+
+    def _agent_names(self) -> dict[str, None]:
+        written = written_names(self.scene.data, "agents") if self.loading else []
+        return dict.fromkeys(filter(None, [*written, *self.population.names.values()]))

@@ -12,10 +12,10 @@ from engine.base.errors import suggest
 from engine.base.parameters import Metric, declared
 from engine.core.needs import unmet_needs
 from engine.core.state import State
-from engine.ecs.components import Body, Position
+from engine.ecs.components import Body
 from engine.scene.reading import BUNDLED_FOLDER
 from engine.scene.schema import COLOURINGS, OPINIONS
-from engine.scene.validation import Problem
+from engine.scene.validation import Problem, written_names
 
 if TYPE_CHECKING:
     from engine.simulation import Simulation
@@ -39,6 +39,7 @@ def view_problems(sim: "Simulation") -> list[Problem]:
     metrics = [name for system in sim.systems.values() for name in declared(system, Metric)]
     asked = [
         ("colour", wanted.colour, COLOURINGS),
+        ("storey", wanted.storey, (*sim.levels, *written_names(sim.scene.data, "storeys"))),
         (
             "plot",
             wanted.plot and wanted.plot.partition(".")[0],
@@ -57,7 +58,7 @@ def print_warnings(state: State) -> None:
     """Say on stderr what will most likely spoil the run, such as a dt that is too large."""
     lines = state.scene.describe(scene_warnings(state))
     bundled = state.scene.path and state.scene.path.parent == BUNDLED_FOLDER
-    if not state.stage.choices and state.stage.floor.walkable and not bundled:
+    if not (state.stage.choices or state.stage.places or bundled) and state.stage.floor.walkable:
         lines.append(f"there are no exits, so nobody will leave; add {ADDING['exits']}")
     for line in lines:
         print(f"groupforce: warning: {line}", file=sys.stderr)
@@ -91,19 +92,24 @@ def _unstable_dt(state: State) -> Iterator[Problem]:
 
 
 def _exits_out_of_reach(state: State) -> Iterator[Problem]:
-    areas, floor = [source.area for source in state.scene.spec.sources], state.stage.floor
+    floor, sources = state.stage.floor, state.scene.spec.sources
+    sources = [source for source in sources if source.storey in floor.building.names]
+    areas = [
+        state.stage.area_on(source.storey, source.area) or shapely.Polygon() for source in sources
+    ]
     if floor.walkable is not None:
         areas = [part for area in areas for part in shapely.get_parts(area & floor.walkable)]
     inside = shapely.get_coordinates(shapely.point_on_surface(areas))
-    starts = np.vstack([state.store[Position], inside])
+    starts = np.vstack([state.points, inside])
     unreached = np.full(len(state.stage.choices), len(starts) > 0)
     for first in range(0, len(starts), BATCH):
         if unreached.any():
             unreached &= np.isinf(state.stage.distances(starts[first : first + BATCH])).all(axis=0)
     for place in np.flatnonzero(unreached):
         choice = state.stage.choices[place]
-        text = f"exit '{choice.name}' is unreachable for everyone; open a door to it or move it"
-        yield Problem(("choices", choice.at, "exit"), text)
+        key = "place" if choice.place else "exit"
+        text = f"{key} '{choice.name}' is unreachable for everyone; open a door to it or move it"
+        yield Problem(("choices", choice.at, key), text)
 
 
 def _exits_too_shallow(state: State) -> Iterator[Problem]:

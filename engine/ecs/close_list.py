@@ -43,12 +43,13 @@ class CloseList(Links):
         if cutoff <= self.cutoff and not strayed:
             return
         self.cutoff, anchors[:] = cutoff, positions
-        grid = build_grid(positions, floor, cutoff + SKIN)
+        points = floor.building.points(positions, store[Position.level])
+        grid = build_grid(points, floor, cutoff + SKIN, straight=False)  # they have yet to move
         while True:
             rows = np.empty(len(positions) * self._width, np.int32)
             self.heeds = np.zeros_like(rows)
             entities = self.store[Store.entity]
-            _gather(positions, entities, grid, cutoff + SKIN, self.spans, self.heeds, rows)
+            _gather(points, entities, grid, cutoff + SKIN, self.spans, self.heeds, rows)
             most = int((self.spans[:, 1] - self.spans[:, 0]).max(initial=0))
             fitted, self._width = most <= self._width, most + 2 + most // 8
             if fitted:

@@ -3,6 +3,7 @@
 import math
 
 from engine.ecs.columns import Column, Component, Vector
+from engine.ecs.goals import Goal
 
 
 class Position(Vector):
@@ -10,6 +11,7 @@ class Position(Vector):
 
     __slots__ = ()
     xy = Column(0.0, "centre of the body", unit="m", width=2)
+    level = Column(0, "the storey or stair that it is on: a place in `sim.levels`", dtype="i4")
 
 
 class Velocity(Vector):
@@ -69,6 +71,7 @@ class Drive(Component):
     speed = Column(1.34, "v0: the desired speed", key="speed", unit="m/s", low=0, high=100)
     limit = Column(math.inf, "the speed that the room ahead allows", unit="m/s")
     pace = Column(math.inf, "the speed that its band allows; 0 while it waits", unit="m/s")
+    speed_factor = Column(1.0, "scales the desired velocity; each tick starts it at 1", low=0)
     sidestep = Column(0.0, "desired speed to the left of the direction", unit="m/s")
     tau = Column(0.5, "τ: time to adapt the velocity", key="tau", unit="s", low=1e-3, high=1e6)
     delay = Column(0.0, "time before which it does not set off", key="delay", unit="s", low=0)
@@ -88,4 +91,4 @@ class Senses(Component):
     )
 
 
-CORE_COMPONENTS = (Position, Velocity, Opinion, Group, Body, Choice, Drive, Senses)
+CORE_COMPONENTS = (Position, Velocity, Opinion, Group, Body, Choice, Drive, Senses, Goal)

@@ -36,6 +36,9 @@ def load(registry: Registry, sources: Iterable[ModSource], unstaged: list[Proble
     if not any(size_problems(scene.spec)):
         found, walkable = list(populate(state)), state.stage.floor.walkable
         lost_floor = walkable is None and any(p.path[0] == "floor" for p in unstaged)
+        lost_floor |= any(
+            p.path[0] in ("storeys", "stairs") or "storey" in p.path for p in problems
+        )
         problems += [] if lost_floor else found
     try:
         for mod in mods:

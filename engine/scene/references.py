@@ -5,8 +5,9 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from engine.base.errors import suggest
-from engine.scene.schema import GROUND, SceneSpec
+from engine.scene.schema import SceneSpec
 from engine.scene.validation import Problem, written_names, written_tables
+from engine.space.levels import GROUND
 
 PLACED = ("choices", "agents", "crowds", "sources", "lines", "areas", "places", "doors", "zones")
 MOST_GUESSES = 20  # a guess at a mistyped name is slow, and few are shown

@@ -11,6 +11,7 @@ from engine.base.arrays import Ints
 from engine.base.parameters import parse_number
 from engine.scene.distributions import draw
 from engine.scene.shapes import parse_area, parse_coordinates
+from engine.space.levels import GROUND
 
 FORMAT = 1
 MOST_AGENTS = 2_000_000
@@ -25,7 +26,6 @@ MOST_STOREYS, MOST_STAIRS = 500, 1000
 LONGEST_WALLS = 1e7  # m, all together
 LARGEST_GROUP = 1000
 TIE_WEIGHT = 4.0
-GROUND = "ground"  # the storey that [floor] describes
 COLOURINGS = ("opinion", "choice", "group", "speed", "immersion", "motion")
 OPINIONS = "opinions"  # the plot that needs no metric
 
@@ -145,6 +145,7 @@ class ViewSpec(Table):
     colour: str | None = None
     overlays: list[str] = []
     plot: str | None = None
+    storey: str | None = None
     pictures: list[PictureSpec] = []
 
 
@@ -188,6 +189,12 @@ class PlaceSpec(Placed):
     until: Times = ()
     capacity: Annotated[int, Field(ge=1, le=MOST_AGENTS)] | None = None
     queue: list[Point] = Field(default=[], max_length=1000)
+
+    @property
+    def mean_stay(self) -> float:
+        if isinstance(self.stay, dict):
+            return float(draw(self.stay, 200, np.random.default_rng(0), 0, 1e9).mean())
+        return self.stay or 0.0
 
 
 class DoorSpec(Timetabled):

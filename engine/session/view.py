@@ -10,6 +10,7 @@ from engine.core.stage import extent_of
 from engine.core.warnings import view_problems
 from engine.scene.schema import COLOURINGS, OPINIONS
 from engine.simulation import Simulation
+from engine.space.panels import Panels, panels_of
 
 INSTEAD = ("mean_speed", "agents")  # what is plotted when there is nothing to choose between
 
@@ -23,6 +24,7 @@ class View:
     field_choice: int = 0  # whose guiding field is drawn
     colourings: tuple[str, ...] = COLOURINGS  # those on offer; a recording has fewer
     lag: float = 0.0  # s by which the picture trails the last tick, so that motion is even
+    storey: str | None = None  # shown alone, in its own coordinates; None for all side by side
 
     @classmethod
     def of(cls, sim: Drawable) -> Self:
@@ -34,19 +36,31 @@ class View:
         instead = next((name for name in INSTEAD if name in sim.declared_metrics), OPINIONS)
         plot = wanted.plot or (OPINIONS if len(sim.choices) > 1 else instead)
         colourings = getattr(sim, "colourings", COLOURINGS)
-        return cls(wanted.colour or colourings[0], overlays, plot, colourings=colourings)
+        return cls(
+            wanted.colour or colourings[0],
+            overlays,
+            plot,
+            colourings=colourings,
+            storey=wanted.storey,
+        )
 
     def shows(self, name: str, layer: Layer) -> bool:
         return self.overlays.get(name, layer.shown)
+
+    def panels(self, sim: Drawable) -> Panels:
+        """Where each level appears."""
+        return panels_of(sim.floor.building, self.storey)
 
     def selected_row(self, sim: Drawable) -> int:
         """-1 if nobody is selected, or the agent has left."""
         return -1 if self.selected is None else int(sim.rows(self.selected))
 
 
-def home_box(sim: Drawable) -> Box:
-    """What the camera shows at first."""
+def home_box(sim: Drawable, storey: str | None = None) -> Box:
+    """What the camera shows at first, of one storey or of all."""
     spec = sim.scene.spec
+    if sim.floor.building.has_storeys and not (spec.view.area and storey):
+        return panels_of(sim.floor.building, storey).box
     if spec.view.area:
         x0, y0, x1, y1 = spec.view.area
         return x0, y0, x1, y1

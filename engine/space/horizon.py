@@ -4,6 +4,7 @@ import math
 
 from engine.base.kernel import helper
 from engine.base.vectors import Vec, cross, dot, length
+from engine.space.atlas import joint_in_reach
 from engine.space.geometry import ends
 from engine.space.walls import Walls, wall_crossed
 
@@ -17,6 +18,8 @@ def horizon(walls: Walls, point: Vec, radius: float) -> float:
 
     A ray turns once round the point, from the end of each wall that it meets to the next wall.
     """
+    if len(walls.atlas) and joint_in_reach(walls.atlas, point, radius):
+        return math.inf
     angle = farthest = 0.0
     for _ in range(MOST_WALLS):
         ray = radius * Vec(math.cos(angle), math.sin(angle))

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.base.arrays import Floats, Ints
-from engine.base.kernel import bundle, helper, kernel, prange
+from engine.base.kernel import bundle, helper, kernel, prange, seldom
 from engine.base.vectors import Vec, at, dot, put
+from engine.space.atlas import APART, joint_distance, sheet_after, sheet_at, sheet_count, shift
 from engine.space.floor import Floor
 from engine.space.geometry import shortest
 from engine.space.walls import Walls, in_sight
@@ -26,6 +27,8 @@ class Grid(NamedTuple):
     start: Ints
     rows: Ints
     xy: Floats
+    atlas: Floats
+    straight: bool  # of those on other levels, only those whom a straight line reaches are found
     per_x: float  # cells per metre
     per_y: float
     nx: int
@@ -43,8 +46,8 @@ class Pairs(NamedTuple):
     distance: Floats
 
 
-def build_grid(positions: Floats, floor: Floor, cell: float) -> Grid:
-    """Index positions in cells of about that size."""
+def build_grid(positions: Floats, floor: Floor, cell: float, straight: bool = True) -> Grid:
+    """Index points in cells of about that size."""
     cell = max(cell, 0.05)
     spans = zip(floor.period, _spread(positions), strict=True)
     counts = [max(int((period or spread + cell) / cell), 1) for period, spread in spans]
@@ -56,7 +59,9 @@ def build_grid(positions: Floats, floor: Floor, cell: float) -> Grid:
         for n, period in zip((nx, ny), floor.period, strict=True)
     )
     sorted_by_cell = _sort_into_cells(positions, per_x, per_y, nx, ny)
-    return Grid(*sorted_by_cell, per_x, per_y, nx, ny, *floor.period)
+    return Grid(
+        *sorted_by_cell, floor.building.atlas, straight, per_x, per_y, nx, ny, *floor.period
+    )
 
 
 def find_pairs(positions: Floats, floor: Floor, radius: float, need_sight: bool) -> Pairs:
@@ -104,6 +109,15 @@ def _slots_in(grid: Grid, block: tuple[int, int, int, int], strip: int) -> range
 @helper
 def offset_to(grid: Grid, slot: int, point: Vec) -> Vec:
     """The vector from the point to the agent in a slot."""
+    if len(grid.atlas):
+        other = at(grid.xy, slot)
+        sheets = sheet_at(grid.atlas, other) - sheet_at(grid.atlas, point)
+        return other - point - shift(grid.atlas, sheets)
+    return _offset_on_sheet(grid, slot, point)
+
+
+@helper
+def _offset_on_sheet(grid: Grid, slot: int, point: Vec) -> Vec:
     step = at(grid.xy, slot) - point
     return Vec(shortest(step.x, grid.period_x), shortest(step.y, grid.period_y))
 
@@ -114,13 +128,37 @@ def collect(grid: Grid, i: int, centre: Vec, radius: float, slots: Ints) -> int:
 
     `slots` needs room for one more than there are agents.
     """
+    if len(grid.atlas):
+        return _collect_from_sheets(grid, i, centre, radius, slots)
     block, found = _cells_near(grid, centre, radius), 0
     for strip in range(block[0]):
         for slot in _slots_in(grid, block, strip):
-            step = offset_to(grid, np.uint32(slot), centre)  # type: ignore[arg-type]
+            step = _offset_on_sheet(grid, np.uint32(slot), centre)  # type: ignore[arg-type]
             # Written always and kept sometimes: a branch here would be mispredicted.
             slots[np.uint32(found)] = slot
             found += (dot(step, step) < radius * radius) & (grid.rows[np.uint32(slot)] != i)
+    return found
+
+
+@seldom
+def _collect_from_sheets(grid: Grid, i: int, centre: Vec, radius: float, slots: Ints) -> int:
+    atlas, own, found = grid.atlas, sheet_at(grid.atlas, centre), 0
+    position = centre - shift(atlas, own)
+    beyond = radius - joint_distance(atlas, own, position)
+    for sheet in range(sheet_count(atlas)) if beyond > 0.0 else range(own, own + 1):
+        if sheet != own and atlas[own, APART + sheet] >= beyond:
+            continue
+        there = position + shift(atlas, sheet)
+        block = _cells_near(grid, there, radius)
+        for strip in range(block[0]):
+            for slot in _slots_in(grid, block, strip):
+                other = at(grid.xy, slot)
+                step = other - there
+                if dot(step, step) < radius * radius and sheet_at(atlas, other) == sheet:
+                    traced = grid.straight and beyond > 0.0
+                    met = not traced or sheet_after(atlas, own, position, step) == sheet
+                    slots[found] = slot
+                    found += met and grid.rows[slot] != i
     return found
 
 

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.base.arrays import Bools, Floats, Ints
-from engine.base.kernel import bundle, helper, kernel
-from engine.base.vectors import Vec, at, dot, length
+from engine.base.kernel import bundle, helper, kernel, seldom
+from engine.base.vectors import Vec, at, dot, left_of, length, unit
+from engine.space.atlas import FLAT, MOST_CROSSINGS, leap, next_joint, sheet_at, sheet_beyond, shift
 from engine.space.geometry import away_from, crosses
 
 REACH = 1.0  # m; a cell lists every wall within this distance of any of its points
@@ -22,7 +23,8 @@ class Walls(NamedTuple):
     segments: Floats
     start: Ints
     listed: Ints
-    clearance: Floats  # per cell: no wall is nearer than this to any of its points
+    clearance: Floats  # per cell: no wall or joint is nearer than this to any of its points
+    atlas: Floats
     x0: float
     y0: float
     per_metre: float  # cells
@@ -30,7 +32,7 @@ class Walls(NamedTuple):
     ny: int
 
 
-def index_walls(segments: Floats) -> Walls:
+def index_walls(segments: Floats, joints: Floats = FLAT[:, :4], atlas: Floats = FLAT) -> Walls:
     """Index (k, 4) segments, none of zero length."""
     segments = np.ascontiguousarray(segments, dtype=float)
     ends = segments.reshape(-1, 2) if len(segments) else np.zeros((1, 2))
@@ -39,10 +41,14 @@ def index_walls(segments: Floats) -> Walls:
     nx, ny = (int(side / cell) + 1 for side in size)
     x0, y0 = float(low[0]), float(low[1])
     start, listed, nearest = _list_walls(segments, x0, y0, cell, nx, ny)
-    steps = _steps_to_walls(np.diff(start).reshape(ny, nx)).ravel()
+    counts = np.diff(start)
+    if len(joints):
+        by_joints, _, to_joints = _list_walls(joints.copy(), x0, y0, cell, nx, ny)
+        counts, nearest = counts + np.diff(by_joints), np.minimum(nearest, to_joints)
+    steps = _steps_to_walls(counts.reshape(ny, nx)).ravel()
     near = np.maximum(nearest - cell * math.sqrt(0.5) - 1e-3, 0)  # from a corner, not the centre
     clearance = np.where(steps > 0, REACH + (steps - 1) * cell, near).astype(np.float32)
-    return Walls(segments, start, listed, clearance, x0, y0, 1 / cell, nx, ny)
+    return Walls(segments, start, listed, clearance, atlas, x0, y0, 1 / cell, nx, ny)
 
 
 @helper
@@ -69,7 +75,10 @@ def walls_near(walls: Walls, point: Vec) -> range:
 @helper
 def from_wall(walls: Walls, w: int, point: Vec) -> Vec:
     """The vector from the nearest point of that wall to the point."""
-    return away_from(walls.segments, walls.listed[w], point)
+    away = away_from(walls.segments, walls.listed[w], point)
+    if leap(walls.atlas, point, -0.999999 * away):  # it is under or over the stair that begins here
+        return (2 * REACH / length(away)) * away
+    return away
 
 
 @helper
@@ -100,6 +109,26 @@ def is_exposed(walls: Walls, w: int, point: Vec) -> bool:
 @helper
 def wall_crossed(walls: Walls, point: Vec, step: Vec) -> int:
     """A wall that a step from the point meets, or -1."""
+    if len(walls.atlas):
+        return _wall_crossed_on_any_sheet(walls, point, step)
+    return _wall_crossed_on_sheet(walls, point, step)
+
+
+@seldom
+def _wall_crossed_on_any_sheet(walls: Walls, point: Vec, step: Vec) -> int:
+    atlas, sheet = walls.atlas, sheet_at(walls.atlas, point)
+    for _ in range(MOST_CROSSINGS):
+        joint, share = next_joint(atlas, sheet, point - shift(atlas, sheet), step)
+        w = _wall_crossed_on_sheet(walls, point, share * step)
+        if w >= 0 or joint < 0:
+            return w
+        point += share * step + shift(atlas, sheet_beyond(atlas, joint) - sheet)
+        sheet, step = sheet_beyond(atlas, joint), (1.0 - share) * step
+    return -1
+
+
+@helper
+def _wall_crossed_on_sheet(walls: Walls, point: Vec, step: Vec) -> int:
     whole, walked = length(step), 0.0
     while True:
         cell = _cell_at(walls, point + (walked / whole if walked > 0.0 else 0.0) * step)
@@ -117,6 +146,23 @@ def wall_crossed(walls: Walls, point: Vec, step: Vec) -> int:
 def in_sight(walls: Walls, point: Vec, step: Vec) -> bool:
     """Whether no wall lies between the point and the end of a step from it."""
     return wall_crossed(walls, point, step) < 0
+
+
+@seldom
+def is_walkable(walls: Walls, point: Vec, step: Vec, radius: float) -> bool:
+    """Whether a body of that radius could take the step, at most brushing a wall."""
+    for side in (0.0, 0.8, -0.8):
+        aside = side * radius * unit(left_of(step))
+        start = point + aside + Vec(leap(walls.atlas, point, aside), 0.0)
+        if not in_sight(walls, start, step):
+            return False
+    return True
+
+
+@helper
+def leaves_level(walls: Walls, point: Vec, step: Vec) -> bool:
+    """Whether a step passes onto a stair, or off one."""
+    return leap(walls.atlas, point, step) != 0.0
 
 
 @helper

@@ -6,9 +6,18 @@ from engine.base.arrays import Floats, Ints
 from engine.base.bundles import bundle_class
 from engine.base.kernel import bundle, helper
 from engine.base.parameters import declared
-from engine.base.vectors import Vec, at, length
+from engine.base.vectors import Vec, at, length, put
 from engine.ecs.columns import Column
 from engine.ecs.components import Body, Drive, Position, Velocity
+from engine.space.atlas import (
+    level_after,
+    sheet_after,
+    sheet_at,
+    sheet_of,
+    shift,
+    way_between,
+    way_between_points,
+)
 from engine.space.geometry import AT_REST, shortest
 
 if TYPE_CHECKING:
@@ -17,7 +26,7 @@ if TYPE_CHECKING:
 
 @bundle
 class Agents(NamedTuple):
-    """Bodies in motion: live arrays by row, and the floor's seams."""
+    """Bodies in motion: live arrays by row, and the floor's seams and levels."""
 
     position: Floats
     velocity: Floats
@@ -25,6 +34,8 @@ class Agents(NamedTuple):
     radius: Floats
     mass: Floats
     entity: Ints
+    level: Ints
+    atlas: Floats
     dt: float
     origin_x: float
     origin_y: float
@@ -38,7 +49,8 @@ def agents_of(sim: "Simulation") -> Agents:
         return views[Agents, floor]
     except KeyError:
         arrays = [sim[key] for key in (Position, Velocity, Drive, Body.radius, Body.mass)]
-        agents = Agents._make([*arrays, sim.entities, sim.dt, *floor.origin, *floor.period])
+        arrays += sim.entities, sim[Position.level], floor.building.atlas
+        agents = Agents._make([*arrays, sim.dt, *floor.origin, *floor.period])
         views[Agents, floor] = agents
         return agents
 
@@ -58,6 +70,8 @@ def columns_of(sim: "Simulation", owner: object) -> Any:
 @helper
 def place(agents: Agents, i: int) -> Vec:
     """The point at which to ask walls, fields, areas and the grid about agent i."""
+    if len(agents.atlas):
+        return at(agents.position, i) + shift(agents.atlas, sheet_of(agents.atlas, agents.level[i]))
     return at(agents.position, i)
 
 
@@ -69,8 +83,35 @@ def short_way(agents: Agents, step: Vec) -> Vec:
 
 @helper
 def offset(agents: Agents, i: int, j: int) -> Vec:
-    """The vector from i to j."""
+    """The vector from i to j. If no straight line joins their levels, it is never in sight."""
+    if len(agents.atlas):
+        own, other = (
+            sheet_of(agents.atlas, agents.level[i]),
+            sheet_of(agents.atlas, agents.level[j]),
+        )
+        return way_between(agents.atlas, own, at(agents.position, i), other, at(agents.position, j))
     return short_way(agents, at(agents.position, j) - at(agents.position, i))
+
+
+@helper
+def way_to(agents: Agents, i: int, point: Vec) -> Vec:
+    """The same from i to a point."""
+    if len(agents.atlas):
+        return way_between_points(agents.atlas, place(agents, i), point)
+    return short_way(agents, point - at(agents.position, i))
+
+
+@helper
+def meets(agents: Agents, i: int, point: Vec) -> bool:
+    """Whether a straight line leads from i's level to that of a point, walls aside."""
+    if not len(agents.atlas):
+        return True
+    position, sheet = at(agents.position, i), sheet_at(agents.atlas, point)
+    step, own = (
+        point - shift(agents.atlas, sheet) - position,
+        sheet_of(agents.atlas, agents.level[i]),
+    )
+    return sheet_after(agents.atlas, own, position, step) == sheet
 
 
 @helper
@@ -92,6 +133,14 @@ def facing(agents: Agents, i: int) -> Vec:
     """The unit vector of its motion or, at rest, its desired direction."""
     velocity = at(agents.velocity, i)
     return velocity / length(velocity) if length(velocity) > AT_REST else at(agents.direction, i)
+
+
+@helper
+def move(agents: Agents, i: int, step: Vec) -> None:
+    """Take a step that meets no wall. It may cross a seam, or the end of a stair."""
+    if len(agents.atlas):
+        agents.level[i] = level_after(agents.atlas, agents.level[i], at(agents.position, i), step)
+    put(agents.position, i, wrapped(agents, at(agents.position, i) + step))
 
 
 @helper

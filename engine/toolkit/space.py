@@ -6,14 +6,18 @@ import numpy as np
 
 from engine.base.arrays import Bools, Floats, Ints
 from engine.base.kernel import kernel, prange
-from engine.ecs.components import Body, Position
+from engine.ecs.components import Body, Opinion
+from engine.ecs.goals import Goal
 from engine.space.fields import Fields, distance_at, fits
+from engine.space.fields.doors import LOCKED, SHUT
 from engine.space.neighbours import Grid, build_grid
 from engine.space.walls import Walls
 from engine.toolkit.agents import Agents, agents_of, place
 
 if TYPE_CHECKING:
     from engine.simulation import Simulation
+
+WORTH_TAKING = 0.1  # of an opinion
 
 
 def walls_of(sim: "Simulation") -> Walls:
@@ -30,7 +34,24 @@ def distances_of(sim: "Simulation", rows: Ints) -> Floats:
     distances = np.full((len(rows), len(sim.open)), np.inf)
     for fields in fields_of(sim):
         _measure(distances, rows.astype(np.int32), agents_of(sim), sim.open, fields, walls_of(sim))
+    if sim.stage.places:
+        distances[sim[Goal.visited][rows]] = np.inf
+    if sim.stage.shut:
+        _avoid_shut_doors(distances, sim[Opinion][rows], sim[Opinion.nearest][rows])
     return distances
+
+
+def _avoid_shut_doors(distances: Floats, opinion: Floats, indifferent: Bools) -> None:
+    """Rule out what lies behind a shut door, for those who have another way.
+
+    Before a door that is due to open, only a way that they would think of taking counts.
+    """
+    for barrier in (LOCKED, SHUT):
+        free = distances < barrier
+        known = (opinion * free).sum(axis=1) >= WORTH_TAKING
+        others = free.any(axis=1) & (known | indifferent | (barrier == LOCKED))
+        distances[others[:, None] & ~free] = np.inf
+    np.fmod(distances, SHUT, out=distances, where=np.isfinite(distances))
 
 
 @kernel
@@ -46,4 +67,4 @@ def _measure(
 
 def grid_of(sim: "Simulation", cell: float) -> Grid:
     """The agents, as they stand now, sorted into cells of about that size."""
-    return build_grid(sim[Position], sim.floor, cell)
+    return build_grid(sim.points, sim.floor, cell)

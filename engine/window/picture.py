@@ -28,7 +28,7 @@ class Painter:
         self.canvas = Canvas(self.camera, self.view, scale_for(size))
         self.messages: list[pygame.Rect] = []  # what the window will lay over the picture
         self._legends: list[pygame.Rect] = []
-        self.frame_box(home_box(sim))
+        self.frame_box(home_box(sim, self.view.storey))
 
     @property
     def legend_height(self) -> float:
@@ -45,7 +45,7 @@ class Painter:
         """Show the whole scene in the window, which has legends below and no caption."""
         scale = self.canvas.scale
         below = min(max(self.legend_height, 30 * scale), self.camera.size[1] / 6)
-        self.camera.fit(home_box(sim), (100 * scale, 54 * scale + below))
+        self.camera.fit(home_box(sim, self.view.storey), (100 * scale, 54 * scale + below))
         self.camera.pan(0, -below / 2)
 
     def resize(self, size: tuple[int, int], scale: float) -> None:

@@ -2,7 +2,7 @@
 
 from engine import ModError, Simulation, System
 from engine.toolkit import draw_layer
-from systems.render import agents, density, field, floor, forces, groups, links, trails
+from systems.render import agents, density, errands, field, floor, forces, groups, links, trails
 
 LAYERS = {
     "floor": floor.FloorLayer,
@@ -16,6 +16,7 @@ LAYERS = {
     "groups": groups.GroupsLayer,
     "trails": trails.TrailsLayer,
     "density": density.DensityLayer,
+    "errands": errands.ErrandsLayer,
     "names": agents.NamesLayer,
 }
 

@@ -13,10 +13,14 @@ if TYPE_CHECKING:
 else:
     Canvas = object  # the real one would import pygame
 
+PLACE = "#c9a7ff"  # the colour of one that is no choice
+
 
 def places(sim: Drawable, canvas: Canvas) -> Floats:
+    """Those on a storey that is not shown get NaN."""
     lag = canvas.view.lag
-    return sim[Position] - lag * sim[Velocity] if lag else sim[Position]
+    positions = sim[Position] - lag * sim[Velocity] if lag else sim[Position]
+    return canvas.view.panels(sim).spots(positions, sim[Position.level])
 
 
 def radii(sim: Drawable, canvas: Canvas) -> Floats:

@@ -5,11 +5,11 @@ import math
 
 import numpy as np
 
-from engine import Layer, Position
+from engine import Layer
 from engine import Floats
 from engine.toolkit import HOT
 from engine.toolkit import Drawable
-from systems.render.bodies import Canvas
+from systems.render.bodies import Canvas, places
 
 Box = tuple[float, float, float, float]
 SPREAD = 0.6  # m; the standard deviation over which each person is spread
@@ -22,14 +22,16 @@ class DensityLayer(Layer):
     def draw(self, sim: Drawable, canvas: Canvas) -> None:
         canvas.legend("Density", ["0", "1", "2", "3", "4", f"{DENSEST:g} per m²"], HOT)
         cell = 2.0 ** math.ceil(math.log2(max(4 * canvas.point, 0.125)))
-        canvas.heat(*density(sim[Position], canvas.camera.box, cell), HOT, high=DENSEST, alpha=0.95)
+        canvas.heat(
+            *density(places(sim, canvas), canvas.camera.box, cell), HOT, high=DENSEST, alpha=0.95
+        )
 
 
 def density(positions: Floats, box: Box, cell: float) -> tuple[Floats, Box]:
     """Persons per m² on a grid that covers the box, and the box that the grid fills."""
     low = (np.array(box[:2]) - 3 * SPREAD) // cell
     columns, rows = ((np.array(box[2:]) + 3 * SPREAD) // cell - low + 1).astype(int)
-    x, y = (positions // cell - low).T
+    x, y = (np.floor(positions / cell) - low).T
     inside = (x >= 0) & (x < columns) & (y >= 0) & (y < rows)
     counts = np.bincount((y * columns + x)[inside].astype(int), minlength=rows * columns)
     grid = _blur(rows, cell) @ (counts.reshape(rows, columns) / cell**2) @ _blur(columns, cell)

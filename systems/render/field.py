@@ -25,9 +25,12 @@ class FieldLayer(Layer):
         step = 2 ** (math.ceil(2 * math.log2(SPACING * canvas.point)) / 2)
         x0, y0, x1, y1 = (np.array(canvas.camera.box) // step).tolist()
         grid = np.meshgrid(np.arange(x0, x1 + 1), np.arange(y0, y1 + 1))
-        points = (np.stack(grid, axis=-1).reshape(-1, 2) + 0.5) * step
-        points = points[sim.floor.contains(points)]
+        spots = (np.stack(grid, axis=-1).reshape(-1, 2) + 0.5) * step
+        positions, levels = canvas.view.panels(sim).under(spots)
+        points = sim.floor.building.points(positions, levels)
+        on_floor = sim.floor.contains(points) & (sim.floor.building.levels_at(points) == levels)
+        spots, points = spots[on_floor], points[on_floor]
         arrows = 0.6 * step * sim.stage.directions(choice, points)
-        clear = sim.floor.sees(points - arrows / 2, points + arrows / 2)
-        points, arrows = points[clear], arrows[clear]
-        canvas.arrows(points - arrows / 2, arrows, choice_colour(choice), alpha=0.45, width=1.1)
+        clear = sim.floor.is_clear(points, arrows / 2) & sim.floor.is_clear(points, -arrows / 2)
+        spots, arrows = spots[clear], arrows[clear]
+        canvas.arrows(spots - arrows / 2, arrows, choice_colour(choice), alpha=0.45, width=1.1)

@@ -1,76 +1,118 @@
 """What stands still: the floor and its walls, and the exits and other places on it."""
 
-import math
+from typing import Any
 
 import numpy as np
 import shapely
+from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
 
 from engine import Layer
 from engine.toolkit import THEME
 from engine.toolkit import choice_colour
 from engine.toolkit import Drawable
-from systems.render.bodies import Canvas
+from systems.render.bodies import PLACE, Canvas
+from systems.render.storeys import ZONE, draw_ground, draw_titles
 
 MOST_LABELS = 40
+MOST_NAMED_DOORS = 12
 
 
 class FloorLayer(Layer):
     order = 0
 
     def draw(self, sim: Drawable, canvas: Canvas) -> None:
-        canvas.backdrop((sim.scene, sim.floor, sim.open.tolist()), lambda: self._paint(sim, canvas))
+        canvas.backdrop(
+            (sim.scene, sim.floor, sim.open.tolist(), canvas.view.storey),
+            lambda: self._paint(sim, canvas),
+        )
 
     def _paint(self, sim: Drawable, canvas: Canvas) -> None:
-        floor = sim.floor
-        canvas.clear(THEME.floor if floor.walkable is None else THEME.void)
-        if floor.walkable is not None:
-            canvas.area(floor.walkable, THEME.floor)
-        self._draw_grid(canvas)
-        if floor.walkable is not None and floor.wrap:  # the seams are the edges with no wall
-            canvas.area(floor.walkable, THEME.accent, alpha=0.35, width=1)
-        width = min(max(0.1 / canvas.point, 1.2), 3.5)
-        canvas.lines(floor.segments[:, :2], floor.segments[:, 2:], THEME.wall, width=width)
-        self._draw_places(sim, canvas)
-
-    def _draw_grid(self, canvas: Canvas) -> None:
-        """In the colour of the void, so that it shows on the floor alone."""
-        x0, y0, x1, y1 = canvas.camera.box
-        step = 10.0 ** math.ceil(math.log10(max(12 * canvas.point, 1.0)))
-        xs, ys = (step * np.arange(a // step, b // step + 1) for a, b in ((x0, x1), (y0, y1)))
-        grid = np.array([(x, y0, x, y1) for x in xs] + [(x0, y, x1, y) for y in ys])
-        canvas.lines(grid[:, :2], grid[:, 2:], THEME.void, alpha=0.4, width=1)
-
-    def _draw_places(self, sim: Drawable, canvas: Canvas) -> None:
-        spec = sim.scene.spec
+        draw_ground(sim, canvas)
+        draw_titles(sim, canvas)
         labels = _Labels(sim, canvas)
+        self._draw_exits(sim, canvas, labels)
+        self._draw_doors(sim, canvas, labels)
+        self._draw_places(sim, canvas, labels)
+        self._draw_others(sim, canvas, labels)
+
+    def _draw_exits(self, sim: Drawable, canvas: Canvas, labels: "_Labels") -> None:
         for q, choice in enumerate(sim.stage.choices):
-            if choice.exit is not None:
+            if area := _shown(sim, canvas, choice.exit, choice.storey):
                 colour = choice_colour(q) if sim.open[q] else THEME.faint
-                canvas.area(choice.exit, colour, alpha=0.38)
-                canvas.area(choice.exit, colour, width=1.5)
+                canvas.area(area, colour, alpha=0.38)
+                canvas.area(area, colour, width=1.5)
                 if not sim.open[q]:
-                    x0, y0, x1, y1 = choice.exit.bounds
+                    x0, y0, x1, y1 = area.bounds
                     canvas.lines([(x0, y0), (x0, y1)], [(x1, y1), (x1, y0)], THEME.danger)
                 text = choice.name if sim.open[q] else f"{choice.name} (closed)"
-                labels.add(choice.exit, text, colour if sim.open[q] else THEME.muted, is_exit=True)
+                labels.add(area, text, colour if sim.open[q] else THEME.muted, is_exit=True)
+
+    def _draw_doors(self, sim: Drawable, canvas: Canvas, labels: "_Labels") -> None:
+        for door in sim.stage.doors:
+            if line := _shown(sim, canvas, _line(door.line), door.storey):
+                ends, is_shut = shapely.get_coordinates(line), door.name in sim.stage.shut
+                colour = THEME.danger if is_shut else THEME.accent
+                width = min(max(0.12 / canvas.point, 2.0), 4.5) if is_shut else 1.2
+                canvas.lines(ends[0], ends[1], colour, alpha=1.0 if is_shut else 0.55, width=width)
+                canvas.discs(ends, 2.5 * canvas.point, colour)
+                if len(sim.stage.doors) <= MOST_NAMED_DOORS:
+                    labels.add(line, door.name, colour)
+
+    def _draw_places(self, sim: Drawable, canvas: Canvas, labels: "_Labels") -> None:
+        chosen = {choice.place: q for q, choice in enumerate(sim.stage.choices)}
+        for place in sim.stage.places:
+            if area := _shown(sim, canvas, place.area, place.storey):
+                q = chosen.get(place.name)
+                closed = q is not None and not sim.open[q]
+                colour = PLACE if q is None else THEME.faint if closed else choice_colour(q)
+                canvas.area(area, colour, alpha=0.13)
+                canvas.area(area, colour, alpha=0.8, width=1.2)
+                text = place.name + " (closed)" * closed
+                labels.add(area, text, THEME.muted if closed else colour, is_exit=q is not None)
+
+    def _draw_others(self, sim: Drawable, canvas: Canvas, labels: "_Labels") -> None:
+        spec, building = sim.scene.spec, sim.floor.building
+
+        def shown(shape: BaseGeometry, storey: str) -> BaseGeometry | None:
+            if storey not in building.names:
+                return None
+            return _shown(
+                sim, canvas, translate(shape, building.shifts[building.level(storey)]), storey
+            )
+
         for source in spec.sources:
-            canvas.area(source.area, THEME.accent, alpha=0.08)
-            canvas.area(source.area, THEME.accent, alpha=0.5, width=1)
-            labels.add(source.area, source.name or "source", THEME.accent)
-        for area in spec.areas:
-            canvas.area(area.area, THEME.muted, alpha=0.5, width=1)
-            labels.add(area.area, area.name, THEME.muted)
-        for line in spec.lines:
-            canvas.lines(line.line[:2], line.line[2:], THEME.warning, alpha=0.7)
-            labels.add(shapely.LineString([line.line[:2], line.line[2:]]), line.name, THEME.warning)
+            if area := shown(source.area, source.storey):
+                canvas.area(area, THEME.accent, alpha=0.08)
+                canvas.area(area, THEME.accent, alpha=0.5, width=1)
+                labels.add(area, source.name or "source", THEME.accent)
+        for measured in spec.areas:
+            if area := shown(measured.area, measured.storey):
+                canvas.area(area, THEME.muted, alpha=0.5, width=1)
+                labels.add(area, measured.name, THEME.muted)
+        for counted in spec.lines:
+            if line := shown(_line(counted.line), counted.storey):
+                canvas.lines(line.coords[0], line.coords[1], THEME.warning, alpha=0.7)
+                labels.add(line, counted.name, THEME.warning)
+        for zone in spec.zones:
+            if zone.name and (area := shown(zone.area, zone.storey)):
+                labels.add(area, zone.name, ZONE)
+
+
+def _shown(sim: Drawable, canvas: Canvas, shape: Any, storey: str) -> BaseGeometry | None:
+    """A shape of the atlas as it appears, if it does."""
+    return shape and canvas.view.panels(sim).shown(shape, sim.floor.building.level(storey))
+
+
+def _line(segment: tuple[float, ...]) -> BaseGeometry:
+    return shapely.LineString([segment[:2], segment[2:]])
 
 
 class _Labels:
     """Puts each name by its shape: never on another name, and if it can, across no wall."""
 
     def __init__(self, sim: Drawable, canvas: Canvas) -> None:
-        self.floor, self.canvas = sim.floor, canvas
+        self.floor, self.canvas, self.panels = sim.floor, canvas, canvas.view.panels(sim)
         self.taken: list[tuple[float, float, float]] = []
 
     def add(self, shape: BaseGeometry, text: str, colour: str, is_exit: bool = False) -> None:
@@ -95,10 +137,10 @@ class _Labels:
             and all(abs(u - a) > half + w + gap or abs(v - b) > 2 * high for a, b, w in self.taken)
         ]
         if spots:
-            at = np.array(spots)
+            at = self.floor.building.points(*self.panels.under(np.array(spots)))
             rising, falling = np.array([half, 0.7 * high]), np.array([half, -0.7 * high])
-            clear = self.floor.sees(at - rising, at + rising)
-            clear &= self.floor.sees(at - falling, at + falling)
+            clear = self.floor.is_clear(at - rising, 2 * rising)
+            clear &= self.floor.is_clear(at - falling, 2 * falling)
             u, v = spots[(2 * clear + ~self.floor.contains(at)).argmax()]
             self.taken.append((u, v, half))
             self.canvas.text((u, v), text, colour, bold=is_exit)

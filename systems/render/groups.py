@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine import Group, Layer
+from engine import Group, Layer, Position
 from engine.toolkit import choice_colour
 from engine.toolkit import Drawable
 from systems.render.agents import group_colours
@@ -24,7 +24,7 @@ class GroupsLayer(Layer):
         rows = rows[np.argsort(sim[Group][rows], kind="stable")]
         ids, firsts, group = np.unique(sim[Group][rows], return_index=True, return_inverse=True)
         anchors = at[rows[firsts]]
-        offsets = sim.floor.offset(anchors[group], at[rows])
+        offsets = sim.floor.offset(sim[Position][rows[firsts]][group], sim[Position][rows])
         # A rounded hull: in each direction, the member who is farthest that way, plus a margin.
         turns = np.linspace(0, 2 * np.pi, 32 if len(ids) < MANY else 8, endpoint=False)
         outward = np.column_stack([np.cos(turns), np.sin(turns)])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine import Layer, Opinion, Position, Senses, Simulation
+from engine import Layer, Opinion, Senses, Simulation
 from engine import Floats, Ints
 from engine.toolkit import THEME, opinion_colours
 from engine.toolkit import Seeing, system_offering
@@ -18,13 +18,19 @@ def _ends(sim: Simulation, canvas: Canvas, own: Ints, other: Ints) -> tuple[Floa
     """Both ends of each link, the short way round a periodic floor."""
     at = places(sim, canvas)
     starts, ends = at.take(own, axis=0), at.take(other, axis=0)
+    if sim.floor.building.has_storeys:  # one across a stair's end does not leap to another panel
+        points = sim.points[own], sim.points[other]
+        near = sim.floor.sees(*points)[:, None]
+        return starts, np.where(near, starts + sim.floor.offset(*points), ends)
     return starts, starts + sim.floor.offset(starts, ends) if sim.floor.wrap else ends
 
 
 def _in_focus(sim: Simulation, canvas: Canvas, own: Ints) -> Ints:
     """Which links to draw: the selected agent's, or else those of the agents in view."""
     row = canvas.view.selected_row(sim)
-    return np.flatnonzero(own == row if row >= 0 else canvas.camera.sees(sim[Position], 2.0)[own])
+    return np.flatnonzero(
+        own == row if row >= 0 else canvas.camera.sees(places(sim, canvas), 2.0)[own]
+    )
 
 
 class TiesLayer(Layer):
@@ -69,7 +75,7 @@ class SightLayer(Layer):
         canvas.legend("SEE", {"what the selected agent sees": SEEN})
         own = sim[Senses.radius][row], sim[Senses.field_of_view][row]
         reach, angle = np.where(np.isnan(own), (perception.radius, perception.field_of_view), own)
-        eye, ahead = sim[Position][row], headings(sim, np.array([row]))[0]
+        eye, ahead = sim.points[row], headings(sim, np.array([row]))[0]
         half = np.radians(angle / 2) if ahead.any() else np.pi
         turns = np.arctan2(ahead[1], ahead[0]) + np.linspace(-half, half, 181)
         rays = np.column_stack([np.cos(turns), np.sin(turns)])
@@ -77,10 +83,12 @@ class SightLayer(Layer):
         clear = np.zeros((len(rays), 1))
         for halving in range(1, 10):
             farther = clear + limit / 2**halving
-            clear = np.where(sim.floor.sees(eye, eye + rays * farther)[:, None], farther, clear)
-        canvas.polygons(np.vstack([eye, eye + rays * clear]), SEEN, alpha=0.16)
+            clear = np.where(sim.floor.is_clear(eye, rays * farther)[:, None], farther, clear)
+        canvas.polygons(
+            places(sim, canvas)[row] + np.vstack([(0, 0), rays * clear]), SEEN, alpha=0.16
+        )
         near = sim.near(eye, reach, in_sight=True)
-        offsets = sim.floor.offset(eye, sim[Position][near])
+        offsets = sim.floor.offset(eye, sim.points[near])
         seen = near[(offsets @ ahead >= np.cos(half) * np.hypot(*offsets.T) - 1e-9) & (near != row)]
         size = radii(sim, canvas)[seen] + 4 * canvas.point
         canvas.discs(places(sim, canvas)[seen], size, SEEN, width=1.2)

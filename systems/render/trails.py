@@ -21,7 +21,7 @@ class TrailsLayer(Layer):
     key, shown, order = "8", False, 18
 
     def __init__(self) -> None:
-        self._marks: deque[tuple[float, Ints, Floats]] = deque()
+        self._marks: deque[tuple[float, Ints, Floats, Ints]] = deque()
 
     def draw(self, sim: Drawable, canvas: Canvas) -> None:
         span = min(max(EVERY * (MOST_LINES // max(sim.count, 1)), 2 * EVERY), LONGEST)
@@ -29,10 +29,10 @@ class TrailsLayer(Layer):
         self._remember(sim, span)
         colours, then = opinion_colours(sim[Opinion]), sim.time
         later, width = places(sim, canvas).copy(), min(max(0.07 / canvas.point, 0.8), 2.0)
-        for time, entities, positions in reversed(self._marks):
+        for time, entities, positions, levels in reversed(self._marks):
             rows = sim.rows(entities)
             earlier = np.full_like(later, np.nan)
-            earlier[rows[rows >= 0]] = positions[rows >= 0]
+            earlier[rows[rows >= 0]] = canvas.view.panels(sim).spots(positions, levels)[rows >= 0]
             farthest = min([LEAP * (then - time), *(p / 2 for p in sim.floor.period if p)])
             later[np.hypot(*(later - earlier).T) > farthest] = np.nan
             alpha = (0.55 if sim.count < 150 else 0.25) * (1 - (sim.time - time) / span)
@@ -46,4 +46,6 @@ class TrailsLayer(Layer):
         while marks and marks[0][0] < sim.time - span:
             marks.popleft()
         if not marks or sim.time - marks[-1][0] >= EVERY - 1e-9:
-            marks.append((sim.time, sim.entities.copy(), sim[Position].copy()))
+            marks.append(
+                (sim.time, sim.entities.copy(), sim[Position].copy(), sim[Position.level].copy())
+            )

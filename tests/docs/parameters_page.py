@@ -30,6 +30,9 @@ WORKED_OUT = {
     "prejudice": ("the opinion", "a share for each choice"),
     "past_choices": ("", "a count for each choice"),
     "choice": ("drawn from the opinion", "a choice's name"),
+    "route": ("none", "a list of names"),
+    "stair_speed_up": ("by the stair", "0.01 or more"),
+    "stair_speed_down": ("by the stair", "0.01 or more"),
 }
 MEANINGS = {"past_choices": "how often each was taken before, which gives the first opinion"}
 

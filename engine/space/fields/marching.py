@@ -21,6 +21,7 @@ class March(NamedTuple):
     seeds: Ints
     links: Ints
     slowness: Floats
+    tilt: Floats
     cell_x: float
     cell_y: float
     cost: Floats
@@ -32,7 +33,7 @@ class March(NamedTuple):
 
 
 def walking_distance(mesh: Mesh, seeds: Seeds) -> Floats:
-    """Metres from each node to the seeds' outline; inf where no way leads."""
+    """Metres on the level that take as long as the walk to the seeds; inf where no way leads."""
     return finish(start_march(mesh, seeds, np.ones(len(mesh.links), np.float32)))
 
 
@@ -46,12 +47,15 @@ def walking_cost(mesh: Mesh, seeds: Seeds, extra_radius: float = 0.0) -> Floats:
 
 def start_march(mesh: Mesh, seeds: Seeds, slowness: Floats) -> March:
     count, slowness = len(mesh.links), slowness.astype(np.float32, copy=False)
+    if len(mesh.slowness):
+        slowness = slowness * mesh.slowness
     cost, known = np.full(count, np.inf), np.zeros(count, bool)
     cost[seeds.nodes] = seeds.distance * slowness[seeds.nodes]
     known[seeds.nodes] = True
     cell = mesh.lattice.cell_x, mesh.lattice.cell_y
     front = np.empty(count, np.int32), np.empty(count), np.full(count, -1, np.int32)
-    return March(seeds.nodes, mesh.links, slowness, *cell, cost, known, *front, np.zeros(2, int))
+    ground = mesh.links, slowness, mesh.tilt, *cell
+    return March(seeds.nodes, *ground, cost, known, *front, np.zeros(2, int))
 
 
 def finish(march: March) -> Floats:
@@ -85,7 +89,7 @@ def advance(march: March, nodes: int) -> None:
 
 @helper
 def _cost_from_known(march: March, node: int) -> float:
-    """The T at which |∇T| is the node's slowness."""
+    """The T at which |∇T + tilt| is the node's slowness."""
     a, weight_a = _upwind(march, node, 0, march.cell_x)
     b, weight_b = _upwind(march, node, 2, march.cell_y)
     slow = march.slowness[node]
@@ -106,11 +110,14 @@ def _upwind(march: March, node: int, side: int, cell: float) -> tuple[float, flo
         other = links[node, k]
         if other >= 0 and known[other] and cost[other] < base:
             base, way = cost[other], k
+    weight = 1.0 / cell
     if base < np.inf:
         beyond = links[links[node, way], way]
         if beyond >= 0 and known[beyond] and 0.0 < cost[beyond] <= base:
-            return (4.0 * base - cost[beyond]) / 3.0, 1.5 / cell
-    return base, 1.0 / cell
+            base, weight = (4.0 * base - cost[beyond]) / 3.0, 1.5 / cell
+    if len(march.tilt):
+        base += march.tilt[node, side >> 1] * (1.0 if way & 1 else -1.0) / weight
+    return base, weight
 
 
 @helper

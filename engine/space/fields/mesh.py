@@ -4,15 +4,18 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from engine.base.arrays import Array, Box, Floats, Ints
 from engine.base.errors import InputError
 from engine.base.kernel import helper, kernel
 from engine.base.vectors import Vec, length
+from engine.space.atlas import leap
 from engine.space.fields.corners import CORNER_REACH
 from engine.space.fields.gaps import gap_widths
 from engine.space.floor import Floor
 from engine.space.geometry import edges_of
+from engine.space.slopes import Slope
 from engine.space.walls import Walls, in_sight, wall_distance
 
 MOST_CELLS = 150_000_000  # in the bounding box
@@ -45,6 +48,8 @@ class Mesh(NamedTuple):
     lookup: Ints  # as in Fields
     links: Ints  # (nodes, 4): the neighbour to the WEST, EAST, SOUTH and NORTH, or -1
     clearance: Floats  # per node: the distance to the nearest wall, up to 1 m
+    slowness: Floats  # per node, with its `tilt`, as for a Slope; both are empty on level floor
+    tilt: Floats
 
 
 def choose_cell(floor: Floor, area: float, wanted: float | None, few: int, many: int) -> float:
@@ -59,8 +64,8 @@ def choose_cell(floor: Floor, area: float, wanted: float | None, few: int, many:
     return max(SAFE_CELL, float(gap_widths(floor, door).min(initial=door)) / CELLS_PER_DOOR)
 
 
-def lattice_over(box: Box, cell: float, area: float, exits: int) -> Lattice:
-    """The lattice that covers a box, if it is within the limits."""
+def lattice_over(box: Box, cell: float, area: float, exits: int, sheets: int = 1) -> Lattice:
+    """The lattice that covers a box, if it is within the limits. It is the same on each sheet."""
     width, height = box[2] - box[0], box[3] - box[1]
     nodes = area / cell / cell
     for count, limit, what in (
@@ -74,7 +79,8 @@ def lattice_over(box: Box, cell: float, area: float, exits: int) -> Lattice:
                 f"{count:.3g} {what}, and the limit is {limit:,}; check that lengths are in "
                 "metres, or use a larger cell, a smaller floor or fewer exits"
             )
-    nx, ny = (max(math.ceil(side / cell - 1e-6), 3) for side in (width, height))
+    nx, ny = (max(math.ceil(side / cell - 1e-6), 3) for side in (width / sheets, height))
+    nx *= sheets
     cell_x, cell_y = width / nx, height / ny
     x0, y0 = box[0] - (0.5 + OFF_CENTRE) * cell_x, box[1] - (0.5 - 0.7 * OFF_CENTRE) * cell_y
     return Lattice(x0, y0, cell_x, cell_y, nx + 2, ny + 2)
@@ -98,7 +104,25 @@ def build_mesh(floor: Floor, walls: Walls, lattice: Lattice, extra_radius: float
         lookup, lattice, floor.walls.segments.reshape(-1, 2), CORNER_REACH + extra_radius
     )
     _repeat_seams(lookup, floor.period)
-    return Mesh(lattice, lookup, links, clearance[:count])
+    ground = _paint_slopes(floor.slopes, lookup, lattice, count)
+    return Mesh(lattice, lookup, links, clearance[:count], *ground)
+
+
+def _paint_slopes(
+    slopes: list[Slope], lookup: Ints, lattice: Lattice, count: int
+) -> tuple[Floats, Floats]:
+    count *= bool(slopes)
+    slowness, tilt = np.ones(count, np.float32), np.zeros((count, 2), np.float32)
+    origin, cell = (lattice.x0, lattice.y0), (lattice.cell_x, lattice.cell_y)
+    for slope in reversed(slopes):
+        spans = (np.reshape(slope.area.bounds, (2, 2)) - origin) // cell + 1
+        (left, bottom), (right, top) = spans.clip(0, 2**31).astype(int)
+        rows, columns = np.nonzero(lookup[bottom:top, left:right] >= 0)
+        rows, columns = rows + bottom, columns + left
+        x, y = origin[0] + columns * cell[0], origin[1] + rows * cell[1]
+        nodes = lookup[rows, columns][shapely.contains_xy(slope.area, x, y)] >> 1
+        slowness[nodes], tilt[nodes] = slope.slowness, slope.tilt
+    return slowness, tilt
 
 
 def _unmark_corners(lookup: Ints, lattice: Lattice, corners: Floats, reach: float) -> None:
@@ -158,7 +182,7 @@ def _number_nodes(
 def _link_nodes(
     lookup: Ints, lattice: Lattice, walls: Walls, clearance: Floats, links: Ints
 ) -> None:
-    """Fill `links`, then mark in `lookup` the quads whose four sides are all links."""
+    """Fill `links`, then mark in `lookup` the quads whose sides are all links on one sheet."""
     for row in range(1, lattice.ny - 1):
         for column in range(1, lattice.nx - 1):
             node = lookup[row, column] >> 1
@@ -166,8 +190,9 @@ def _link_nodes(
                 continue
             point = point_of(lattice, row, column)
             for up in range(2):
-                other = lookup[row + up, column + 1 - up] >> 1
                 step = Vec((1 - up) * lattice.cell_x, up * lattice.cell_y)
+                onward = round(leap(walls.atlas, point, step) / lattice.cell_x)
+                other = lookup[row + up, column + 1 - up + onward] >> 1
                 if other >= 0 and (clearance[node] > length(step) or in_sight(walls, point, step)):
                     links[node, EAST + 2 * up] = other
                     links[other, WEST + 2 * up] = node
@@ -175,6 +200,12 @@ def _link_nodes(
         for column in range(1, lattice.nx - 1):
             node = lookup[row, column] >> 1
             if node >= 0:
-                east, north = links[node, EAST], links[node, NORTH]
-                if east >= 0 and north >= 0 and links[east, NORTH] >= 0 and links[north, EAST] >= 0:
-                    lookup[row, column] += 1
+                east, north = lookup[row, column + 1] >> 1, lookup[row + 1, column] >> 1
+                across = lookup[row + 1, column + 1] >> 1
+                if min(east, north, across) >= 0:
+                    sides = links[node, EAST], links[node, NORTH]
+                    sides_beyond = links[east, NORTH], links[north, EAST]
+                    lookup[row, column] += sides == (east, north) and sides_beyond == (
+                        across,
+                        across,
+                    )

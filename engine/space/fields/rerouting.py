@@ -13,12 +13,17 @@ from engine.space.fields.layout import Fields
 from engine.space.fields.marching import March, advance, finish, start_march
 from engine.space.fields.mesh import SAFE_CELL, build_mesh, choose_cell, lattice_over
 from engine.space.fields.sample import node_at
-from engine.space.fields.solve import point_downhill, with_seals
+from engine.space.fields.solve import point_downhill
 from engine.space.fields.targets import Seeds, seeds_of
 from engine.space.floor import Floor
 from engine.space.walls import Walls
 
 FEW_NODES, MANY_NODES = 8000, 1_000_000  # the cell grows to 0.5 m from the first, and on from there
+
+
+def coarse_cell(area: float) -> float:
+    """For a floor of that size, doors aside."""
+    return max(SAFE_CELL, min(math.sqrt(area / FEW_NODES), 0.5), math.sqrt(area / MANY_NODES))
 
 
 class Solving:
@@ -50,9 +55,9 @@ class RouteMesh:
         x0, y0 = fields.x0 + fields.cell_x / 2, fields.y0 + fields.cell_y / 2
         box = floor.bounds or (x0, y0, x0 + (nx - 2) * fields.cell_x, y0 + (ny - 2) * fields.cell_y)
         area = fields.values.shape[1] * fields.cell_x * fields.cell_y
-        wanted = max(SAFE_CELL, min(math.sqrt(area / FEW_NODES), 0.5), math.sqrt(area / MANY_NODES))
-        lattice = lattice_over(box, choose_cell(floor, area, wanted, 0, 0), area, 1)
-        self._walls, self._floor = with_seals(floor, fields.table[fields.first_seal :]), floor
+        cell = choose_cell(floor, area, coarse_cell(area), 0, 0)
+        lattice = lattice_over(box, cell, area, 1, floor.building.sheet_count)
+        self._walls, self._floor = floor.walls_with(fields.table[fields.first_seal :]), floor
         self._mesh = build_mesh(floor, self._walls, lattice)
         self._fields = fields._replace(
             lookup=self._mesh.lookup,

@@ -29,23 +29,24 @@ class FieldsBySize:
         cell: float | None = None,
         around: Box | None = None,
     ) -> None:
-        self._solve = functools.partial(solve_fields, floor, goals, method, cell, around)
-        self._floor, self._has_exits = floor, not all(isinstance(g, tuple) for g in goals)
+        self._goals, self._options = goals, (method, cell, around)
+        self._solve = functools.partial(solve_fields, floor, goals, *self._options)
+        self._widths = Widths(floor, not all(isinstance(goal, tuple) for goal in goals))
         self.narrowest = self._solve()
         self._by_width = {SLIT: self.narrowest}
         self._by_sizes: dict[int, list[Fields]] = {}
 
+    def on(self, floor: Floor) -> "FieldsBySize":
+        """For the same goals on another floor."""
+        return FieldsBySize(floor, self._goals, *self._options)
+
     def for_bodies(self, radii: Floats) -> list[Fields]:
         """Each of those bodies `fits` exactly one of these. They are in order of their width."""
-        sizes = _sizes_among(radii)
+        sizes = sizes_among(radii)
         if sizes not in self._by_sizes:
-            sharing: dict[float, int] = {}
-            for size in range(SIZES):
-                if sizes >> size & 1:
-                    width = self._width_for(size)
-                    sharing[width] = sharing.get(width, 0) | 1 << size
-                    if width not in self._by_width:
-                        self._by_width[width] = self._solve(width)
+            sharing = self._widths.of(sizes)
+            for width in sharing.keys() - self._by_width.keys():
+                self._by_width[width] = self._solve(width)
             self._by_sizes[sizes] = [
                 self._by_width[width]._replace(sizes=bits) for width, bits in sharing.items()
             ]
@@ -54,9 +55,25 @@ class FieldsBySize:
     def __deepcopy__(self, memo: object) -> "FieldsBySize":
         return self  # what it gives does not depend on what it has solved so far
 
+
+class Widths:
+    """Which width of fields each size of body needs on a floor."""
+
+    def __init__(self, floor: Floor, has_exits: bool = True) -> None:
+        self._floor, self._matter = floor, has_exits and len(floor.segments) > 0
+
+    def of(self, sizes: int) -> dict[float, int]:
+        """The widths for those sizes, in order, each with the sizes that share it."""
+        sharing: dict[float, int] = {}
+        for size in range(sizes.bit_length()):
+            if sizes >> size & 1:
+                width = self._width_for(size)
+                sharing[width] = sharing.get(width, 0) | 1 << size
+        return sharing
+
     def _width_for(self, size: int) -> float:
         """The least width that seals all the gaps that are too narrow for that size."""
-        if not self._has_exits or not len(self._floor.segments):
+        if not self._matter:
             return SLIT
         if SLIT + STEP * size <= ORDINARY_WIDTH:
             sealed = self._gaps[self._gaps < SLIT + STEP * size]
@@ -80,7 +97,7 @@ def _size_of(radius: float) -> int:
 
 
 @kernel
-def _sizes_among(radii: Floats) -> int:
+def sizes_among(radii: Floats) -> int:
     """A bit for each."""
     sizes, last = 0, np.nan
     for radius in radii:

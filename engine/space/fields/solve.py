@@ -1,7 +1,7 @@
 """From a floor and its goals to guiding fields."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 import numba
@@ -13,6 +13,7 @@ from engine.base.arrays import Box, Floats, Ints
 from engine.base.errors import InputError, suggest
 from engine.base.kernel import kernel
 from engine.space.fields.cache import cached
+from engine.space.fields.doors import through_shut_doors
 from engine.space.fields.gaps import SLIT, seals_of
 from engine.space.fields.layout import Fields, extra_radius
 from engine.space.fields.marching import walking_cost, walking_distance
@@ -20,7 +21,7 @@ from engine.space.fields.mesh import Lattice, Mesh, build_mesh, choose_cell, lat
 from engine.space.fields.poisson import MOST_POISSON_NODES, potential
 from engine.space.fields.targets import Seeds, outlines_of, seeds_of
 from engine.space.floor import Floor
-from engine.space.walls import Walls, index_walls
+from engine.space.walls import Walls
 
 Goal = BaseGeometry | tuple[float, float]
 
@@ -50,16 +51,30 @@ def solve_fields(
     if cell is not None and not 0 < cell < math.inf:
         raise InputError(f"the field's cell is {cell} m; use a length above 0, such as 0.2")
     goals = [goal if isinstance(goal, BaseGeometry) else _unit(goal) for goal in goals]
-    box = _box_to_cover(floor, [goal for goal in goals if isinstance(goal, BaseGeometry)], around)
+    box = box_to_cover(floor, [goal for goal in goals if isinstance(goal, BaseGeometry)], around)
+    exits = sum(isinstance(goal, BaseGeometry) for goal in goals)
+
+    def solve() -> Fields:
+        fields = Solver(floor, box, method, cell, width, exits).solve(goals)
+        return through_shut_doors(
+            fields, floor, lambda opened: solve_fields(opened, goals, method, cell, around, width)
+        )
+
     if box is None:
-        return _solve(floor, goals, method, cell, box, width)
-    inputs = [
-        repr((method, cell, box, width, floor.period)).encode(),
-        b"" if floor.walkable is None else floor.walkable.wkb,
-        floor.segments.tobytes(),
-        *(goal.wkb if isinstance(goal, BaseGeometry) else repr(goal).encode() for goal in goals),
-    ]
-    return cached(inputs, lambda: _solve(floor, goals, method, cell, box, width))
+        return solve()
+    shapes = [goal.wkb if isinstance(goal, BaseGeometry) else repr(goal).encode() for goal in goals]
+    return cached([repr((method, cell, box, width)).encode(), *_essence(floor), *shapes], solve)
+
+
+def _essence(floor: Floor) -> Iterator[bytes]:
+    """All that a floor's fields depend on."""
+    yield repr((floor.period, floor.barrier, len(floor.slopes))).encode()
+    yield b"" if floor.walkable is None else floor.walkable.wkb
+    yield from (floor.segments.tobytes(), floor.building.atlas.tobytes())
+    for slope in floor.slopes:
+        yield slope.area.wkb + repr((slope.up, slope.down, slope.uphill)).encode()
+    if floor.opened:
+        yield from _essence(floor.opened)
 
 
 def _unit(direction: tuple[float, float]) -> tuple[float, float]:
@@ -70,9 +85,9 @@ def _unit(direction: tuple[float, float]) -> tuple[float, float]:
     return dx / length, dy / length
 
 
-def _box_to_cover(floor: Floor, exits: list[BaseGeometry], around: Box | None) -> Box | None:
+def box_to_cover(floor: Floor, exits: list[BaseGeometry], around: Box | None) -> Box | None:
     """None if no grid is needed."""
-    if not exits or (floor.walkable is None and not len(floor.segments)):
+    if not exits or (floor.walkable is None and not (len(floor.segments) or floor.slopes)):
         return None
     if floor.bounds is not None:
         return floor.bounds
@@ -86,49 +101,57 @@ def _box_to_cover(floor: Floor, exits: list[BaseGeometry], around: Box | None) -
     return x0, y0, x1, y1
 
 
-def _solve(
-    floor: Floor,
-    goals: Sequence[Goal],
-    method: str,
-    cell: float | None,
-    box: Box | None,
-    width: float,
-) -> Fields:
-    heads = np.zeros((len(goals), 4))
-    outlines: list[tuple[Floats, Floats]] = []
-    row, extra = len(goals), extra_radius(width)
-    for q, goal in enumerate(goals):
-        if isinstance(goal, BaseGeometry):
-            outline, aim = outlines_of(floor, goal, extra)
-            heads[q] = len(outlines), row, row + len(outline), row + len(outline) + len(aim)
-            outlines.append((outline, aim))
-            row += len(outline) + len(aim)
-        else:
-            heads[q] = -1, *goal, 0
-    seals: Floats = np.empty((0, 4))
-    lookup: Ints = np.empty((0, 0), np.int32)
-    values: Floats = np.empty((0, 0, 3), np.float32)
-    lattice = Lattice(0.0, 0.0, 1.0, 1.0, 0, 0)
-    if box is not None:
-        lattice = _choose_lattice(floor, box, method, cell, len(outlines))
-        seals = seals_of(floor, width)
-        walls = with_seals(floor, seals)
-        mesh = build_mesh(floor, walls, lattice, extra)
-        lookup, values = mesh.lookup, _solve_exits(mesh, walls, outlines, method, extra)
-    table = np.vstack([heads, *(edges for pair in outlines for edges in pair), seals])
-    x0, y0, cell_x, cell_y, period_x, period_y = map(float, (*lattice[:4], *floor.period))
-    placement = x0, y0, cell_x, cell_y, period_x, period_y, floor.walkable is None
-    return Fields(table, lookup, values, len(goals), row, *placement, width, -1)
+class Solver:
+    """A mesh over a box of the floor, for one width of body. With no box, none is needed."""
 
+    def __init__(
+        self,
+        floor: Floor,
+        box: Box | None,
+        method: str,
+        cell: float | None,
+        width: float,
+        exits: int = 1,
+    ) -> None:
+        self._floor, self._method, self._width = floor, method, width
+        self._seals: Floats = np.empty((0, 4))
+        self._mesh: Mesh | None = None
+        if box is not None:
+            lattice = _choose_lattice(floor, box, method, cell, exits)
+            self._seals = seals_of(floor, width)
+            self._walls = floor.walls_with(self._seals)
+            self._mesh = build_mesh(floor, self._walls, lattice, extra_radius(width))
 
-def with_seals(floor: Floor, seals: Floats) -> Walls:
-    return index_walls(np.vstack([floor.walls.segments, seals])) if len(seals) else floor.walls
+    def solve(self, goals: Sequence[Goal]) -> Fields:
+        floor, mesh, heads = self._floor, self._mesh, np.zeros((len(goals), 4))
+        outlines: list[tuple[Floats, Floats]] = []
+        row, extra = len(goals), extra_radius(self._width)
+        for q, goal in enumerate(goals):
+            if isinstance(goal, BaseGeometry):
+                outline, aim = outlines_of(floor, goal, extra)
+                heads[q] = len(outlines), row, row + len(outline), row + len(outline) + len(aim)
+                outlines.append((outline, aim))
+                row += len(outline) + len(aim)
+            else:
+                heads[q] = -1, *goal, 0
+        lookup: Ints = np.empty((0, 0), np.int32)
+        values: Floats = np.empty((0, 0, 3), np.float32)
+        lattice = Lattice(0.0, 0.0, 1.0, 1.0, 0, 0)
+        if mesh is not None:
+            lattice, lookup = mesh.lattice, mesh.lookup
+            values = _solve_exits(mesh, self._walls, outlines, self._method, extra)
+        table = np.vstack([heads, *(edges for pair in outlines for edges in pair), self._seals])
+        x0, y0, cell_x, cell_y, period_x, period_y = map(float, (*lattice[:4], *floor.period))
+        placement = x0, y0, cell_x, cell_y, period_x, period_y, floor.walkable is None
+        return Fields(table, lookup, values, len(goals), row, *placement, self._width, -1)
 
 
 def _choose_lattice(floor: Floor, box: Box, method: str, cell: float | None, exits: int) -> Lattice:
+    while floor.opened:  # the lattice is the same whichever doors are shut
+        floor = floor.opened
     area = (shapely.box(*box) if floor.walkable is None else floor.walkable).area
     cell = choose_cell(floor, area, cell, *NODE_BUDGETS[method])
-    lattice = lattice_over(box, cell, area, exits)
+    lattice = lattice_over(box, cell, area, exits, floor.building.sheet_count)
     if method == "poisson" and area / cell**2 > MOST_POISSON_NODES:
         raise InputError(
             f"a 'poisson' field on {area:,.0f} m² with a cell of {cell:.3g} m needs "

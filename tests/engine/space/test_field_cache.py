@@ -32,7 +32,7 @@ def test_memory_is_bounded(monkeypatch):
 def test_a_saved_result_is_not_solved_again(saving, monkeypatch):
     first = solved()
     cache.forget()
-    monkeypatch.setattr(solve, "_solve", None)
+    monkeypatch.setattr(solve, "Solver", None)
     again = solved()
     assert typeof(again) == typeof(first)
     assert all(map(np.array_equal, first, again))

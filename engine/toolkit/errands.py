@@ -1,0 +1,34 @@
+"""Errands as systems get them: routes, goals and the fields that lead anywhere."""
+
+from typing import TYPE_CHECKING, Any
+
+from engine.base.arrays import Floats, Ints
+from engine.core.itineraries import Itineraries
+from engine.ecs import goals
+from engine.ecs.components import Body, Position
+from engine.ecs.goals import Because, Doing
+from engine.space.fields.destinations import Target
+
+if TYPE_CHECKING:
+    from engine.simulation import Simulation
+
+
+def itineraries_of(sim: "Simulation") -> Itineraries:
+    return sim.state.itineraries
+
+
+def set_goal(
+    sim: "Simulation",
+    rows: Ints,
+    doing: Doing = Doing.NOTHING,
+    because: Because = Because.COMPANY,
+    **where: Any,
+) -> None:
+    """Begin an errand for those rows or, with nothing given, end it."""
+    goals.set_goal(sim.state.store, rows, doing, because, **where)
+
+
+def walks_to(sim: "Simulation", target: Target, rows: Ints) -> tuple[Floats, Floats]:
+    """The way and the walk from those rows to an area or a point, by fields that fit each body."""
+    points = sim.floor.building.points(sim[Position][rows], sim[Position.level][rows])
+    return sim.stage.destinations.walks(target, points, sim[Body.radius][rows])
