@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from engine.base import notebook as _notebook
 from engine.scene import importing as _importing
 
 if TYPE_CHECKING:
@@ -32,7 +33,11 @@ if TYPE_CHECKING:
     from engine.record.recording import Recorder as Recorder
     from engine.scene.scene import Scene as Scene
     from engine.simulation import Simulation as Simulation
+    from engine.study.animation import animate as animate
+    from engine.study.compare.comparing import compare as compare
+    from engine.study.fit.fitting import fit as fit
     from engine.study.headless import run_headless as run_headless
+    from engine.study.sweep.from_python import sweep as sweep
     from engine.window.canvas import Canvas as Canvas
     from engine.window.picture import Painter as Painter
     from engine.window.picture import save_picture as save_picture
@@ -51,6 +56,10 @@ _HOMES = {
     "scene.scene": "Scene",
     "simulation": "Simulation",
     "study.headless": "run_headless",
+    "study.animation": "animate",
+    "study.compare.comparing": "compare",
+    "study.fit.fitting": "fit",
+    "study.sweep.from_python": "sweep",
     "record.recording": "Recorder",
     "window.canvas": "Canvas",  # it imports pygame, so mods name it under TYPE_CHECKING
     "core.layer": "Layer",
@@ -65,7 +74,14 @@ def _import_files(paths: Any) -> _importing.Import:
     return import_files(paths)
 
 
-_importing.reader = _import_files  # joined here, since a scene knows no other program's format
+def _picture(sim: Any) -> bytes:
+    from engine.study.animation import picture_of
+
+    return picture_of(sim)
+
+
+# Joined here, since a scene knows no other program's format, and a simulation no painter.
+_importing.reader, _notebook.picture = _import_files, _picture
 
 if not TYPE_CHECKING:
     __all__ = sorted(_HOME_OF.keys() - {"Canvas", "Painter", "save_picture"})  # no pygame

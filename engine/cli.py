@@ -27,6 +27,7 @@ COMMANDS = {
     "compare": "compare",
     "video": "video",
     "sweep": "sweep",
+    "fit": "fit",
     "verify": "verify",
     "new-mod": "new_mod",
 }

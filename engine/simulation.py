@@ -1,7 +1,9 @@
 """The Simulation: the one object that programs, systems and mods talk to. It is a thin face."""
 
+import math
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from numbers import Real
 from operator import attrgetter
 from typing import Any, NoReturn, Self, TypeVar
 
@@ -9,10 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
+from engine.base import notebook
 from engine.base.arrays import Array, Bools, Floats, Ints
 from engine.base.errors import InputError
 from engine.base.parameters import Metric
-from engine.core import editing, sending
+from engine.base.tables import data_frame
+from engine.core import editing, graphs, sending
 from engine.core.actions import Action, act
 from engine.core.layer import Layer
 from engine.core.population import Departure
@@ -23,6 +27,7 @@ from engine.core.snapshot import Snapshot
 from engine.core.spawning import add_crowd
 from engine.core.stage import Stage
 from engine.core.state import KeyAction, KeyBinding, State
+from engine.core.tables import table_of
 from engine.ecs.columns import Column, Component
 from engine.ecs.influence import read_influence, write_influence
 from engine.ecs.store import Store
@@ -120,10 +125,18 @@ class Simulation:
     def step(self, ticks: int = 1) -> None:
         self._runner.step(ticks)
 
-    def run(self) -> dict[str, Any]:
-        """Step until `finished`, and return the summary."""
-        while not self.finished:
-            self._runner.step(1)
+    def run(self, until: float | Callable[[Self], bool] | None = None) -> dict[str, Any]:
+        """Step until `finished`, or that time, or `until(sim)` holds. Returns the summary."""
+        if until is None or callable(until):
+            while not self.finished and not (until and until(self)):
+                self._runner.step(1)
+        elif isinstance(until, Real) and 0 <= until < math.inf:  # it outranks the duration
+            while (self.tick + 1e-6) * self.dt < until and (
+                self.count or self.state.expects_agents()
+            ):
+                self._runner.step(1)
+        else:
+            raise InputError(f"until={until!r} will not do; give seconds, or a function of sim")
         return self.summary()
 
     def activate(self) -> None:
@@ -283,6 +296,11 @@ class Simulation:
         editing.untie(self.state, [agent, heeds])
         self._runner.settle_soon()
 
+    def tie_graph(self, graph: Any, **values: Any) -> None:
+        """Tie agents along a NetworkX graph. `values` outrank those of its edges."""
+        graphs.tie_graph(self.state, graph, values)
+        self._runner.settle_soon()
+
     def _settled(self, newcomers: Value) -> Value:
         self._runner.settle_soon()
         return newcomers
@@ -364,3 +382,17 @@ class Simulation:
     def summary(self) -> dict[str, Any]:
         """What summary.json holds. A metric that has no value now is None."""
         return summarise(self.state, self.metrics())
+
+    def table(self, name: str = "agents") -> Any:
+        """The agents, or the "departures", as a DataFrame."""
+        return data_frame([table_of(self.state, name)])
+
+    def graph(self, of: str = "ties") -> Any:
+        """The ties, or the "influence" C, as a directed graph of NetworkX."""
+        return graphs.graph_of(self.state, of)
+
+    def __repr__(self) -> str:
+        return f"<Simulation of {self.scene.name}: {self.count:,} agents at {self.time:g} s>"
+
+    def _repr_png_(self) -> bytes:
+        return notebook.picture(self)

@@ -59,7 +59,7 @@ def run(args: argparse.Namespace) -> int:
         print("groupforce: the filmed people take the place of the scene's own", file=sys.stderr)
     folder = args.out or fresh_folder(f"{film.title}-compared")
     make_room(folder, written, args.force)  # only now that the two have proved to fit
-    agreement = compare(film, scene, args.seeds, args.seed, mods=args.mod, record=folder)
+    agreement = compare(film, scene, args.seeds, seed=args.seed, mods=args.mod, record=folder)
     _write(agreement, folder)
     print("\n".join([*_table(agreement), *_remarks(agreement)]))
     print(f"The table and pictures are in {folder}. To see the film over the first run:")

@@ -45,9 +45,9 @@ def add_text_options(parser: argparse.ArgumentParser) -> None:
 
 def trajectories_from(path: Path, args: argparse.Namespace) -> "Trajectories":
     """What the reader guessed goes to stderr."""
-    from engine.formats.trajectories.opening import open_with_columns
+    from engine.formats.trajectories import open_trajectories
 
-    source = open_with_columns(path, args.frame_rate, args.unit, args.columns)
+    source = open_trajectories(path, args.frame_rate, args.unit, args.columns)
     for note in source.notes:
         print(f"groupforce: {note}", file=sys.stderr)
     return source

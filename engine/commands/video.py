@@ -5,7 +5,7 @@ import math
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from engine.base.errors import InputError, plural, suggest
+from engine.base.errors import InputError, plural
 from engine.base.paths import unused
 from engine.base.progress import slow_start_notice
 from engine.commands.options import add_scene_options, add_size_option, simulation_from
@@ -19,7 +19,6 @@ from engine.record.folders import file_name
 
 if TYPE_CHECKING:
     from engine.record.playback import Playback
-    from engine.session.view import View
     from engine.simulation import Simulation
 
 FOR_SCENES = ("seed", "mod", "set")
@@ -58,12 +57,14 @@ def run(args: argparse.Namespace) -> int:
     if path.exists() and not args.force:
         raise InputError(f"{path}: it is already there; choose another --out, or use --force")
     with slow_start_notice():
-        from engine.study.filming import film
+        from engine.study.filming import film, view_with
 
         sim, end = _subject(args)
     size, rate = args.size or kind.size, args.fps or kind.fps
     span = {"speed": args.speed, "start": args.start, "end": end}
-    frames, fps = film(sim, _view(sim, args), kind, path, size, rate, **span)
+    frames, fps = film(
+        sim, view_with(sim, args.colour, args.overlay), kind, path, size, rate, **span
+    )
     megabytes = path.stat().st_size / 1e6
     print(f"Wrote {path}: {plural(frames, 'frame')}, {frames / fps:.1f} s, {megabytes:.2f} MB")
     return 0
@@ -89,16 +90,3 @@ def _subject(args: argparse.Namespace) -> tuple["Simulation | Playback", float]:
     playback = playback_from(Path(args.scene[0]), args)
     end = playback.last * playback.dt
     return playback, end if args.duration is None else min(end, args.duration)
-
-
-def _view(sim: "Simulation | Playback", args: argparse.Namespace) -> "View":
-    from engine.session.view import View
-
-    view = View.of(sim)
-    asked = [("--overlay", name, tuple(sim.layers)) for name in args.overlay]
-    for flag, name, known in [*asked, ("--colour", args.colour or view.colour, view.colourings)]:
-        if name not in known:
-            raise InputError(f"{flag}: '{name}' is not an option here; {suggest(name, known)}")
-    view.colour = args.colour or view.colour
-    view.overlays |= dict.fromkeys(args.overlay, True)
-    return view

@@ -101,13 +101,17 @@ def edit(state: State, agent: int | str, position: ArrayLike | None, keys: dict[
 
 
 def tie(state: State, pair: list[int | str], mutual: bool, values: dict[str, Any]) -> None:
-    given, both = tie_values(_parsed(TieValues, values)), entities_of(state, pair)
+    given, both = checked_tie(values), entities_of(state, pair)
     for entity in set(both.tolist()) - state.population.arriving:
         row_of(state, entity)
     if both[0] == both[1]:
         raise InputError("an agent cannot heed itself; set its self_weight")
     own, other = both[: 1 + bool(mutual)], both[::-1][: 1 + bool(mutual)]
     state.population.waiting.append(lambda: state.ties.add(own, other, **given))
+
+
+def checked_tie(values: dict[str, Any]) -> dict[str, float]:
+    return tie_values(_parsed(TieValues, values))
 
 
 def untie(state: State, pair: list[int | str]) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.base.arrays import Floats, Ints
 from engine.base.errors import InputError, suggest
+from engine.base.tables import Origin
 from engine.core.agent_keys import AgentKeys
 from engine.ecs.components import Body, Choice, Group, Opinion, Position
 from engine.ecs.world import World
@@ -31,6 +32,7 @@ class Population:
         self.world, self.store, self.keys = world, world.store, keys
         self.names: dict[int, str] = {}
         self.departures: list[Departure] = []
+        self.origins: list[Origin] = []  # of all who ever came
         self.spawned = 0
         self.waiting: list[Callable[[], None]] = []
         self.arriving: set[int] = set()  # spawned, but waiting for their rows
@@ -61,11 +63,21 @@ class Population:
                 radii[who] = self.keys.values("radius", table["radius"], len(radii[who]))
         return radii
 
-    def add(self, spots: Floats, radii: Floats, recipes: list[Recipe], now: float) -> Ints:
+    def add(
+        self,
+        spots: Floats,
+        radii: Floats,
+        recipes: list[Recipe],
+        now: float,
+        crowd: str | None = None,
+    ) -> Ints:
         entities = self.world.reserve(len(spots))
         self._waiting_bodies.append(np.column_stack([spots, radii]))
         self.arriving.update(entities.tolist())
         self.waiting.append(lambda: self._arrive(entities, spots, radii, recipes, now))
+        if len(entities):
+            origin = Origin(int(entities[0]), int(entities[-1]), crowd)
+            self.waiting.append(lambda: self.origins.append(origin))
         return entities
 
     def settle(self) -> None:
@@ -78,7 +90,7 @@ class Population:
 
     def save(self) -> dict[str, Any]:
         """Once nothing is waiting."""
-        names = ("names", "departures", "spawned", "unannounced", "unclaimed")
+        names = ("names", "departures", "origins", "spawned", "unannounced", "unclaimed")
         return {name: copy.copy(getattr(self, name)) for name in names}
 
     def restore(self, saved: dict[str, Any]) -> None:

@@ -100,8 +100,8 @@ def add_crowd(
     placed = count if len(spots) == count else int(leader[len(spots)])
     if not placed:
         return np.empty(0, np.int32)
-    recipes[1] = np.unique(leader[:placed]), recipes[1][1]
-    entities = population.add(spots[:placed], radii[:placed], recipes, state.time)
+    recipes[1], label = (np.unique(leader[:placed]), recipes[1][1]), _label(state, crowd)
+    entities = population.add(spots[:placed], radii[:placed], recipes, state.time, label)
     if size.max() > 1:
         population.waiting.append(lambda: _tie_groups(state, entities, leader[:placed], crowd))
     return entities
@@ -110,6 +110,13 @@ def add_crowd(
 def tie_values(tie: TieValues) -> dict[str, float]:
     law = {name: np.nan if getattr(tie, name) is None else getattr(tie, name) for name in _LAW}
     return {"weight": tie.weight, "remote": tie.remote} | law
+
+
+def _label(state: State, crowd: Newcomers) -> str | None:
+    """Its name or, if the scene has it, its place there."""
+    kind = "sources" if isinstance(crowd, SourceSpec) else "crowds"
+    is_written = any(crowd is known for known in getattr(state.scene.spec, kind))
+    return crowd.name or (f"{kind}.{crowd.at}" if is_written else None)
 
 
 def _about(kind: str, newcomers: Newcomers, error: InputError) -> str:

@@ -1,16 +1,14 @@
-"""Writing CSV that a spreadsheet opens safely, and trajectories as such tables."""
+"""Writing CSV that a spreadsheet opens safely."""
 
 import csv
 import json
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+from engine.base.tables import Columns
 from engine.base.whole_files import whole_file
-from engine.formats.trajectories import Frame, RecordedRun, Trajectories
-
-Rows = Iterator[Sequence[Any]]
 
 
 def cell(value: Any) -> Any:
@@ -28,60 +26,10 @@ def write_table(path: Path, rows: Iterable[Iterable[Any]]) -> None:
         csv.writer(stream).writerows(rows)
 
 
-def tables_of(source: Trajectories) -> dict[str, Callable[[Any], Rows]]:
-    """What yields the rows of each file, heading first."""
-    tables: dict[str, Callable[[Any], Rows]] = {"trajectories.csv": _trajectories}
-    if isinstance(source, RecordedRun):
-        tables |= {"metrics.csv": _metrics, "departures.csv": _departures, "actions.csv": _actions}
-    return tables
-
-
-def _trajectories(source: Trajectories) -> Rows:
-    heading = ["frame", "time", "id", "x", "y", "heading_x", "heading_y"]
-    if isinstance(source, RecordedRun):
-        names = source.choice_names()
-        heading += ["name", "radius", "choice", "group", "party", *(f"opinion.{n}" for n in names)]
-    yield heading
-    for number in source.frames:
-        if (frame := source.frame(number)).number != number:
-            continue
-        columns = [frame.ids.tolist(), *frame.positions.T.tolist(), *frame.headings.T.tolist()]
-        if isinstance(source, RecordedRun):
-            columns.append([cell(source.names.get(agent)) for agent in columns[0]])
-            columns += _states(frame, names)
-        moment = (number, round(frame.time, 9))
-        yield from (moment + row for row in zip(*columns, strict=True))
-
-
-def _states(frame: Frame, names: list[str]) -> list[list[Any]]:
-    held: Any = frame  # a recording's frames have every column
-    present = [choice.name for choice in frame.plan.choices]
-    labels = [*map(cell, present), None]
-    shares = dict(zip(present, held.opinions.T.tolist(), strict=True))
-    return [
-        held.radii.tolist(),
-        [labels[choice] for choice in held.choices.tolist()],
-        held.groups.tolist(),
-        held.parties.tolist(),
-        *(shares.get(name, [None] * len(frame.ids)) for name in names),
-    ]
-
-
-def _metrics(run: RecordedRun) -> Rows:
-    names = run.metric_names()
-    yield ["frame", "time", *map(cell, names)]
-    for number in run.frames:
-        if values := run.metrics(number):
-            yield [number, round(number / run.fps, 9), *(cell(values.get(name)) for name in names)]
-
-
-def _departures(run: RecordedRun) -> Rows:
-    yield ["id", "time", "exit", "party"]
-    for agent, time, exit, party in run.departures():
-        yield [agent, round(time, 9), cell(exit), party]
-
-
-def _actions(run: RecordedRun) -> Rows:
-    yield ["tick", "time", "action", "details"]
-    for tick, name, details in run.actions:
-        yield [tick, round(tick * run.dt, 9), cell(name), cell(details)]
+def rows_of(pieces: Iterable[Columns]) -> Iterator[Iterable[Any]]:
+    """Ready for `write_table`, heading first."""
+    for at, piece in enumerate(pieces):
+        if not at:
+            yield map(cell, piece)
+        plain = ((c.tolist(), c.dtype != object and (c == c).all()) for c in piece.values())
+        yield from zip(*(c if is_safe else map(cell, c) for c, is_safe in plain), strict=True)

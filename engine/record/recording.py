@@ -21,7 +21,7 @@ from engine.core.stage import Stage, extent_of
 from engine.ecs.components import Body, Choice, Drive, Group, Opinion, Position, Velocity
 from engine.formats.recording_schema import MODEL, SUMMARY_FILE, TRAJECTORY_FILE
 from engine.formats.walkable_area import walkable_area
-from engine.record.folders import RECORDING_FILES, claimed, require_free
+from engine.record.folders import RECORDING_FILES, claimed, clear, require_free
 from engine.record.provenance import fingerprint, keep_mod, resolved_scene
 from engine.record.recording_file import RecordingFile
 from engine.simulation import Simulation
@@ -33,7 +33,7 @@ _STATE = ("id", "choice", "group_id", "party", "radius")
 
 
 class Recorder:
-    """Writes trajectory.sqlite and summary.json into a folder that holds neither yet.
+    """Writes trajectory.sqlite and summary.json into a folder. Only `force` replaces them.
 
     Call `capture` after each tick and after each rewind. A frame is a whole number of ticks, so
     `fps` is the nearest rate that dt allows. Frame n shows the time n / fps.
@@ -42,7 +42,9 @@ class Recorder:
     Until then they stay, so that looking back and jumping forward again leaves no gap.
     """
 
-    def __init__(self, sim: Simulation, folder: str | os.PathLike[str], fps: float = 10) -> None:
+    def __init__(
+        self, sim: Simulation, folder: str | os.PathLike[str], fps: float = 10, force: bool = False
+    ) -> None:
         if not 1e-6 <= fps < math.inf:
             raise InputError(f"{fps:g} frames a second will not do; use a rate such as 10")
         self.sim, self.folder = sim, Path(folder)
@@ -52,12 +54,13 @@ class Recorder:
         self._timeline = sim.actions  # a rewind replaces that list
         self._tick, self._revisiting = sim.tick, False  # how far the file has got
         self._actions: list[Action] = []  # this and the next two: what the file holds
-        self._departures, self._frame = 0, -1
+        self._origins, self._departures, self._frame = 0, 0, -1
         self._forget()
         with contextlib.ExitStack() as claim:
             require_free(self.folder, ())
             claim.enter_context(claimed(self.folder))
-            require_free(self.folder, RECORDING_FILES, mend="record into another folder")
+            require_free(self.folder, RECORDING_FILES, force, "record into another folder")
+            clear(self.folder, RECORDING_FILES)
             self._file = RecordingFile(self.folder / TRAJECTORY_FILE, self.fps)
             self._claim = claim.pop_all()
         try:
@@ -169,7 +172,7 @@ class Recorder:
             frame = self._file.cut(tick, kept)
             self._write_plan(sim[Position])
         del self._actions[kept:]
-        self._frame, self._departures = frame, 0
+        self._frame, self._origins, self._departures = frame, 0, 0
         self._timeline, self._tick, self._revisiting = sim.actions, sim.tick, False
         self._write(None)
 
@@ -178,6 +181,7 @@ class Recorder:
         sim, file = self.sim, self._file
         actions = list(enumerate(sim.actions[len(self._actions) :], len(self._actions)))
         departures = list(enumerate(sim.departures[self._departures :], self._departures))
+        origins = list(enumerate(sim.state.population.origins[self._origins :], self._origins))
         metrics = sim.metrics() if frame is not None else {}
         try:
             with file.transaction():
@@ -185,6 +189,7 @@ class Recorder:
                     "actions", [(n, a.tick, a.name, json.dumps(a.details)) for n, a in actions]
                 )
                 file.put("departures", [(n, *departure) for n, departure in departures])
+                file.put("crowds", [(n, *origin) for n, origin in origins])
                 file.note(facts or {})
                 if frame is not None:
                     self._write_agents(frame)
@@ -194,6 +199,7 @@ class Recorder:
             raise
         self._actions += [action for _, action in actions]
         self._departures += len(departures)
+        self._origins += len(origins)
         self._frame = self._frame if frame is None else frame
 
     def _write_agents(self, frame: int) -> None:

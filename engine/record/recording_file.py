@@ -111,13 +111,14 @@ class RecordingFile:
             return self._db.execute(query, (frame, actions)).fetchone()[0]
 
     def cut(self, tick: int, actions: int) -> int:
-        """Drop all departures, and what needs more ticks or actions. Returns the last frame."""
+        """Drop comings and goings, and what needs more ticks or actions. Returns the last frame."""
         query = "SELECT frame FROM frames WHERE tick <= ? AND actions <= ? ORDER BY frame DESC"
         (last,) = self._db.execute(query + " LIMIT 1", (tick, actions)).fetchone() or (-1,)
         for table in _BY_FRAME:
             self._db.execute(f"DELETE FROM {table} WHERE frame > ?", (last,))
         self._db.execute("DELETE FROM actions WHERE number >= ?", (actions,))
         self._db.execute("DELETE FROM departures")
+        self._db.execute("DELETE FROM crowds")
         for table, key, used in (
             ("geometry", "hash", "geometry_hash FROM frame_data"),
             ("plans", "plan", "plan FROM frames"),

@@ -3,19 +3,20 @@
 from pathlib import Path
 
 from engine.base.whole_files import write_whole
-from engine.formats.csv_tables import tables_of, write_table
+from engine.formats.csv_tables import rows_of, write_table
 from engine.formats.trajectories import RecordedRun, Trajectories
 from engine.record.folders import file_name, require_free
 
 
 def export(source: Trajectories, folder: Path, force: bool = False) -> list[str]:
     """Write the files, and return their names."""
-    tables, texts = tables_of(source), _sources(source) if isinstance(source, RecordedRun) else {}
+    tables = {f"{name}.csv": pieces for name, pieces in source.tables().items()}
+    texts = _sources(source) if isinstance(source, RecordedRun) else {}
     require_free(folder, [*tables, *texts], force)
     for name, content in texts.items():
         write_whole(folder / name, content)
-    for name, rows in tables.items():
-        write_table(folder / name, rows(source))
+    for name, pieces in tables.items():
+        write_table(folder / name, rows_of(pieces()))
     return [*tables, *texts]
 
 

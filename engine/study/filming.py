@@ -2,13 +2,13 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
 
 from engine.base.arrays import Array
-from engine.base.errors import InputError
+from engine.base.errors import InputError, suggest
 from engine.base.progress import progress_bar
 from engine.ecs.components import Position
 from engine.formats.films import Gif, Mp4
@@ -62,6 +62,18 @@ def film(
 
     kind.write(path, frames(), size, fps)
     return count, fps
+
+
+def view_with(sim: Simulation | Playback, colour: str | None, overlays: Iterable[str]) -> View:
+    """The scene's own view, with that colouring and those overlays."""
+    view, overlays = View.of(sim), [overlays] if isinstance(overlays, str) else list(overlays)
+    asked = [("--overlay", name, tuple(sim.layers)) for name in overlays]
+    for flag, name, known in [*asked, ("--colour", colour or view.colour, view.colourings)]:
+        if name not in known:
+            raise InputError(f"{flag}: '{name}' is not an option here; {suggest(name, known)}")
+    view.colour = colour or view.colour
+    view.overlays |= dict.fromkeys(overlays, True)
+    return view
 
 
 def _step_to(sim: Simulation | Playback, time: float) -> None:

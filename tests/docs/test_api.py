@@ -9,6 +9,9 @@ import pytest
 import engine
 from engine.core.population import Departure
 from engine.ecs.components import CORE_COMPONENTS
+from engine.study.animation import Animation
+from engine.study.compare.comparing import Agreement
+from engine.study.fit.result import Fit, Target
 from engine.window.camera import Camera
 
 PAGE = (Path(__file__).parents[2] / "docs" / "api.md").read_text(encoding="utf-8")
@@ -41,6 +44,9 @@ def owners():
         "source": source,
         "frame": source.frame_at(0),
         "painter": engine.Painter(sim, (8, 8)),
+        "animation": Animation(b"", 1),
+        "agreement": Agreement,
+        "found": Fit({}, {}, [], {"left": Target(1, 1)}, {"left": 1}, {"left": 1}, 0, []),
         "canvas": canvas,
         "camera": canvas.camera,
     }

@@ -4,14 +4,15 @@ import abc
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
 from engine.base.arrays import Bools, Box, Floats, Ints
-from engine.base.errors import InputError
+from engine.base.errors import InputError, suggest
+from engine.base.tables import Columns, data_frame
 
 MOST_FRAMES = 10_000_000
 FEW_FRAMES, SPARSEST = 100_000, 100  # of more frames than the first, one in so many has people
@@ -76,6 +77,16 @@ class Trajectories(abc.ABC):
         number = int(time * self.fps + 1e-6)
         return self.frame(max(self.frames.start, min(number, self.frames.stop - 1)))
 
+    def table(self, name: str = "trajectories") -> Any:
+        """As a DataFrame. A recording also has "metrics", "departures" and "actions"."""
+        if name not in (tables := self.tables()):
+            raise InputError(f"{self.path}: it has no table {name!r}; {suggest(name, tables)}")
+        return data_frame(tables[name]())
+
+    def tables(self) -> dict[str, Callable[[], Iterator[Columns]]]:
+        """What yields each table, a piece at a time."""
+        return {"trajectories": lambda: map(motion_of, self)}
+
     def require_frames(self) -> None:
         if not self.frames:
             raise InputError(f"{self.path}: it holds no frames; record for longer")
@@ -91,6 +102,13 @@ class Trajectories(abc.ABC):
 
     def __exit__(self, *details: object) -> None:
         self.close()
+
+
+def motion_of(frame: Frame) -> Columns:
+    moment = {"frame": frame.number, "time": round(frame.time, 9)}
+    motion = (frame.ids, *frame.positions.T, *frame.headings.T)
+    columns = {name: np.full(len(frame.ids), value) for name, value in moment.items()}
+    return columns | dict(zip(("id", "x", "y", "heading_x", "heading_y"), motion, strict=True))
 
 
 def plan_of_wkt(wkt: str) -> Plan:

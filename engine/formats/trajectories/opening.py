@@ -29,12 +29,6 @@ def holds_trajectories(path: str | os.PathLike[str]) -> bool:
 
 
 def open_trajectories(
-    path: str | os.PathLike[str], fps: float | None = None, unit: str | None = None
-) -> Trajectories:
-    return open_with_columns(path, fps, unit)
-
-
-def open_with_columns(
     path: str | os.PathLike[str],
     fps: float | None = None,
     unit: str | None = None,

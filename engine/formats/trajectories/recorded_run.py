@@ -1,7 +1,8 @@
 """Reading our own recordings. Nothing in one is ever run."""
 
+import functools
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,12 @@ import shapely
 
 from engine.base.arrays import Floats
 from engine.base.errors import InputError
+from engine.base.tables import Columns, Origin
 from engine.formats.recording_schema import FORMAT, KeptMod
 from engine.formats.trajectories.database import Database
 from engine.formats.trajectories.frames import Frame, Plan, PlanChoice
 from engine.formats.trajectories.jupedsim import JupedsimFile
+from engine.formats.trajectories.recorded_tables import TABLES
 
 _AREA_KEYS = ("walkable", "obstacles", "exit", "area")
 
@@ -48,6 +51,9 @@ class RecordedRun(JupedsimFile):
         self.names: dict[int, str] = dict(
             database.rows("SELECT id, name FROM names ORDER BY frame")
         )
+        has_crowds = "crowds" in database.tables()  # release 1 did not keep them
+        batches = self._ordered("first, last, name FROM crowds") if has_crowds else []
+        self.origins = [Origin(int(first), int(last), name) for first, last, name in batches]
         self.plans = {key: self._plan(key) for (key,) in database.rows("SELECT plan FROM plans")}
         self._whole: tuple[int, Floats] | None = None
 
@@ -87,6 +93,9 @@ class RecordedRun(JupedsimFile):
         rows = self._db.rows("SELECT name, value FROM metrics WHERE frame = ?", int(number))
         with self._db.explained():
             return {name: np.nan if value is None else float(value) for name, value in rows}
+
+    def tables(self) -> dict[str, Callable[[], Iterator[Columns]]]:
+        return {name: functools.partial(pieces, self) for name, pieces in TABLES.items()}
 
     def require_repeatable(self) -> None:
         """Refuse what `repeat` would read other files for, or would never finish."""

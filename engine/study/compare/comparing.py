@@ -3,7 +3,6 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -50,10 +49,11 @@ def compare(
     tracks: TracksSource,
     scene: Any,
     seeds: int = 3,
+    *,
     seed: int | None = None,
     overrides: Mapping[str, Any] | None = None,
     mods: Iterable[ModSource] = (),
-    record: Path | None = None,
+    record: str | os.PathLike[str] | None = None,
 ) -> Agreement:
     """Let the filmed people walk again, once for each seed. The first run can be recorded."""
     if not isinstance(seeds, int) or seeds < 1:

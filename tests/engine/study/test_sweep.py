@@ -11,7 +11,7 @@ import pytest
 from scipy import stats
 
 from engine import InputError, Scene, Simulation
-from engine.study.sweep import plot, process, workers
+from engine.study.sweep import plot
 from engine.study.sweep.design import Design
 from engine.study.sweep.results import Results
 from engine.study.sweep.task import perform
@@ -35,15 +35,6 @@ def windy(tmp_path):
     """The start of a sweep's command. Each run notes its process, strength and seed in `log`."""
     mod, log = text_file(tmp_path / "gale.py", WIND_MOD), text_file(tmp_path / "log", "")
     return "sweep", room_file(tmp_path), "--mod", mod, "--set", f"systems.wind.log='{log}'"
-
-
-@pytest.fixture
-def in_this_process(monkeypatch):
-    """No workers and no drawing, for the tests that are about neither."""
-
-    monkeypatch.setattr(process.RunProcess, "perform", lambda self, *request: perform(*request))
-    monkeypatch.setattr(workers, "cores", lambda: 1)
-    monkeypatch.setattr(plot, "plot", lambda results, column: {"png": column.encode()})
 
 
 def logged(folder):

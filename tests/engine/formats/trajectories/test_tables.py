@@ -4,10 +4,9 @@ import random
 import numpy as np
 import pytest
 
-from engine import InputError
+from engine import InputError, open_trajectories
 from engine.base import text
 from engine.formats.trajectories import Tracks, holds_trajectories
-from engine.formats.trajectories.opening import open_with_columns as open_trajectories
 from tests.engine.study.helping import cli, room_file, text_file
 
 # Three people who walk east at 1 m/s, seen every 0.4 s: id, frame at 25 fps, x, y.

@@ -1,0 +1,1 @@
+"""Finding the parameter values that meet target metrics, or filmed tracks."""
