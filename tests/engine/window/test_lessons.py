@@ -218,3 +218,17 @@ def test_density_shows_between_the_bodies_of_a_packed_crowd():
     (x0, y1), (x1, y0) = painter.camera.to_screen([1.3, 1.3, 2.5, 2.5]).astype(int)
     red, _, blue = painter.pixels(sim)[y0:y1, x0:x1].astype(int).T
     assert (red > blue + 40).mean() > 0.75
+
+
+@pytest.mark.parametrize(
+    ("control", "words"),
+    [
+        ({"key": "systems.perception.radus"}, "did you mean 'radius'"),
+        ({"key": "agents.mother.sped"}, "did you mean 'speed'"),
+        ({"options": {"few": {"crowds.guests.count": 2}}}, "has no item 'guests'"),
+    ],
+)
+def test_a_control_that_leads_nowhere_is_named_and_left_out(room, control, words, capsys):
+    player = Player(room | {"card": {"controls": [control | {"label": "Dead"}]}})
+    assert words in capsys.readouterr().err
+    assert not [key for key in player.app.ui.shown if key.startswith("control")]
