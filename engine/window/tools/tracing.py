@@ -23,7 +23,7 @@ from engine.window.viewport import Point
 
 SUFFIXES = (".png", ".jpg", ".jpeg", ".bmp", ".gif", ".tif", ".tiff", ".webp")
 MOST_PIXELS = 3000  # along a side
-BRIGHTNESS = 0.42
+INK = "#8a5a24"  # unlike any wall, so that one sees what is left to trace
 
 
 class PictureTool(EditTool):
@@ -74,7 +74,8 @@ class PictureTool(EditTool):
 
     def _scale(self, picture: dict[str, Any], fixed: Point, length: float, metres: float) -> None:
         factor, anchor = parse_number(metres, 0.01, 1e5) / length, np.tile(fixed, 2)
-        self._put(picture | {"area": anchor + (picture["area"] - anchor) * factor}, show=True)
+        origin = anchor if self.editor.things.all else 0  # on a blank sheet, for round numbers
+        self._put(picture | {"area": origin + (picture["area"] - anchor) * factor}, show=True)
 
     def _put(self, picture: dict[str, Any] | None, show: bool = False) -> None:
         storey = self.editor.storey
@@ -135,7 +136,7 @@ def _loaded(file: Path, stamp: int) -> Any:
 
 @functools.lru_cache(maxsize=4)
 def _read(file: Path, stamp: int) -> Any:
-    """Dimmed, and with dark lines on white paper turned into light ones on black."""
+    """Tinted, and with dark lines on white paper turned into light ones on black."""
     from PIL import Image, ImageOps, ImageStat
 
     try:
@@ -147,7 +148,7 @@ def _read(file: Path, stamp: int) -> Any:
     grey = Image.alpha_composite(Image.new("RGBA", upright.size, "white"), upright).convert("L")
     if ImageStat.Stat(grey).median[0] > 127:
         grey = ImageOps.invert(grey)
-    return ImageOps.autocontrast(grey).point(lambda value: value * BRIGHTNESS)
+    return ImageOps.colorize(ImageOps.autocontrast(grey), "black", INK)
 
 
 def _in_view(image: Any, ends: tuple[float, ...], size: tuple[int, int]) -> pygame.Surface:
@@ -163,7 +164,7 @@ def _in_view(image: Any, ends: tuple[float, ...], size: tuple[int, int]) -> pyga
         box = -left * across, -top * down, (size[0] - left) * across, (size[1] - top) * down
         view = source.transform(size, Image.Transform.EXTENT, box, Image.Resampling.BILINEAR)
         _last_view.clear()
-        _last_view[key] = image, pygame.image.frombytes(view.convert("RGB").tobytes(), size, "RGB")
+        _last_view[key] = image, pygame.image.frombytes(view.tobytes(), size, "RGB")
     return _last_view[key][1]
 
 
