@@ -119,7 +119,8 @@ class Widgets:
         brush, look = self.brush, _theme(1)["buttons"][style]
         state = "hovered" if key == self._under else "normal"
         state = "chosen" if chosen or key == self._held else state
-        brush.plate(box, look[state if action else "disabled"], look["radius"])
+        if paper := look[state if action else "disabled"]:
+            brush.plate(box, paper, look["radius"])
         ink = (colour or (THEME.accent if chosen else look["ink"])) if action else THEME.faint
         middle, bold = (box[0] + box[2] / 2, box[1] + box[3] / 2), style == "primary"
         if picture:
