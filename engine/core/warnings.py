@@ -10,6 +10,7 @@ import shapely
 
 from engine.base.errors import suggest
 from engine.base.parameters import Metric, declared
+from engine.core.card_checks import dead_controls
 from engine.core.needs import unmet_needs
 from engine.core.state import State
 from engine.ecs.components import Body
@@ -29,7 +30,8 @@ ADDING = {
 
 def scene_warnings(state: State) -> list[Problem]:
     """A dt too large to be stable, exits out of reach, and names that lead to nothing."""
-    names = [*view_problems(state.sim), *unmet_needs(state.systems, switched_off=True)]
+    names = [*view_problems(state.sim), *dead_controls(state)]
+    names += unmet_needs(state.systems, switched_off=True)
     return [*_unstable_dt(state), *_exits_out_of_reach(state), *_exits_too_shallow(state), *names]
 
 

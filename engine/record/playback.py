@@ -20,6 +20,7 @@ from engine.ecs.columns import Column, Component
 from engine.ecs.components import Body, Choice, Drive, Group, Opinion, Position, Velocity
 from engine.ecs.store import Store
 from engine.formats.trajectories import Frame, Plan, RecordedRun, Trajectories, open_trajectories
+from engine.record.tie_changes import RecordedTies
 from engine.scene.scene import Scene
 from engine.scene.schema import ChoiceSpec
 from engine.simulation import Simulation
@@ -27,7 +28,7 @@ from engine.space.floor import Floor
 from engine.space.geometry import LEAP
 
 LAYERS = ("floor", "agents", "trails", "density")  # what positions alone can show
-RECORDED_LAYERS = ("groups", *LAYERS, "names")
+RECORDED_LAYERS = ("groups", "ties", *LAYERS, "names")
 COUNTED = {
     "agents": Metric("agents", "people on the floor", ""),
     "mean_speed": Metric("mean_speed", "mean speed from frame to frame", "m/s"),
@@ -143,6 +144,7 @@ class Playback:
             left = [departure.entity for departure in self.departures]
             present, before = ~np.isin(frame.ids, left) & bool(self.recorded), frame
         columns = self._columns(frame, before)
+        self._frame_entities = np.append(columns[Store.entity], 0)
         self._arrays = {column: values[present] for column, values in columns.items()}
         self.entities, self.count = self._arrays[Store.entity], int(present.sum())
         self._row_of = np.full(len(self.ids) + 2, -1, np.int32)
@@ -157,6 +159,15 @@ class Playback:
 
     def rows(self, entities: ArrayLike) -> Ints:
         return self._row_of.take(np.asarray(entities, int), mode="clip")
+
+    @property
+    def ties(self) -> RecordedTies:
+        pairs = self.recorded.ties(self._frame.number) if self.recorded else np.empty((0, 2), int)
+        ids = np.append(self._frame.ids, -1)  # they rise, and 0 is no entity
+        places = np.searchsorted(ids[:-1], pairs)
+        return RecordedTies.of(
+            self, np.where(ids[places] == pairs, self._frame_entities[places], 0)
+        )
 
     def render(self, canvas: Any) -> None:
         self.canvas = canvas

@@ -24,6 +24,7 @@ from engine.formats.walkable_area import walkable_area
 from engine.record.folders import RECORDING_FILES, claimed, clear, require_free
 from engine.record.provenance import fingerprint, keep_mod, resolved_scene
 from engine.record.recording_file import RecordingFile
+from engine.record.tie_changes import TieChanges
 from engine.simulation import Simulation
 from engine.space.geometry import AT_REST
 
@@ -144,6 +145,7 @@ class Recorder:
         self._stage: Stage | None = None
         self._box = (math.inf, math.inf, -math.inf, -math.inf)
         self._names: dict[int, str] = {}
+        self._ties: TieChanges | None = None
         self._state, self._state_frame, self._changes = np.empty((0, 0)), -1, 0
 
     def _agrees(self) -> bool:
@@ -209,6 +211,8 @@ class Recorder:
         motion = np.column_stack([sim.entities, sim[Position], _headings(sim)])[order]
         file.put_agents("trajectory_data", frame, _MOTION, motion)
         self._write_states(frame, order)
+        self._ties = self._ties or TieChanges(file.ties())
+        file.put("ties", [(frame, *row) for row in self._ties.since_last(sim).tolist()])
         if sim.names != self._names:
             new = sorted(sim.names.items() - self._names.items())
             file.put("names", [(frame, *named) for named in new])

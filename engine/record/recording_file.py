@@ -18,7 +18,7 @@ from engine.base.paths import file_address
 from engine.core.stage import Stage
 from engine.formats.recording_schema import FORMAT, JUPEDSIM_VERSION, LOG_ENDINGS, SCHEMA
 
-_BY_FRAME = ("trajectory_data", "frame_data", "frames", "states", "metrics", "names")
+_BY_FRAME = ("trajectory_data", "frame_data", "frames", "states", "metrics", "names", "ties")
 _BATCHES = (64, 8, 1)  # rows to a statement; one each would take three times as long
 _MOST_VALUES = 32_766  # that SQLite binds to one statement
 # With a write-ahead log, a commit waits neither for the disk nor for a reader. But it needs shared
@@ -109,6 +109,11 @@ class RecordingFile:
         query = "SELECT max(checksum) FROM frames WHERE frame = ? AND actions = ?"
         with self._explained():
             return self._db.execute(query, (frame, actions)).fetchone()[0]
+
+    def ties(self) -> list[tuple[int, int]]:
+        """The id and the id heeded of each tie that has been made and not cut."""
+        latest = "SELECT id, heeds, tied, max(rowid) FROM ties GROUP BY id, heeds"
+        return self._db.execute(f"SELECT id, heeds FROM ({latest}) WHERE tied").fetchall()
 
     def cut(self, tick: int, actions: int) -> int:
         """Drop comings and goings, and what needs more ticks or actions. Returns the last frame."""

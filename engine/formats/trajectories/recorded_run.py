@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from engine.base.arrays import Floats
+from engine.base.arrays import Floats, Ints
 from engine.base.errors import InputError
 from engine.base.tables import Columns, Origin
 from engine.formats.recording_schema import FORMAT, KeptMod
@@ -70,6 +70,22 @@ class RecordedRun(JupedsimFile):
             motion = (number, number / self.fps, plan, ids, positions, headings)
             flags = np.array([flag == "1" for flag in is_open], bool)
             return Frame(*motion, state[:, 4], state[:, 5:], choices, groups, parties, flags)
+
+    def ties(self, number: int) -> Ints:
+        """Rows of an id and the id that it heeds in that frame. Either may have left."""
+        start, own, other, end = self._tie_spans.T
+        return np.column_stack([own, other])[(start <= number) & (number < end)]
+
+    @functools.cached_property
+    def _tie_spans(self) -> Ints:
+        """Each tie's first frame, its two ids, and the frame in which it is cut."""
+        if "ties" not in self._db.tables():  # release 1 did not keep them
+            return np.empty((0, 4), np.int64)
+        end = "lead(frame, 1, 1e15) OVER (PARTITION BY id, heeds ORDER BY rowid)"
+        spans = f"SELECT frame, id, heeds, tied, {end} AS end FROM ties"
+        with self._db.explained():
+            rows = self._db.numbers(f"SELECT frame, id, heeds, end FROM ({spans}) WHERE tied")
+        return rows.astype(np.int64).reshape(-1, 4)
 
     def moment(self, number: int) -> tuple[int, int]:
         """A frame's tick, and how many actions had been done by then."""

@@ -165,7 +165,9 @@ class EditorPanel(Panel):
         options, sim, tool = self.options, self.session.sim, self.tool
         if self.chosen in ("People", "Crowd", "Source"):
             size = partial(options.set, "group_size", 1, 20)
-            form.number("group size", "new ones in groups of", options.group_size, (1, 8), size, whole=True)
+            form.number(
+                "group size", "new ones in groups of", options.group_size, (1, 8), size, whole=True
+            )
         if tool is self.people:
             brush = partial(options.set, "brush", 0.3, 20)
             form.number("brush", "brush, m", options.brush, (0.5, 6), brush)

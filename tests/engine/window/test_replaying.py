@@ -90,6 +90,30 @@ def test_the_last_one_is_seen_out(room, tmp_path):
     assert shown.metrics("agents", "exit_counts") == sim.metrics("agents", "exit_counts")
 
 
+def test_ties_come_and_go_as_they_did_even_after_a_rewind(room):
+    def pairs(sim, known):
+        _, own, other = sim.ties.live()
+        return sorted(zip(known[own].tolist(), known[other].tolist(), strict=True))
+
+    sim, wanted = Simulation.load(room), {}
+    with Recorder(sim, "run") as recorder:
+        play(sim, recorder, 10)
+        start = sim.snapshot()
+        sim.act("tie", agent=3, heeds=1)
+        play(sim, recorder, 20)
+        sim.restore(start)
+        cut = {"agent": 2, "heeds": 1}
+        for name, details in [("untie", cut), ("remove", {"entities": [4]}), ("tie", cut)]:
+            sim.act(name, **details)
+            play(sim, recorder, 10)
+            wanted[sim.tick // 10] = pairs(sim, sim.entities)
+    shown = Playback(open_trajectories("run"))
+    assert [len(ties) for ties in wanted.values()] == [6, 3, 4] and "ties" in shown.layers
+    for frame, ties in wanted.items():
+        shown.show(frame)
+        assert pairs(shown, np.take(shown.ids, shown.entities - 1)) == ties
+
+
 def test_the_floor_and_the_exits_change_as_they_did(room):
     sim = Simulation.load(room)
     with Recorder(sim, "run") as recorder:
