@@ -42,6 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--colour", metavar="NAME", help="colour by opinion, choice, group, speed...")
     add("--overlay", action="append", default=[], metavar="NAME", help="such as trails; repeatable")
+    add("--storey", metavar="NAME", help="show only this one, and not all side by side")
     add_scene_options(parser)
     add_comparison_options(parser)
     add_text_options(parser)
@@ -63,7 +64,7 @@ def run(args: argparse.Namespace) -> int:
     size, rate = args.size or kind.size, args.fps or kind.fps
     span = {"speed": args.speed, "start": args.start, "end": end}
     frames, fps = film(
-        sim, view_with(sim, args.colour, args.overlay), kind, path, size, rate, **span
+        sim, view_with(sim, args.colour, args.overlay, args.storey), kind, path, size, rate, **span
     )
     megabytes = path.stat().st_size / 1e6
     print(f"Wrote {path}: {plural(frames, 'frame')}, {frames / fps:.1f} s, {megabytes:.2f} MB")

@@ -19,7 +19,8 @@ CREATE UNIQUE INDEX geometry_hash ON geometry(hash);
 CREATE TABLE frame_data(frame INTEGER NOT NULL PRIMARY KEY, geometry_hash INTEGER NOT NULL);
 """
 
-# `states` gains a column opinion_0, opinion_1... for each choice.
+# `states` gains a column opinion_0, opinion_1... for each choice, and with storeys
+# `trajectory_data` gains `level`.
 _OURS = """
 CREATE TABLE frames(
     frame INTEGER PRIMARY KEY, tick INTEGER NOT NULL, actions INTEGER NOT NULL,
@@ -31,6 +32,7 @@ CREATE TABLE states(
     PRIMARY KEY(frame, id)) WITHOUT ROWID;
 CREATE TABLE plans(
     plan INTEGER PRIMARY KEY, walkable TEXT, walls TEXT NOT NULL, wrap TEXT NOT NULL);
+CREATE TABLE buildings(plan INTEGER PRIMARY KEY, building TEXT NOT NULL);
 CREATE TABLE choices(
     plan INTEGER NOT NULL, choice INTEGER NOT NULL, name TEXT NOT NULL, exit TEXT,
     direction_x REAL, direction_y REAL, PRIMARY KEY(plan, choice));

@@ -20,6 +20,7 @@ from engine.ecs.columns import Column, Component
 from engine.ecs.components import Body, Choice, Drive, Group, Opinion, Position, Velocity
 from engine.ecs.store import Store
 from engine.formats.trajectories import Frame, Plan, RecordedRun, Trajectories, open_trajectories
+from engine.record.scenery import stage_of
 from engine.record.tie_changes import RecordedTies
 from engine.scene.scene import Scene
 from engine.scene.schema import ChoiceSpec
@@ -157,6 +158,10 @@ class Playback:
         shape = (self.count,) if width is None else (self.count, width)
         return np.broadcast_to(self._arrays.get(column, column.default), shape)
 
+    @property
+    def points(self) -> Floats:
+        return self.floor.building.points(self[Position], self[Position.level])
+
     def rows(self, entities: ArrayLike) -> Ints:
         return self._row_of.take(np.asarray(entities, int), mode="clip")
 
@@ -204,6 +209,7 @@ class Playback:
         columns = {
             Store.entity: np.array([self._entity(known) for known in frame.ids.tolist()], int),
             Position.xy: frame.positions,
+            Position.level: frame.levels,
             Velocity.xy: velocities,
             Drive.direction: frame.headings,
             Body.radius: frame.radii,
@@ -229,12 +235,17 @@ class Playback:
     def _set_plan(self, plan: Plan) -> None:
         choices = tuple(ChoiceSpec.model_construct(**goal._asdict()) for goal in plan.choices)
         self._plan, self.stage = plan, Stage(_floor_of(plan), choices, self.stage.fields_by_size)
+        if plan.building:
+            self.stage = stage_of(plan)
+            found = self.stage.names, tuple(self.stage.floor.building.names)
+            if found != ([choice.name for choice in choices], plan.building.levels):
+                raise InputError(f"{self.source.path}: its building is damaged; record it again")
         self.floor, self.choices = self.stage.floor, self.stage.names
 
     def _scenery(self) -> Scene:
         """The title, card, view and marked places. Nothing in it is run."""
         run, boxes = self.recorded, [self.source.bounds]
-        keys = ("card", "view", "lines", "areas", "sources")
+        keys = ("card", "view", "lines", "areas", "sources", "zones")
         data: dict[str, Any] = {k: run.scene[k] for k in keys if k in run.scene} if run else {}
         name = run.name if run else self.source.path.stem
         view = Scene(data, name).spec.view
@@ -251,6 +262,8 @@ class Playback:
             "colour": colour if colour in self.colourings else "speed",
             "overlays": [name for name in view.overlays if name in self.layers],
         }
+        if view.storey:
+            shown["storey"] = view.storey
         if view.plot and view.plot.partition(".")[0] in self.declared_metrics:
             shown["plot"] = view.plot
         return Scene(data | {"title": self.source.title, "view": shown}, name)

@@ -28,7 +28,7 @@ def resolved_scene(sim: Simulation) -> dict[str, Any]:
         "defaults": spec.defaults | _unset_agent_keys(sim),
         "systems": _settings(sim),
     }
-    return json.loads(json.dumps(resolved, default=_plain))
+    return json.loads(json.dumps(resolved, default=plain))
 
 
 def _unset_agent_keys(sim: Simulation) -> dict[str, Any]:
@@ -60,7 +60,7 @@ def _settings(sim: Simulation) -> dict[str, dict[str, Any]]:
     return settings
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else str(value)
 
 

@@ -24,6 +24,7 @@ from engine.formats.walkable_area import walkable_area
 from engine.record.folders import RECORDING_FILES, claimed, clear, require_free
 from engine.record.provenance import fingerprint, keep_mod, resolved_scene
 from engine.record.recording_file import RecordingFile
+from engine.record.scenery import building_text, in_plan
 from engine.record.tie_changes import TieChanges
 from engine.simulation import Simulation
 from engine.space.geometry import AT_REST
@@ -208,8 +209,9 @@ class Recorder:
         sim, file = self.sim, self._file
         order = np.argsort(sim.entities, kind="stable")
         self._write_plan(sim[Position])
-        motion = np.column_stack([sim.entities, sim[Position], _headings(sim)])[order]
-        file.put_agents("trajectory_data", frame, _MOTION, motion)
+        levels = {"level": sim[Position.level]} if sim.floor.building.has_storeys else {}
+        motion = np.column_stack([sim.entities, sim[Position], _headings(sim), *levels.values()])
+        file.put_agents("trajectory_data", frame, (*_MOTION, *levels), motion[order])
         self._write_states(frame, order)
         self._ties = self._ties or TieChanges(file.ties())
         file.put("ties", [(frame, *row) for row in self._ties.since_last(sim).tolist()])
@@ -236,9 +238,12 @@ class Recorder:
     def _write_plan(self, points: Floats) -> None:
         """The floor and choices, when they change. An open plane is a box that grows."""
         floor, changed = self.sim.floor, self.sim.stage is not self._stage
-        ground = floor.walkable
+        if floor.walkable is not None and not changed:
+            return
+        ground, thin_walls = in_plan(floor)
         if changed:
-            self._stage, self._plan = self.sim.stage, self._file.put_plan(self.sim.stage)
+            self._stage, exits = self.sim.stage, [it.exit for it in self.sim.scene.spec.choices]
+            self._plan = self._file.put_plan(self._stage, exits, building_text(self.sim))
         if ground is None:
             if not changed and ((points > self._box[:2]) & (points < self._box[2:])).all():
                 return
@@ -247,9 +252,7 @@ class Recorder:
             low, high = np.floor(points.min(axis=0) - margin), np.ceil(points.max(axis=0) + margin)
             self._box = (*low.tolist(), *high.tolist())
             ground = shapely.box(*self._box)
-        elif not changed:
-            return
-        area = walkable_area(ground, floor.thin_walls, bool(floor.wrap))
+        area = walkable_area(ground, thin_walls, bool(floor.wrap))
         self._geometry = self._file.put_geometry(area)
 
 

@@ -17,6 +17,7 @@ from engine.base.errors import InputError
 from engine.base.paths import file_address
 from engine.core.stage import Stage
 from engine.formats.recording_schema import FORMAT, JUPEDSIM_VERSION, LOG_ENDINGS, SCHEMA
+from engine.record.scenery import in_plan
 
 _BY_FRAME = ("trajectory_data", "frame_data", "frames", "states", "metrics", "names", "ties")
 _BATCHES = (64, 8, 1)  # rows to a statement; one each would take three times as long
@@ -83,18 +84,29 @@ class RecordingFile:
                 self._db.executemany(_insertion(table, columns, count), batches)
                 done = starts[-1] + size
 
-    def put_plan(self, stage: Stage) -> int:
-        floor = stage.floor
-        row = (_wkt(floor.walkable), json.dumps(floor.thin_walls.tolist()), floor.wrap)
-        choices = [(c.name, _wkt(c.exit), *(c.direction or (None, None))) for c in stage.choices]
-        plan = _hash(repr((row, choices)))
+    def put_plan(self, stage: Stage, exits: list[Any], building: str | None) -> int:
+        """`exits` are those of the choices, in plan."""
+        walkable, thin_walls = in_plan(stage.floor)
+        row = (_wkt(walkable), json.dumps(thin_walls.tolist()), stage.floor.wrap)
+        choices = [
+            (choice.name, _wkt(exit), *(choice.direction or (None, None)))
+            for choice, exit in zip(stage.choices, exits, strict=True)
+        ]
+        plan = _hash(repr((row, choices)) + (building or ""))
+        self.put("buildings", [(plan, building)] if building else [])
+        self._add_columns(
+            "trajectory_data", ["level"] * stage.floor.building.has_storeys, "INTEGER"
+        )
         self.put("plans", [(plan, *row)])
         self.put("choices", [(plan, place, *choice) for place, choice in enumerate(choices)])
-        present = {column[1] for column in self._db.execute("PRAGMA table_info(states)")}
-        for place in range(len(choices)):
-            if f"opinion_{place}" not in present:
-                self._db.execute(f"ALTER TABLE states ADD COLUMN opinion_{place} REAL")
+        self._add_columns("states", [f"opinion_{place}" for place in range(len(choices))], "REAL")
         return plan
+
+    def _add_columns(self, table: str, names: list[str], kind: str) -> None:
+        present = {column[1] for column in self._db.execute(f"PRAGMA table_info({table})")}
+        for name in names:
+            if name not in present:
+                self._db.execute(f"ALTER TABLE {table} ADD COLUMN {name} {kind}")
 
     def put_geometry(self, area: BaseGeometry) -> int:
         wkt = str(_wkt(area))
@@ -127,6 +139,7 @@ class RecordingFile:
         for table, key, used in (
             ("geometry", "hash", "geometry_hash FROM frame_data"),
             ("plans", "plan", "plan FROM frames"),
+            ("buildings", "plan", "plan FROM frames"),
             ("choices", "plan", "plan FROM frames"),
         ):
             self._db.execute(f"DELETE FROM {table} WHERE {key} NOT IN (SELECT {used})")

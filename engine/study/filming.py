@@ -64,14 +64,20 @@ def film(
     return count, fps
 
 
-def view_with(sim: Simulation | Playback, colour: str | None, overlays: Iterable[str]) -> View:
-    """The scene's own view, with that colouring and those overlays."""
+def view_with(
+    sim: Simulation | Playback,
+    colour: str | None,
+    overlays: Iterable[str],
+    storey: str | None = None,
+) -> View:
+    """The scene's own view, with that colouring and those overlays, and that storey alone."""
     view, overlays = View.of(sim), [overlays] if isinstance(overlays, str) else list(overlays)
     asked = [("--overlay", name, tuple(sim.layers)) for name in overlays]
+    asked += [("--storey", storey, tuple(sim.floor.building.names))] if storey else []
     for flag, name, known in [*asked, ("--colour", colour or view.colour, view.colourings)]:
         if name not in known:
             raise InputError(f"{flag}: '{name}' is not an option here; {suggest(name, known)}")
-    view.colour = colour or view.colour
+    view.colour, view.storey = colour or view.colour, storey or view.storey
     view.overlays |= dict.fromkeys(overlays, True)
     return view
 

@@ -87,6 +87,8 @@ class RecordedAgentPanel(AgentPanel):
         sim = self.session.sim
         form.heading("In this frame")
         form.fact("position", "{:.2f}, {:.2f} m".format(*sim[Position][row]))
+        if (building := sim.floor.building).has_storeys:
+            form.fact("storey", building.names[sim[Position.level][row]])
         form.fact("speed", f"{math.hypot(*sim[Velocity][row]):.2f} m/s")
         if sim.recorded:
             size = sim[Group.size][row]

@@ -26,6 +26,14 @@ class PlanChoice(NamedTuple):
     direction: tuple[float, float] | None
 
 
+class PlanBuilding(NamedTuple):
+    """What a recording keeps of a scene's storeys, stairs, doors, zones and places."""
+
+    tables: str  # those of the scene, with its floor and choices, as JSON
+    shut: tuple[str, ...]  # doors
+    levels: tuple[str, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
     """The floor and the choices. Frames share one object until either changes."""
@@ -34,6 +42,7 @@ class Plan:
     thin_walls: Floats = field(default_factory=lambda: np.empty((0, 4)))
     wrap: str = ""
     choices: tuple[PlanChoice, ...] = ()
+    building: PlanBuilding | None = None  # with storeys, `walkable` is all that any of them covers
 
 
 @dataclass(frozen=True)
@@ -52,6 +61,14 @@ class Frame:
     groups: Ints | None = None
     parties: Ints | None = None
     open: Bools | None = None  # for each of `plan.choices`
+    levels: Ints | None = None  # places in `plan.building.levels`, if there are storeys
+
+    @property
+    def storeys(self) -> list[str] | None:
+        """The name of the storey or stair that each is on."""
+        if self.levels is None or self.plan.building is None:
+            return None
+        return [self.plan.building.levels[level] for level in self.levels.tolist()]
 
 
 class Trajectories(abc.ABC):

@@ -13,7 +13,7 @@ from engine.base.errors import InputError
 from engine.base.tables import Columns, Origin
 from engine.formats.recording_schema import FORMAT, KeptMod
 from engine.formats.trajectories.database import Database
-from engine.formats.trajectories.frames import Frame, Plan, PlanChoice
+from engine.formats.trajectories.frames import Frame, Plan, PlanBuilding, PlanChoice
 from engine.formats.trajectories.jupedsim import JupedsimFile
 from engine.formats.trajectories.recorded_tables import TABLES
 
@@ -69,7 +69,8 @@ class RecordedRun(JupedsimFile):
                 raise ValueError("an agent has a choice that is not there")
             motion = (number, number / self.fps, plan, ids, positions, headings)
             flags = np.array([flag == "1" for flag in is_open], bool)
-            return Frame(*motion, state[:, 4], state[:, 5:], choices, groups, parties, flags)
+            minds = state[:, 4], state[:, 5:], choices, groups, parties
+            return Frame(*motion, *minds, flags, self._levels(number, plan))
 
     def ties(self, number: int) -> Ints:
         """Rows of an id and the id that it heeds in that frame. Either may have left."""
@@ -168,7 +169,26 @@ class RecordedRun(JupedsimFile):
             for name, exit, x, y in rows(f"{query} ORDER BY choice", key)
         )
         thin_walls = np.array(json.loads(walls), float).reshape(-1, 4)
-        return Plan(shapely.from_wkt(walkable), thin_walls, wrap, choices)
+        return Plan(shapely.from_wkt(walkable), thin_walls, wrap, choices, self._building(key))
+
+    def _building(self, key: int) -> PlanBuilding | None:
+        if "buildings" not in self._db.tables():  # release 1 had none
+            return None
+        for (text,) in self._db.rows("SELECT building FROM buildings WHERE plan = ?", key):
+            kept = json.loads(text)
+            self._require_self_contained("its building", dict(kept["tables"]))
+            shut, levels = (tuple(map(str, kept[part])) for part in ("shut", "levels"))
+            return PlanBuilding(json.dumps(kept["tables"]), shut, levels)
+        return None
+
+    def _levels(self, frame: int, plan: Plan) -> Ints | None:
+        if plan.building is None or len(plan.building.levels) < 2:
+            return None
+        query = "SELECT level FROM trajectory_data WHERE frame = ? ORDER BY id"
+        levels = self._db.numbers(query, frame).ravel()
+        if not np.isin(levels, range(len(plan.building.levels))).all():
+            raise ValueError("an agent is on a storey that is not there")
+        return levels.astype(np.int32)
 
 
 def _files_named(data: Any, keys: tuple[str, ...] = ()) -> Iterator[str]:

@@ -39,6 +39,7 @@ def trajectories(run: "RecordedRun") -> Iterator[Columns]:
             "party": frame.parties,
             **{f"opinion.{name}": shares.get(name, absent) for name in names},
             "crowd": texts(map(crowds.get, ids)),
+            **({} if frame.levels is None else {"storey": texts(frame.storeys)}),
         }
 
 

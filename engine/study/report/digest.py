@@ -10,6 +10,7 @@ import shapely
 from engine.base.arrays import Floats, Ints
 from engine.base.progress import progress_bar
 from engine.formats.trajectories import Frame, RecordedRun, Trajectories
+from engine.record.scenery import panels_for, side_by_side
 
 MOST_ROWS, MOST_FRAMES = 3_000_000, 3000  # beyond these, only every so many frames are read
 MOST_PATHS, MOST_OPINIONS = 400, 100  # people who get a line of their own
@@ -23,8 +24,15 @@ class Digest:
         self.source, self.run = source, source if isinstance(source, RecordedRun) else None
         self.choices = self.run.choice_names() if self.run else []
         self.departures = self.run.departures() if self.run else []
-        self.last = source.frame(source.frames[-1])
-        self.plan = self.last.plan
+        last = source.frame(source.frames[-1])
+        self.panels, self.last = panels_for(last), side_by_side(last)  # maps show every storey
+        self.plan, self.bounds = self.last.plan, self.panels.box if self.panels else source.bounds
+        first = source.frame(source.frames[0]).plan
+        self.restaged = first is not last.plan and not (
+            first.building
+            and last.plan.building
+            and first.building.tables == last.plan.building.tables
+        )
         probes = [source.frame(n) for n in source.frames[:: len(source.frames) // 16 + 1]]
         rows = sum(len(frame.ids) for frame in probes) / len(probes) * len(source.frames)
         self.stride = math.ceil(max(rows / MOST_ROWS, len(source.frames) / MOST_FRAMES))
@@ -40,7 +48,7 @@ class Digest:
         numbers = source.frames[:: self.stride]
         with progress_bar(len(numbers), unit="frame") as bar:
             for number in numbers:
-                self._take(source.frame(number))
+                self._take(side_by_side(source.frame(number)))
                 bar.update()
 
     def tracks(self) -> dict[int, Floats]:
@@ -65,7 +73,7 @@ class Digest:
         return self._visits / len(self.times) / area
 
     def _lay_grid(self) -> None:
-        low, high = np.reshape(self.source.bounds, (2, 2))
+        low, high = np.reshape(self.bounds, (2, 2))
         self.cell = CELL * math.ceil(max(high - low) / CELL / MOST_CELLS or 1)
         counts = np.maximum(np.ceil((high - low) / self.cell - 1e-4), 1).astype(int)
         self.edges = [low[axis] + self.cell * np.arange(counts[axis] + 1) for axis in (0, 1)]

@@ -44,7 +44,7 @@ def trajectories(figure: Figure, digest: Digest) -> str:
         ["Each path starts at its dot."]
         + ["Its colour is the exit taken, or else the last choice."] * bool(digest.choices)
         + [f"A sample of {len(paths)} people is drawn."] * digest.sampled
-        + ["The floor changed during the run; the last one is drawn."] * _restaged(digest)
+        + ["The floor changed during the run; the last one is drawn."] * digest.restaged
     )
 
 
@@ -71,7 +71,7 @@ def density(figure: Figure, digest: Digest) -> str:
 
 
 def _floor_axes(figure: Figure, digest: Digest) -> Axes:
-    plan, (low, high) = digest.plan, np.reshape(digest.source.bounds, (2, 2))
+    plan, (low, high) = digest.plan, np.reshape(digest.bounds, (2, 2))
     margin = 0.03 * max(high - low) + 0.2
     low, high = low - margin, high + margin
     width, height = high - low
@@ -84,6 +84,9 @@ def _floor_axes(figure: Figure, digest: Digest) -> Axes:
         axes.set_facecolor("#eceef1")
         axes.add_patch(PathPatch(_outline(plan.walkable), facecolor="white", linewidth=0))
         axes.add_patch(PathPatch(_outline(plan.walkable), fill=False, edgecolor=INK, zorder=4))
+    for title, _, (x0, _, _, y1) in digest.panels.panels if digest.panels else ():
+        axes.set(xticks=[], yticks=[], xlabel="", ylabel="", ylim=(low[1], high[1] + 2 * margin))
+        axes.annotate(short(title), (x0, y1), (0, 3), textcoords="offset points", fontsize=8)
     walls = list(plan.thin_walls.reshape(-1, 2, 2))
     axes.add_collection(LineCollection(walls, colors=INK, linewidths=1.2, zorder=4), autolim=False)
     for choice in plan.choices:
@@ -118,12 +121,9 @@ def _outline(area: BaseGeometry) -> Path:
 
 
 def _broken_at_seams(points: Floats, digest: Digest) -> Floats:
-    if not digest.plan.wrap:
+    """And where they go on to the plan of another storey."""
+    if not (digest.plan.wrap or digest.panels):
         return points
     low, high = np.reshape(digest.source.bounds, (2, 2))
     jumps = (abs(np.diff(points, axis=0)) > (high - low) / 2).any(axis=1)
     return np.insert(points, np.flatnonzero(jumps) + 1, np.nan, axis=0)
-
-
-def _restaged(digest: Digest) -> bool:
-    return digest.source.frame(digest.source.frames[0]).plan is not digest.plan
