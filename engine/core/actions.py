@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.base.errors import InputError, suggest
 from engine.core.agent_keys import normalised
-from engine.core.editing import entities_of
+from engine.core.editing import Cursor, entities_of
 from engine.core.placement import onto_floor
 from engine.core.runner import Runner
 from engine.core.sending import set_doors
@@ -53,7 +53,7 @@ def press(state: State, key: str, cursor: list[float]) -> None:
     """Press a key that a mod has bound."""
     if key not in state.keys:
         raise InputError(f"no mod has bound the key '{key}'; {suggest(key, state.keys)}")
-    state.keys[key].action(state.sim, (cursor[0], cursor[1]))
+    state.keys[key].action(state.sim, Cursor((cursor[0], cursor[1])))
 
 
 def restage(state: State, floor: dict[str, Any], choices: list[dict[str, Any]]) -> None:

@@ -122,9 +122,10 @@ def _column_fault(state: State, column: Column, now: Array, changed: Array) -> s
         positions, levels = (
             live_array(state, it.name)[wrong] for it in (Position.xy, Position.level)
         )
-        levels = levels.clip(0, len(floor.building.levels) - 1)
+        levels, given = levels.clip(0, len(floor.building.levels) - 1), levels
         points = floor.building.points(_wrapped(positions, floor), levels)
-        wrong[wrong] = ~floor.contains(points) | (floor.building.levels_at(points) != levels)
+        off = ~floor.contains(points) | (floor.building.levels_at(points) != levels)
+        wrong[wrong] = off & (levels == given)  # one that there is not has its own message
         if wrong.any():
             mend = "push with a force, or ask sim.floor.contains first"
             return f"moved entity {first(wrong)} off the floor; {mend}"

@@ -28,6 +28,10 @@ from engine.space.floor import as_points
 Model = TypeVar("Model", bound=BaseModel)
 
 
+class Cursor(tuple[float, float]):
+    """A point that the player has picked. Given as a position, it brings its storey with it."""
+
+
 def spawn(state: State, position: ArrayLike, name: str | None, keys: dict[str, Any]) -> int:
     spot, population = _spot(state, position, _storey_among(state, keys)), state.population
     state.agent_keys.require(keys)
@@ -47,8 +51,10 @@ def spawn_crowd(state: State, count: int, around: ArrayLike | None, keys: dict[s
     state.agent_keys.require(crowd.keys)
     state.agent_keys.require(crowd.leader)
     if around is not None:
-        middle = state.stage.floor.building.positions(_spot(state, around, crowd.storey))[0]
-        area = shapely.Point(middle).buffer(0.4 + 0.45 * math.sqrt(count), 4)
+        building = state.stage.floor.building
+        middle, (level,) = building.locate(_spot(state, around, keys.get("storey")))
+        crowd = crowd.model_copy(update={"storey": building.names[level]})
+        area = shapely.Point(middle[0]).buffer(0.4 + 0.45 * math.sqrt(count), 4)
     return add_crowd(state, crowd, count, area, need_way_out=not state.player_acts)
 
 
@@ -159,6 +165,8 @@ def row_of(state: State, entity: int) -> int:
 def point_on(state: State, position: ArrayLike, storey: str | None, usual: int = 0) -> Floats:
     """A position on a storey, or else on the `usual` level, as a (1, 2) point on the floor."""
     floor, given = state.stage.floor, as_points(parse_coordinates(position, 2))
+    if isinstance(position, Cursor):
+        given, (usual,) = floor.building.locate(given)
     level = usual if storey is None else floor.building.level(storey)
     point = floor.building.points(given, level)
     if not floor.contains(point)[0] or floor.building.levels_at(point)[0] != level:

@@ -7,13 +7,15 @@ from typing import Any
 from engine.base.errors import InputError, ModError
 from engine.base.kernel import without_waiting
 from engine.base.parameters import parameters_of
-from engine.ecs.components import Drive, Position
+from engine.ecs.components import Drive
 from engine.mods.finding import ModSource
 from engine.mods.reloading import ModWatcher
+from engine.session.errands import door_at, place_at
 from engine.session.history import History
 from engine.session.series import Series
 from engine.session.session import Session
 from engine.simulation import Simulation
+from engine.space.floor import as_points
 
 POLL_EVERY = 0.3  # s between looks at the mods' files
 
@@ -99,10 +101,41 @@ class LiveSession(Session):
 
     def put(self, entity: int, point: tuple[float, float]) -> None:
         sim = self.sim
-        if (row := sim.rows(entity)) < 0 or not sim.floor.contains(point)[0]:
+        if (row := sim.rows(entity)) < 0 or not self._is_on_floor(point):
             return
-        if max(map(abs, point)) < 1e8 and tuple(sim[Position][row]) != point:
-            self.act("edit", entity=entity, position=point, velocity=[0, 0])
+        if max(map(abs, point)) < 1e8 and (sim.points[row] != self.view.points(sim, point)).any():
+            position, storey = self.view.under(sim, point)
+            self.act("edit", entity=entity, position=position, velocity=[0, 0], **storey)
+
+    def click(self, spot: tuple[float, float], reach: float) -> bool:
+        """Open or shut the door that is there."""
+        if door := door_at(self.sim, self.view, spot, reach):
+            self.act("set_doors", opened={door: not self.sim.doors[door]})
+        return bool(door)
+
+    def send(self, spot: tuple[float, float], other: int | None) -> None:
+        """To that agent, the place or the point. Sent to itself, it gives up its errand."""
+        sim, entity = self.sim, self.view.selected
+        if self.view.selected_row(sim) < 0:
+            return
+        self.let_go()
+        position, storey = self.view.under(sim, spot)
+        if other is not None:
+            self.act("send", entity=entity, goal=None if other == entity else other)
+        elif place := place_at(sim, self.view, spot):
+            self.act("send", entity=entity, goal=place)
+        elif self._is_on_floor(spot):
+            self.act("send", entity=entity, goal=position, **storey)
+        else:
+            raise InputError("Click on the floor to send the agent there")
+
+    def _is_on_floor(self, spot: tuple[float, float]) -> bool:
+        floor, (positions, levels) = (
+            self.sim.floor,
+            self.view.panels(self.sim).under(as_points(spot)),
+        )
+        points = floor.building.points(positions, levels)
+        return bool(floor.contains(points)[0] and floor.building.levels_at(points)[0] == levels[0])
 
     def steer(self, direction: tuple[int, int]) -> None:
         """Walk the selected agent that way, even if it was waiting to set off."""

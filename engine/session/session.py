@@ -36,6 +36,19 @@ class Session(Transport):
     def put(self, entity: int, point: tuple[float, float]) -> None:
         """The player is dragging that agent."""
 
+    def click(self, spot: tuple[float, float], reach: float) -> bool:
+        """The player has clicked the floor. Returns whether something within reach has acted."""
+        return False
+
+    def send(self, spot: tuple[float, float], other: int | None) -> None:
+        """The player wants the selected agent to go to that spot, where there is an `other`."""
+
+    def next_storey(self) -> None:
+        """Each in turn, and then all side by side again."""
+        panels = self.view.panels(self.sim)
+        shown = panels.panels[0].title if self.view.storey else ""
+        self.view.storey = after(shown, ["", *panels.titles]) or None
+
     def toggle_follow(self) -> None:
         if self.view.selected_row(self.sim) < 0:
             raise InputError("Click an agent first, and then follow it")

@@ -1,15 +1,21 @@
 """What the player has chosen to look at. None of it touches the simulation."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Self
 
-from engine.base.arrays import Box
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.base.arrays import Box, Floats
 from engine.core.drawable import Drawable
 from engine.core.layer import Layer
 from engine.core.stage import extent_of
 from engine.core.warnings import view_problems
+from engine.ecs.components import Position, Velocity
 from engine.scene.schema import COLOURINGS, OPINIONS
 from engine.simulation import Simulation
+from engine.space.floor import as_points
 from engine.space.panels import Panels, panels_of
 
 INSTEAD = ("mean_speed", "agents")  # what is plotted when there is nothing to choose between
@@ -50,6 +56,22 @@ class View:
     def panels(self, sim: Drawable) -> Panels:
         """Where each level appears."""
         return panels_of(sim.floor.building, self.storey)
+
+    def spots(self, sim: Drawable) -> Floats:
+        """Where the agents appear. Those on a storey that is not shown get NaN."""
+        positions = sim[Position] - self.lag * sim[Velocity] if self.lag else sim[Position]
+        return self.panels(sim).spots(positions, sim[Position.level])
+
+    def under(self, sim: Drawable, spot: Sequence[float]) -> tuple[list[float], dict[str, str]]:
+        """The position that appears at a spot, and its `storey=` if there are several."""
+        positions, levels = self.panels(sim).under(np.array([spot], float))
+        building = sim.floor.building
+        storey = {"storey": building.names[levels[0]]} if building.has_storeys else {}
+        return positions[0].tolist(), storey
+
+    def points(self, sim: Drawable, spots: ArrayLike) -> Floats:
+        """The points of the floor that appear at those spots."""
+        return sim.floor.building.points(*self.panels(sim).under(as_points(spots)))
 
     def selected_row(self, sim: Drawable) -> int:
         """-1 if nobody is selected, or the agent has left."""

@@ -1,10 +1,12 @@
 """Turning keys and the mouse into a screen's commands, pans and strokes of a tool."""
 
+import math
+
 import pygame
 
 from engine.window.commands import Commands
 from engine.window.keys import chords
-from engine.window.tools.hand import Tool
+from engine.window.tools.hand import SLACK, Tool
 from engine.window.ui.widgets import Widgets
 from engine.window.viewport import Viewport
 
@@ -18,6 +20,7 @@ class Controls:
         self.viewport, self.commands, self._ui = viewport, commands, ui
         self._held: dict[int, tuple[str, float]] = {}  # by key: its command, and for how long
         self._panning: tuple[int, int] | None = None
+        self._right_click: tuple[tuple[int, int], Tool] | None = None  # until it becomes a drag
         self.in_hand: Tool | None = None  # while the left button is down
 
     def handle(self, event: pygame.event.Event, tool: Tool) -> None:
@@ -39,7 +42,12 @@ class Controls:
                 tool.press(viewport.on_floor(event.pos))
             elif event.button in (pygame.BUTTON_MIDDLE, pygame.BUTTON_RIGHT):
                 self._panning = event.pos
+                is_right = event.button == pygame.BUTTON_RIGHT
+                self._right_click = (event.pos, tool) if is_right else None
         elif event.type == pygame.MOUSEMOTION:
+            if self._right_click and math.dist(self._right_click[0], event.pos) <= SLACK:
+                return
+            self._right_click = None
             if self._panning:
                 viewport.pan(event.pos[0] - self._panning[0], event.pos[1] - self._panning[1])
                 self._panning = event.pos
@@ -57,7 +65,13 @@ class Controls:
 
     def _release(self, event: pygame.event.Event) -> None:
         if event.button in (pygame.BUTTON_MIDDLE, pygame.BUTTON_RIGHT):
-            self._panning = None
+            clicked, self._panning, self._right_click = (
+                self._panning and self._right_click,
+                None,
+                None,
+            )
+            if clicked:
+                clicked[1].right_click(self.viewport.on_floor(event.pos))
         elif event.button == pygame.BUTTON_LEFT and (tool := self.in_hand):
             self.in_hand = None
             try:

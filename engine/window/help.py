@@ -10,7 +10,8 @@ from engine.window.ui.widgets import Widgets
 Rows = list[tuple[list[str], str]]  # keys, and their meaning
 COLUMN, ROW, HEADING = 330, 23, 34
 MOUSE: Rows = [
-    (["Click"], "Inspect an agent"),
+    (["Click"], "Inspect an agent, or work a door"),
+    (["Right click"], "Send the selected agent there"),
     (["Drag"], "Move the floor, or a live agent"),
     (["Right drag"], "Pan"),
     (["Wheel"], "Zoom"),

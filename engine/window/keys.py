@@ -55,6 +55,7 @@ BINDINGS = (
         "View",
         colour=("c", "Next colouring"),
         field=("v", "Next choice's guiding field"),
+        storey=("l", "Next storey, or all of them"),
         plot=("p", "Next plot"),
         zoom_in=("page up", "Zoom in"),
         zoom_out=("page down", "Zoom out"),

@@ -13,7 +13,6 @@ from engine.session.editing.editor import Editor
 from engine.session.lesson import Lesson
 from engine.session.live import LiveSession
 from engine.simulation import Simulation
-from engine.space.floor import as_points
 from engine.window import saving
 from engine.window.brush import Rectangle
 from engine.window.canvas import Canvas
@@ -198,20 +197,23 @@ class PlayScreen(WatchScreen):
             self.session.steer(direction)
         self._steering = direction
 
-    def _spot(self) -> list[float]:
-        """The cursor or, if that is off the floor, the nearest place on it."""
-        return onto_floor(self.sim.floor, as_points(self.cursor))[0].tolist()
+    def _spot(self) -> tuple[list[float], dict[str, str]]:
+        """The cursor or, if that is off the floor, the nearest place on it; and its storey."""
+        building, point = self.sim.floor.building, self.session.view.points(self.sim, self.cursor)
+        positions, levels = building.locate(onto_floor(self.sim.floor, point))
+        storey = {"storey": building.names[levels[0]]} if building.has_storeys else {}
+        return positions[0].tolist(), storey
 
     def _spawn(self, count: int) -> None:
         """In the editor it is an edit, and so is saved."""
+        (x, y), storey = self._spot()
         if self.editing:
-            x, y = self._spot()
             self.edit_panel.people.add((x, y), count)
         elif count == 1:
-            self.session.act("spawn", position=self._spot())
+            self.session.act("spawn", position=[x, y], **storey)
         else:
             made = self.session.act(
-                "spawn_crowd", count=count, group_size=count, around=self._spot()
+                "spawn_crowd", count=count, group_size=count, around=[x, y], **storey
             )
             if made is not None and not len(made):
                 raise InputError("There is no room for a group here")
@@ -237,7 +239,8 @@ class PlayScreen(WatchScreen):
         self.session.act("remove", entities=[entity])
 
     def _press(self, key: str) -> None:
-        self.session.act("press", key=key, cursor=self.cursor)
+        cursor = self.session.view.points(self.sim, self.cursor)[0].tolist()
+        self.session.act("press", key=key, cursor=cursor)
 
     def _toggle_recording(self) -> None:
         if self.session.recorder:

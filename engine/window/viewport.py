@@ -19,10 +19,22 @@ class Viewport:
         self.camera, self.area = self.painter.camera, pygame.Rect(0, 0, 1, 1)
         self._at_home = True  # the camera fits the scene, and goes on doing so through resizes
         self._room = (0, 0), 0.0  # the size, and the legends' height, at the last fit
+        self._shown = self._panels()
+        self._many = len(self._shown) > 1
+
+    def _panels(self) -> list[str]:
+        return [panel.title for panel in self.session.view.panels(self.session.sim).panels]
 
     def place(self, area: pygame.Rect, scale: float) -> None:
         self.area = area
         self.painter.resize(area.size, scale)
+        if self._shown != (shown := self._panels()):
+            self._shown = shown
+            if len(shown) > 1 or self._at_home or self._many:  # one plan lies where another did
+                following = self.session.following
+                self.fit()
+                self.session.following = following
+            self._many = len(shown) > 1
         size, legends = self._room  # a legend that goes leaves its room, so the floor holds still
         if self._at_home and (size != area.size or self.painter.legend_height > legends):
             self.fit()
@@ -55,7 +67,14 @@ class Viewport:
     def follow(self, seconds: float) -> None:
         session, camera = self.session, self.camera
         if session.following and (row := session.view.selected_row(session.sim)) >= 0:
-            (x, y), share = session.sim[Position][row].tolist(), 1 - math.exp(-6 * seconds)
+            if session.view.storey is not None:
+                session.view.storey = session.sim.floor.building.names[
+                    session.sim[Position.level][row]
+                ]
+            (x, y), share = (
+                session.view.spots(session.sim)[row].tolist(),
+                1 - math.exp(-6 * seconds),
+            )
             camera.x += (x - camera.x) * share
             camera.y += (y - camera.y) * share
             self._at_home = False

@@ -59,7 +59,7 @@ class WatchScreen(Screen):
     def actions(self) -> dict[str, Callable[[], object]]:
         """What each name in the key map does here."""
         app, session, two_seconds = self.app, self.session, max(round(2 / self.session.sim.dt), 1)
-        return {
+        actions: dict[str, Callable[[], object]] = {
             "pause": session.toggle_pause,
             "step": session.step,
             "step_back": partial(session.seek_by, -1),
@@ -86,6 +86,9 @@ class WatchScreen(Screen):
             "screenshot": self._screenshot,
             "leave": self._escape,
         }
+        if session.sim.floor.building.has_storeys:
+            actions["storey"] = self._next_storey
+        return actions
 
     def all_commands(self) -> dict[str, Command]:
         """Every command with the keys that it claims: the key map's, then the layers'."""
@@ -181,6 +184,10 @@ class WatchScreen(Screen):
             self.commands.bind(self.all_commands())
         self.viewport.place(layout.floor, layout.scale)
         return layout
+
+    def _next_storey(self) -> None:
+        self.session.following = False
+        self.session.next_storey()
 
     def _escape(self) -> None:
         if not self.cancel():

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from engine import Body, Drive, Position, Velocity
+from engine import Body, Drive, Velocity
 from engine import Floats, Ints
 from engine.toolkit import Drawable
 
@@ -17,10 +17,7 @@ PLACE = "#c9a7ff"  # the colour of one that is no choice
 
 
 def places(sim: Drawable, canvas: Canvas) -> Floats:
-    """Those on a storey that is not shown get NaN."""
-    lag = canvas.view.lag
-    positions = sim[Position] - lag * sim[Velocity] if lag else sim[Position]
-    return canvas.view.panels(sim).spots(positions, sim[Position.level])
+    return canvas.view.spots(sim)
 
 
 def radii(sim: Drawable, canvas: Canvas) -> Floats:

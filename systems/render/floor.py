@@ -23,14 +23,14 @@ class FloorLayer(Layer):
 
     def draw(self, sim: Drawable, canvas: Canvas) -> None:
         canvas.backdrop(
-            (sim.scene, sim.floor, sim.open.tolist(), canvas.view.storey),
+            (sim.scene, sim.floor, sim.stage.shut, sim.open.tolist(), canvas.view.storey),
             lambda: self._paint(sim, canvas),
         )
 
     def _paint(self, sim: Drawable, canvas: Canvas) -> None:
         draw_ground(sim, canvas)
-        draw_titles(sim, canvas)
         labels = _Labels(sim, canvas)
+        labels.taken += draw_titles(sim, canvas)
         self._draw_exits(sim, canvas, labels)
         self._draw_doors(sim, canvas, labels)
         self._draw_places(sim, canvas, labels)
@@ -112,7 +112,7 @@ class _Labels:
     """Puts each name by its shape: never on another name, and if it can, across no wall."""
 
     def __init__(self, sim: Drawable, canvas: Canvas) -> None:
-        self.floor, self.canvas, self.panels = sim.floor, canvas, canvas.view.panels(sim)
+        self.sim, self.floor, self.canvas = sim, sim.floor, canvas
         self.taken: list[tuple[float, float, float]] = []
 
     def add(self, shape: BaseGeometry, text: str, colour: str, is_exit: bool = False) -> None:
@@ -137,7 +137,7 @@ class _Labels:
             and all(abs(u - a) > half + w + gap or abs(v - b) > 2 * high for a, b, w in self.taken)
         ]
         if spots:
-            at = self.floor.building.points(*self.panels.under(np.array(spots)))
+            at = self.canvas.view.points(self.sim, spots)
             rising, falling = np.array([half, 0.7 * high]), np.array([half, -0.7 * high])
             clear = self.floor.is_clear(at - rising, 2 * rising)
             clear &= self.floor.is_clear(at - falling, 2 * falling)

@@ -39,11 +39,15 @@ def draw_ground(sim: Drawable, canvas: Canvas) -> None:
     canvas.lines(starts, ends, THEME.wall, width=width)
 
 
-def draw_titles(sim: Drawable, canvas: Canvas) -> None:
-    for panel in canvas.view.panels(sim).panels if sim.floor.building.has_storeys else ():
-        corner = panel.box[0], panel.box[3] + 4 * canvas.point
-        if canvas.text_width(panel.title[:32], 13, bold=True) < 1.1 * (panel.box[2] - panel.box[0]):
-            canvas.text(corner, panel.title[:32], size=13, anchor="bottomleft", bold=True)
+def draw_titles(sim: Drawable, canvas: Canvas) -> list[tuple[float, float, float]]:
+    """Returns the middle and half the width of each."""
+    drawn = []
+    for title, _, (x0, _, x1, y1) in canvas.view.panels(sim).panels:
+        half = canvas.text_width(title[:32], 13, bold=True) / 2
+        if sim.floor.building.has_storeys and half < 0.55 * (x1 - x0):
+            drawn.append((x0 + half, y1 + 12 * canvas.point, half))
+            canvas.text(drawn[-1][:2], title[:32], size=13, bold=True)
+    return drawn
 
 
 def _draw_grid(canvas: Canvas) -> None:

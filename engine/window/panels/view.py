@@ -14,6 +14,12 @@ LABELS = {"motion": "Active or passive"}
 class ViewPanel(Panel):
     def draw(self, form: Form) -> None:
         session, view, sim = self.session, self.session.view, self.session.sim
+        if sim.floor.building.has_storeys:
+            panels = view.panels(sim)
+            form.heading("Storey", self.commands.key_for("storey"))
+            titles = {"": "All"} | {title: title for title in panels.titles}
+            alone = panels.panels[0].title if view.storey else ""
+            form.chips("storey", titles, alone, lambda name: setattr(view, "storey", name or None))
         form.heading("Colour by", self.commands.key_for("colour"))
         labels = {name: LABELS.get(name, name.capitalize()) for name in view.colourings}
         form.chips("colour", labels, view.colour, partial(setattr, view, "colour"))

@@ -34,6 +34,9 @@ class Tool:
     def release(self, point: Point) -> None:
         """`start` is forgotten after this."""
 
+    def right_click(self, point: Point) -> None:
+        """The right button went down and up again, with no drag."""
+
     def cancel(self) -> bool:
         """Esc was pressed. Returns whether the tool had something to give up."""
         return False
@@ -45,8 +48,8 @@ class Tool:
         sim = self.session.sim
         if not sim.count:
             return None
-        x, y = sim[Position].T
-        squares = (x - point[0]) ** 2 + (y - point[1]) ** 2
+        x, y = self.session.view.spots(sim).T
+        squares = np.nan_to_num((x - point[0]) ** 2 + (y - point[1]) ** 2, nan=np.inf)
         row = squares.argmin()
         reach = sim[Body.radius][row] + REACH * self.point
         return int(sim.entities[row]) if squares[row] <= reach**2 else None
@@ -57,7 +60,10 @@ class Tool:
 
 
 class Hand(Tool):
-    """Selects an agent, drags one where the screen allows it, and otherwise drags the floor."""
+    """Selects an agent, drags one where the screen allows it, and otherwise drags the floor.
+
+    A click works a door, and a right click sends the selected agent.
+    """
 
     held: int | None = None
     dragging = False
@@ -65,7 +71,8 @@ class Hand(Tool):
     def press(self, point: Point) -> None:
         self.start, self.held, self.dragging = point, self.agent_at(point), False
         if self.held is not None:
-            x, y = self.session.sim[Position][self.session.sim.rows(self.held)].tolist()
+            sim, panels = self.session.sim, self.session.view.panels(self.session.sim)
+            x, y = panels.spots(sim[Position], sim[Position.level])[sim.rows(self.held)].tolist()
             self._from = x, y
             self.session.select(self.held)
 
@@ -83,8 +90,12 @@ class Hand(Tool):
 
     def release(self, point: Point) -> None:
         self.hold(point)
-        if not self.dragging and self.held is None:
+        clicked = not self.dragging and self.held is None
+        if clicked and not self.session.click(point, REACH * self.point):
             self.session.select(None)
+
+    def right_click(self, point: Point) -> None:
+        self.session.send(point, self.agent_at(point))
 
     def cancel(self) -> bool:
         if self.start and self.dragging and self.held is not None:
@@ -96,4 +107,4 @@ class Hand(Tool):
         if self.start is None and (entity := self.agent_at(point)) is not None:
             row = sim.rows(entity)
             radius = max(float(sim[Body.radius][row]), 4 * canvas.point) + 5 * canvas.point
-            canvas.discs(sim[Position][row], radius, "#ffffff", alpha=0.5, width=1.2)
+            canvas.discs(canvas.view.spots(sim)[row], radius, "#ffffff", alpha=0.5, width=1.2)

@@ -54,7 +54,8 @@ def test_any_metric_can_be_plotted(player):
     for _ in range(len(player.sim.declared_metrics) + 1):
         player.press("p")
         seen.add(player.session.view.plot)
-    needless = {name for name in player.sim.declared_metrics if name.startswith(("line_", "area_"))}
+    unused = ("line_", "area_", "place_", "queue_", "storey_")
+    needless = {name for name in player.sim.declared_metrics if name.startswith(unused)}
     assert seen == {"opinions", *player.sim.declared_metrics} - needless
     player.click("plot", "pick agents")
     assert lines_of(player.session.series.samples, player.session.view.plot)[1][""][-1] == 11

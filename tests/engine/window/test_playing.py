@@ -123,10 +123,10 @@ def test_clicks_pick_the_right_agent_after_a_burst_of_resizes(player, last):
 
 
 def test_help_lists_every_key_and_escape_closes_it_first(player):
-    assert set(player.screen.actions()) == set(BINDINGS)
+    assert set(player.screen.actions()) == set(BINDINGS) - {"storey"}  # it has only one
     player.press("h")
     listed = {meaning for rows in player.app.dialog.sections().values() for _, meaning in rows}
-    assert listed >= {binding.meaning for binding in BINDINGS.values()} | {"Density"}
+    assert listed >= {BINDINGS[name].meaning for name in player.screen.actions()} | {"Density"}
     player.press("escape")
     player.click("help")
     assert isinstance(player.app.dialog, Help)
