@@ -99,9 +99,15 @@ class Floor:
         steps = self.offset(origins, targets)
         if not self.building.has_storeys:
             return np.ones(len(steps), bool)
-        starts = as_points(np.broadcast_to(origins, steps.shape))
-        ends = starts[:, 0] + steps[:, 0] + _leaps(starts, steps, self.building.atlas)
-        return abs(ends - as_points(targets)[:, 0]) < 1.0
+        return abs(self.ends_of(origins, steps) - as_points(targets))[:, 0] < 1.0
+
+    def ends_of(self, origins: ArrayLike, steps: ArrayLike) -> Floats:
+        """The points at which steps end, through any joint, walls aside."""
+        starts, steps = map(as_points, np.broadcast_arrays(as_points(origins), as_points(steps)))
+        ends = starts + steps
+        if self.building.has_storeys:
+            ends[:, 0] += _leaps(starts, steps, self.building.atlas)
+        return ends
 
     def sees(self, origins: ArrayLike, targets: ArrayLike) -> Bools:
         """Whether no wall lies between each origin and its target. Either may be one point."""

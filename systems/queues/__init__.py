@@ -89,9 +89,13 @@ class Queues(System):
         goal, own, places = columns_of(sim, Goal), columns_of(sim, self), sim.stage.places
         going = (goal.doing == Doing.GOING) & (goal.place >= 0) & (sim[Drive.delay] <= sim.time)
         queues = np.bincount(goal.place[goal.doing == Doing.QUEUEING], minlength=len(places))
-        near = going & (goal.distance < NEAR + SPACING * queues[goal.place])
+        near, head = going & (goal.distance < NEAR + SPACING * queues[goal.place]), sim[Group.head]
         for k in np.unique(goal.place[near]).tolist():
-            place, rows = places[k], np.flatnonzero(near & (goal.place == k))
+            place, there = places[k], going & (goal.place == k)
+            companions = (
+                np.isin(head, head[there & near]) & (head >= 0) & (goal.distance < math.inf)
+            )
+            rows = np.flatnonzero(there & (near | companions))
             passing = np.isnan(goal.stay[rows]) & (goal.because[rows] != Because.CHOICE)
             passing &= not (place.stay or place.until or place.capacity)
             passed, rows = rows[passing], rows[~passing]
@@ -150,7 +154,8 @@ class Queues(System):
             np.isnan(goal.point[spare, 0]) | np.isin(goal.point[spare] @ (1, 1j), spots @ (1, 1j))
         ]
         goal.point[rows[: len(spots)]], goal.point[spare] = spots, points[spare]
-        there = np.hypot(*(goal.point[rows] - points[rows]).T) < IN_LINE
+        there = np.hypot(*sim.floor.offset(points[rows], goal.point[rows]).T) < IN_LINE
+        there &= sim.floor.sees(points[rows], goal.point[rows])
         for row in rows[np.cumprod(there | np.isfinite(turn[rows])) > 0]:
             if np.isinf(turn[row]):
                 turn[row] = self._turns = self._turns + 1

@@ -11,6 +11,7 @@ from engine.toolkit import Bools
 SPACING = 0.7  # m from one person to the next
 FRONT = 0.65  # m from the place to the first
 LANE = 0.95  # m from one line to another, or to its own earlier part
+PASSING = 0.65  # m at which others walk past one who queues
 HOPS = (1.2, 1.8, 2.4, 3.0)  # m; over a doorway, where nobody should stand
 AHEAD = np.arange(1, 5) * SPACING  # with this much room, a line goes straight on
 _TURNS = np.radians([0, *(way * angle for angle in range(15, 106, 15) for way in (1, -1))])
@@ -30,11 +31,15 @@ class Line:
             path = shapely.LineString([*place.queue, place.queue[-1]])
             marks = shapely.line_interpolate_point(path, np.arange(0, path.length + 1e-6, SPACING))
             self.spots = shapely.get_coordinates(marks)
+            before = np.array(shapely.shortest_line(place.area, marks[0]).coords[0])
+            mouth = self.spots[0]
         else:
-            self.spots = self._front(sim)[None]
-        before = shapely.shortest_line(place.area, shapely.Point(self.spots[0])).coords[0]
-        self._heading = _angle(self.spots[-1] - np.vstack([before, self.spots])[-2])
-        self._way_out = place.area.distance(shapely.Point(self.spots[0])) - FRONT
+            before, mouth, front = self._front(sim)
+            self.spots = front[None]
+        self._heading = _angle(
+            _floor(sim).offset(np.vstack([before, self.spots])[-2], self.spots[-1])[0]
+        )
+        self._way_out = place.area.distance(shapely.Point(mouth)) - FRONT
 
     def spot(self, rank: int) -> Floats:
         return self.spots[min(rank, len(self.spots) - 1)]
@@ -50,7 +55,7 @@ class Line:
             if spot is None:
                 self._ended = True
             else:
-                self._heading = _angle(spot - self.spots[-1])
+                self._heading = _angle(_floor(sim).offset(self.spots[-1], spot)[0])
                 self.spots = np.vstack([self.spots, spot])
         return self.spots[:count]
 
@@ -64,8 +69,11 @@ class Line:
         away = np.hypot(*(spots - otherwise).T)
         return spots[free][away[free].argmin()] if free.any() else otherwise
 
-    def _front(self, sim: Simulation) -> Floats:
-        """Before the side with the most room or, if all are walled in, outside the way in."""
+    def _front(self, sim: Simulation) -> tuple[Floats, Floats, Floats]:
+        """A point that the line leads away from, where the way in begins, and the first spot.
+
+        That is before the side with the most room or, if all are walled in, beside the doorway.
+        """
         floor = _floor(sim)
         ground = self._area if floor.walkable is None else self._area & floor.walkable
         middle = np.array(ground.point_on_surface().coords[0])
@@ -79,23 +87,36 @@ class Line:
         if fit.any():
             facing = _xy(outward) @ self._way_back(sim, middle)
             room = self._room(sim, spots, outward, np.empty((0, 2)))
-            return spots[np.where(fit, 2 * room + facing, -np.inf).argmax()]
-        path = [middle]
+            best = np.where(fit, 2 * room + facing, -np.inf).argmax()
+            return sides[best], spots[best], spots[best]
+        return self._beside_doorway(sim, middle)
+
+    def _beside_doorway(self, sim: Simulation, middle: Floats) -> tuple[Floats, Floats, Floats]:
+        floor, path = _floor(sim), [middle]
         while len(path) < 400 and self._area.distance(shapely.Point(path[-1])) < 6:
-            path.append(path[-1] + 0.2 * self._way_back(sim, path[-1]))
+            path.append(floor.ends_of(path[-1], 0.2 * self._way_back(sim, path[-1]))[0])
         spots = np.array(path)
         spots = spots[floor.contains(spots)]
         outside = shapely.distance(self._area, shapely.points(spots)).clip(max=FRONT)
-        roomy = _is_roomy(sim, spots) & (floor.wall_distance(spots) > 0.8)
-        return spots[(outside + 0.1 * _is_roomy(sim, spots) + 0.1 * roomy).argmax()]
+        open_floor = floor.wall_distance(spots) > 0.6
+        k = (outside + 0.1 * _is_roomy(sim, spots) + 0.1 * open_floor).argmax()
+        mouth, before = spots[k], spots[max(k - 1, 0)]
+        ways = np.exp(
+            1j * (_angle(floor.offset(before, mouth)[0]) + np.radians([70, -70, 90, -90]))
+        )
+        beside = floor.ends_of(mouth, LANE * _xy(ways))
+        fit = self._is_free(sim, beside) & _is_roomy(sim, beside) & floor.sees(mouth, beside)
+        room = self._room(sim, beside, ways, np.empty((0, 2)))
+        best = np.where(fit, 2 * room + _xy(ways) @ self._way_back(sim, mouth), -np.inf).argmax()
+        return (mouth, mouth, beside[best]) if fit.any() else (before, mouth, mouth)
 
     def _next(self, sim: Simulation, others: Floats) -> Floats | None:
         floor, end, ways = _floor(sim), self.spots[-1], np.exp(1j * (self._heading + _TURNS))
         back = _xy(ways) @ self._way_back(sim, end)
         for steps, roomy in (((SPACING,), True), (HOPS, True), ((SPACING,), False)):
             for step in steps:
-                spots = end + step * _xy(ways)
-                fit = self._is_free(sim, spots, others) & floor.is_clear(end, spots - end)
+                spots = floor.ends_of(end, step * _xy(ways))
+                fit = self._is_free(sim, spots, others) & floor.is_clear(end, step * _xy(ways))
                 fit &= _is_roomy(sim, spots) if roomy else floor.wall_distance(spots) > 0.25
                 room = self._room(sim, spots, ways, others)
                 if fit[0] and room[0] == 1:
@@ -108,7 +129,8 @@ class Line:
     def _room(self, sim: Simulation, spots: Floats, ways: Floats, others: Floats) -> Floats:
         """The share of the stretch AHEAD of each spot that is free."""
         steps, starts = _xy(np.outer(ways, AHEAD).ravel()), spots.repeat(len(AHEAD), axis=0)
-        free = self._is_free(sim, starts + steps, others) & _floor(sim).is_clear(starts, steps)
+        free = self._is_free(sim, _floor(sim).ends_of(starts, steps), others)
+        free &= _floor(sim).is_clear(starts, steps)
         return free.reshape(len(spots), -1).cumprod(axis=1).mean(axis=1)
 
     def _is_free(self, sim: Simulation, spots: Floats, others: Floats | None = None) -> Bools:
@@ -138,14 +160,15 @@ def _to_keep_clear(sim: Simulation, place: Any) -> Any:
 
 
 def _is_roomy(sim: Simulation, spots: Floats) -> Bools:
-    """Whether others could pass one who stands there: it is 1.4 m from wall to wall, or more."""
-    starts, ways = spots.repeat(len(_ROUND), axis=0), np.tile(_xy(_ROUND), (len(spots), 1))
-    half, most = (
-        _floor(sim).is_clear(starts, reach * ways).reshape(len(spots), 2, -1)
-        for reach in (0.7, 1.0)
+    """Whether others could get round one who stands there: walls cut the way round once at most."""
+    floor, starts = _floor(sim), spots.repeat(len(_ROUND), axis=0)
+    steps = np.tile(PASSING * _xy(_ROUND), (len(spots), 1))
+    free = floor.is_clear(starts, steps) & (
+        floor.wall_distance(floor.ends_of(starts, steps)) > 0.25
     )
-    wide = (half.all(axis=1) | most.any(axis=1)).all(axis=1)
-    return wide & (_floor(sim).wall_distance(spots) >= 0.4)
+    free = free.reshape(len(spots), -1)
+    arcs = (free & ~np.roll(free, 1, axis=1)).sum(axis=1)
+    return free.any(axis=1) & (arcs <= 1) & (floor.wall_distance(spots) >= 0.35)
 
 
 def _apart(spots: Floats, others: Floats, gap: float) -> Bools:
