@@ -4,6 +4,7 @@ import argparse
 import contextlib
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.metadata import version
@@ -11,7 +12,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from engine.base.console import spell_out_what_consoles_lack
-from engine.base.errors import InputError, suggest
+from engine.base.errors import InputError, RunWarning, suggest
 
 # Each command's module in engine.commands.
 COMMANDS = {
@@ -78,6 +79,7 @@ def build_parser() -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     spell_out_what_consoles_lack()
+    warnings.simplefilter("ignore", RunWarning)  # the commands say these in their own way
     os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
     try:
         if not words:

@@ -24,10 +24,14 @@ from systems.pace import Pace
 from systems.perception import Perception
 from systems.queues import Queues
 from systems.render import add_rendering
+from systems.routes import Routes
 from systems.self_repulsion import SelfRepulsion
+from systems.sidestep import Sidestep
 from systems.sources import Sources
+from systems.stalls import Stalls
 from systems.terrain import Terrain
 from systems.tie_update import TieUpdate
+from systems.waiting import Waiting
 
 
 def setup(sim: Simulation) -> None:
@@ -37,6 +41,7 @@ def setup(sim: Simulation) -> None:
     sim.add_system(OpinionUpdate(), phase="think")
     sim.add_system(TieUpdate(), phase="think")
     sim.add_system(Decision(), phase="decide")
+    sim.add_system(Routes(), phase="decide")
     sim.add_system(Guidance(), phase="decide")
     sim.add_system(Pace(), phase="decide")
     sim.add_system(Queues(), phase="decide")
@@ -44,7 +49,9 @@ def setup(sim: Simulation) -> None:
     sim.add_system(Approach(), phase="decide")
     sim.add_system(Terrain(), phase="decide")
     sim.add_system(Headway(), phase="force")
+    sim.add_system(Sidestep(), phase="force")
     sim.add_system(DrivingForce(), phase="force")
+    sim.add_system(Waiting(), phase="force")
     sim.add_system(GroupForce(), phase="force")
     sim.add_system(SelfRepulsion(), phase="force")
     sim.add_system(Contact(), phase="force")
@@ -57,4 +64,5 @@ def setup(sim: Simulation) -> None:
     sim.add_system(Groups(), phase="observe")
     sim.add_system(Census(), phase="observe")
     sim.add_system(Measures(), phase="observe")
+    sim.add_system(Stalls(), phase="observe")
     add_rendering(sim)

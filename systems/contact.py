@@ -1,12 +1,14 @@
 """Contact: bodies and walls repel at short range (after Helbing, Farkas and Vicsek 2000)."""
 
 import math
+import warnings
+from collections.abc import Iterator
 
-from engine import Body, Choice, Floats, Ints, Parameter, Simulation, System, helper, kernel, prange
-from engine.toolkit import REACH, Agents, Links, Vec, Walls, add, agents_of, at, clearance
-from engine.toolkit import close_pairs_of, cross, dot, entries, from_wall, in_sight, is_exposed
-from engine.toolkit import left_of, length, offset, place, relative_velocity, separation, walls_near
-from engine.toolkit import walls_of
+from engine import Body, Drive, Floats, Ints, Parameter, Simulation, System, helper, kernel, prange
+from engine.toolkit import REACH, Agents, Links, RunWarning, Vec, Walls, add, agents_of, at
+from engine.toolkit import clearance, close_pairs_of, cross, dot, entries, from_wall, in_sight
+from engine.toolkit import is_exposed, left_of, length, offset, place, relative_velocity, separation
+from engine.toolkit import walls_near, walls_of
 
 RANGES = 3.0  # the repulsion ends at this many times its range
 TAIL = math.exp(-RANGES)  # taken off, so that it ends without a jump
@@ -27,7 +29,17 @@ class Contact(System):
 
     def process(self, sim: Simulation) -> None:
         close, force = close_pairs_of(sim, RANGES * self.range), sim.force("contact")
-        _repel(force, agents_of(sim), sim[Choice], close, walls_of(sim), self.settings)
+        _repel(force, agents_of(sim), sim[Drive.held_up], close, walls_of(sim), self.settings)
+
+    def on_spawn(self, sim: Simulation, entities: Ints) -> None:
+        for key, text in self.advise(sim):
+            warnings.warn(f"{key}: {text}", RunWarning, stacklevel=1)
+
+    def advise(self, sim: Simulation) -> Iterator[tuple[str, str]]:
+        most = (REACH - sim[Body.radius].max(initial=0)) / RANGES
+        if self.range > most and len(sim.floor.segments):
+            mend = f"use {math.floor(100 * most) / 100:g} m or less"
+            yield "systems.contact.range", f"walls are felt only within {REACH:g} m; {mend}"
 
     def longest_dt(self, sim: Simulation) -> float:
         # A packed crowd rings at up to ω² = 6k/m, and its drag takes 3 MOST_DRAG off a velocity in
@@ -39,7 +51,7 @@ class Contact(System):
 
 @kernel
 def _repel(
-    force: Floats, agents: Agents, choice: Ints, close: Links, walls: Walls, p: Contact
+    force: Floats, agents: Agents, held_up: Floats, close: Links, walls: Walls, p: Contact
 ) -> None:
     for i in prange(len(force)):
         here, felt = place(agents, i), agents.radius[i] + RANGES * p.range
@@ -50,7 +62,7 @@ def _repel(
                 step = offset(agents, i, j)
                 near = dot(step, step) < (felt + agents.radius[j]) ** 2
                 if near and (length(step) < clear or in_sight(walls, here, step)):
-                    add(force, i, _from_body(agents, choice, i, j, p))
+                    add(force, i, _from_body(agents, held_up, i, j, p))
         if clear < felt:
             for w in walls_near(walls, here):
                 away = from_wall(walls, w, here)
@@ -59,16 +71,16 @@ def _repel(
 
 
 @helper
-def _from_body(agents: Agents, choice: Ints, i: int, j: int, p: Contact) -> Vec:
+def _from_body(agents: Agents, held_up: Floats, i: int, j: int, p: Contact) -> Vec:
     d, n = separation(agents, i, j)
     if d <= 1e-9:  # on one point: part along a line that both agree on
         own, other = agents.entity[i], agents.entity[j]
         turn = own + other + math.pi * (own < other)
         n = Vec(math.cos(turn), math.sin(turn))
     touching = agents.radius[i] + agents.radius[j]
-    if choice[i] != choice[j]:  # oncomers turn a shoulder, or counterflow would lock solid
-        aligned = dot(at(agents.direction, i), at(agents.direction, j))
-        touching *= 1.0 + p.squeeze * min(aligned, 0.0)
+    aligned = dot(at(agents.direction, i), at(agents.direction, j))
+    if aligned < 0.0:  # oncomers who hold each other up turn a shoulder, or they would lock solid
+        touching *= 1.0 + p.squeeze * aligned * math.sqrt(held_up[i] * held_up[j])
     halting = agents.mass[i] * agents.mass[j] / ((agents.mass[i] + agents.mass[j]) * agents.dt)
     return _touch(p.strength, touching - d, n, relative_velocity(agents, i, j), halting, p)
 

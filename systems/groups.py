@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine import Group, Ints, Opinion, Parameter, Simulation, System
-from engine.toolkit import Bools, lowest_linked
+from engine.toolkit import Bools, drive_of, lowest_linked
 
 BALANCE = 5.0  # N; of two forces that differ by less, neither outweighs the other
 
@@ -32,9 +32,8 @@ class Groups(System):
 
 def _moves_by_own_will(sim: Simulation) -> Bools:
     nothing = np.zeros((sim.count, 2))
-    drive, cancelled, group = (
-        sim.forces.get(name, nothing) for name in ("driving_force", "self_repulsion", "group_force")
-    )
+    cancelled, group = (sim.forces.get(name, nothing) for name in ("self_repulsion", "group_force"))
+    drive = drive_of(sim)
     will, pull = (np.sqrt(np.einsum("ij,ij->i", f, f)) for f in (drive + cancelled, group))
     # In steady walking the two balance, and whether the agent mostly heeds itself decides.
     balanced = (np.abs(will - pull) < BALANCE) & (pull > 0)

@@ -29,7 +29,7 @@ class Guidance(System):
         agents, walls, last = agents_of(sim), walls_of(sim), columns_of(sim, self)
         direction = agents.direction
         for fields in fields_of(sim):
-            _follow(direction, agents, sim[Choice], fields, walls, last, self.stride)
+            _follow(sim[Drive.route], agents, sim[Choice], fields, walls, last, self.stride)
         for entity, steered in sim.steering.items():
             if (row := sim.rows(entity)) >= 0:
                 direction[row] = steered
@@ -46,7 +46,7 @@ class Guidance(System):
 
 @kernel
 def _follow(
-    direction: Floats,
+    route: Floats,
     agents: Agents,
     choice: Ints,
     fields: Fields,
@@ -54,8 +54,11 @@ def _follow(
     last: Any,
     stride: float,
 ) -> None:
-    for i in prange(len(direction)):
+    for i in prange(len(route)):
         if not fits(fields, agents.radius[i]):
+            continue
+        if dot(at(route, i), at(route, i)) > 0.0:
+            put(agents.direction, i, at(route, i))
             continue
         here, q = place(agents, i), choice[i]
         walked = here - at(last.read_at, i)
@@ -63,4 +66,4 @@ def _follow(
             put(last.way, i, direction_at(fields, walls, q, here) if q >= 0 else ZERO)
             put(last.read_at, i, here)
             last.read_for[i] = q
-        put(direction, i, at(last.way, i))
+        put(agents.direction, i, at(last.way, i))

@@ -1,99 +1,176 @@
-"""Headway: people slow down in a crowd and step round each other. It is not in the paper."""
+"""Headway: people slow down in a crowd, and keep a gap to the one ahead. It is not in the paper."""
 
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine import Drive, Floats, Ints, Parameter, Simulation, System, helper, kernel, prange
-from engine.toolkit import BATCHES, Agents, Grid, Vec, Walls, agents_of, at, batch_rows, clearance
-from engine.toolkit import collect, columns_of, cross, dot, from_nearest_wall, grid_of, in_sight
-from engine.toolkit import length, offset_to, place, walls_of
+from engine import Column, Drive, Group, Ints, Parameter, Simulation, System, helper, kernel, prange
+from engine.toolkit import BATCHES, REACH, Agents, Grid, Retired, Vec, Walls, agents_of, at
+from engine.toolkit import batch_rows, clearance, collect, columns_of, cross, dot, from_nearest_wall
+from engine.toolkit import grid_of, in_sight, length, offset_to, place, relative_velocity, walls_of
 
 LENGTH, WIDTH = 1.6, 1.0  # m; half-axes of the ellipse in which an agent judges the density
-BERTH = 0.2  # m; the gap at which people like to pass
-KEEP_RIGHT = 0.1  # m; someone who comes head-on seems this much further to the left
-WIDEST_SIDESTEP = 0.3  # as a share of the desired speed
+FADING = 1.5  # s for which a push from behind is remembered, so that it carries through a passage
+BOLDNESS = 0.3  # share of the speed that is left when all ahead are oncoming or standing
+ANTICIPATION = 0.7  # s; a gap counts as it will be that much later
+LANE, MERGING = 0.1, 0.5  # m aside within which one follows; and more, as two ways converge
+PASSING = 15.0  # m/s gained for each metre beyond that lane
+NUDGE = 0.6  # m/s with which one presses past an oncomer
+HEAD_ON = -0.5  # the cosine from which two ways oppose, and neither is the one ahead
+USUAL, ORDINARY = 0.36, 0.6  # m; the usual body, and the broadest that can turn a shoulder
+USUAL_SPEED = 1.34  # m/s
+STANDSTILL, PATIENCE, RETREAT = 0.1, 4.0, 0.3  # below m/s for so many s, one backs off at m/s
+
+
+class Crowding(NamedTuple):
+    """The density before an agent and behind it, and the part before it that is not following."""
+
+    front: float
+    back: float
+    opposing: float
 
 
 class Headway(System):
-    """Limits the desired speed by the density ahead, and looks for a way past those in the way."""
+    """Limits the desired speed by the density ahead, and by the gap to the one in front."""
 
     interval = Parameter(0.1, "time between looks ahead", unit="s", low=0, usual=(0, 0.5))
     half_density = Parameter(
-        1.66, "felt density that about halves the speed", unit="1/m²", low=0.01, usual=(0.5, 5)
+        2.4, "felt density that about halves the speed", unit="1/m²", low=0.01, usual=(0.5, 5)
     )
-    wall_crowding = Parameter(0.5, "how much denser it feels at a wall", low=0, usual=(0, 2))
-    least_share = Parameter(0.13, "share of the speed that is left in any crowd", low=0, high=1)
-    urge = Parameter(0.92, "how much a denser crowd behind hurries one", low=0, usual=(0, 3))
-    dodge = Parameter(1.3, "how briskly one steps round others", low=0, usual=(0, 4))
+    wall_crowding = Parameter(0.75, "how much denser it feels at a wall", low=0, usual=(0, 2))
+    oncomers = Parameter(0.8, "how much more one counts who comes or stands", low=0, usual=(0, 2))
+    least_share = Parameter(0.03, "share of the speed that is left in any crowd", low=0, high=1)
+    urge = Parameter(
+        0.15, "how far a denser crowd behind offsets the one ahead", low=0, usual=(0, 2)
+    )
+    time_gap = Parameter(
+        1.1, "T: time kept to the one ahead", unit="s", low=0.01, high=10, usual=(0.1, 3)
+    )
+    hurry = Parameter(
+        1.5, "how far a denser crowd behind shortens T", unit="m²", low=0, usual=(0, 5)
+    )
+    creep = Parameter(
+        0.01, "speed with which one presses on with no gap", unit="m/s", low=0, usual=(0, 1)
+    )
+    dodge = Retired(1.3, "sidestep.dodge")
+
+    pressed = Column(0.0, "by how much it has lately been denser behind", unit="1/m²")
+    stalled = Column(0.0, "for how long it has stood against its will", unit="s")
 
     def process(self, sim: Simulation) -> None:
-        drive, grid = columns_of(sim, Drive), grid_of(sim, 1.0)
-        _look_ahead(drive.limit, agents_of(sim), drive, grid, walls_of(sim), self.settings)
+        drive, own, grid = columns_of(sim, Drive), columns_of(sim, self), grid_of(sim, 1.0)
+        agents, head = agents_of(sim), sim[Group.head]
+        _take_stock(drive, own, agents, sim.time + sim.dt / 2, max(self.interval, sim.dt))
+        _look_ahead(head, agents, drive, own, grid, walls_of(sim), self.settings)
 
     def on_disable(self, sim: Simulation) -> None:
-        sim[Drive.limit], sim[Drive.sidestep] = math.inf, 0.0
+        sim[Drive.limit] = sim[Drive.flow] = math.inf
+        sim[Drive.sidestep], sim[Drive.held_up] = 0.0, 1.0
 
 
-@helper
-def _density_from(ahead: float, left: float) -> float:
-    """What one person adds to the density ahead or behind. An even crowd sums to its density."""
-    along = abs(ahead) / LENGTH
-    far = math.sqrt(along * along + (left / WIDTH) ** 2)
-    return max(1.0 - far, 0.0) * along / far * (3.0 / (LENGTH * WIDTH))
-
-
-@helper
-def _urge_to_the_left(agents: Agents, drive: Drive, i: int, j: int, step: Vec) -> float:
-    e, pace = at(drive.direction, i), min(drive.speed[i], drive.limit[i])
-    # Switches multiply here: who is ahead is a coin toss, which a branch would mispredict.
-    behind, aligned = dot(step, e) < 0.0, dot(at(drive.direction, j), e)
-    oncoming = min(aligned, 0.0) * (not behind)  # its wish counts too, so stalemates dissolve
-    gaining = pace - dot(at(agents.velocity, j), e) - oncoming * drive.speed[j]
-    # One makes way only for those who are quicker by nature.
-    overtaken = (aligned * drive.speed[j] - drive.speed[i]) * pace / max(drive.speed[i], 1e-9)
-    closing = gaining * (not behind) + overtaken * behind
-    left = cross(e, step) - oncoming * KEEP_RIGHT
-    shortfall = agents.radius[i] + agents.radius[j] + BERTH - abs(left)
-    return -math.copysign(max(shortfall, 0.0) * max(closing, 0.0) / length(step), left)
-
-
-@helper
-def _feel(
-    agents: Agents, drive: Drive, i: int, grid: Grid, walls: Walls, slots: Ints
-) -> tuple[float, float, float]:
-    """The density before agent i and behind it, and its urge to step to the left."""
-    here, e, count = place(agents, i), at(drive.direction, i), 0
-    for k in range(collect(grid, i, here, LENGTH, slots)):
-        step, slots[count] = offset_to(grid, slots[k], here), slots[k]
-        count += (abs(cross(e, step)) < WIDTH) & (abs(dot(step, e)) >= 1e-9)
-    front = back = aside = 0.0
-    clear = clearance(walls, here)
-    for k in range(count):
-        step = offset_to(grid, slots[k], here)
-        if dot(step, step) < clear * clear or in_sight(walls, here, step):
-            ahead = dot(step, e)
-            density = _density_from(ahead, cross(e, step))
-            front, back = front + density * (ahead > 0.0), back + density * (ahead < 0.0)
-            aside += _urge_to_the_left(agents, drive, i, grid.rows[slots[k]], step)
-    return front, back, aside
+@kernel
+def _take_stock(drive: Drive, own: Any, agents: Agents, now: float, elapsed: float) -> None:
+    """What each agent wants, and how it has been getting on."""
+    fading, settling = math.exp(-elapsed / FADING), min(2.0 * elapsed, 1.0)
+    for i in range(len(drive.wish)):
+        e = at(drive.direction, i)
+        walks = now >= drive.delay[i] and dot(e, e) > 0.0
+        drive.wish[i] = min(drive.speed[i], drive.pace[i]) if walks else 0.0
+        speed = dot(at(agents.velocity, i), e) / max(drive.speed_factor[i], 0.05)
+        held_up = min(max(1.0 - 2.0 * speed / max(drive.speed[i], 0.1), 0.0), 1.0)
+        drive.held_up[i] += settling * (held_up - drive.held_up[i])
+        stands = speed < STANDSTILL * drive.wish[i]
+        own.stalled[i] = min(max(own.stalled[i] + elapsed * (1 if stands else -1), 0), 2 * PATIENCE)
+        own.pressed[i] *= fading
 
 
 @kernel
 def _look_ahead(
-    limit: Floats, agents: Agents, drive: Drive, grid: Grid, walls: Walls, p: Headway
+    head: Ints, agents: Agents, drive: Drive, own: Any, grid: Grid, walls: Walls, p: Headway
 ) -> None:
     for batch in prange(BATCHES):
-        slots = np.empty(len(limit) + 1, np.int32)
-        for i in batch_rows(batch, len(limit)):
-            front, back, aside = _feel(agents, drive, i, grid, walls, slots)
-            limit[i] = math.inf
-            if front > 0.0:
-                room = length(from_nearest_wall(walls, place(agents, i)))
-                front = front * (1.0 + p.wall_crowding * (1.0 - room))
-                felt = max(front - p.urge * max(back - front, 0.0), 0.0) / p.half_density
-                limit[i] = drive.speed[i] * (
-                    p.least_share + (1.0 - p.least_share) / (1.0 + felt**4)
-                )
-            widest = WIDEST_SIDESTEP * drive.speed[i]
-            drive.sidestep[i] = min(max(p.dodge * aside, -widest), widest)
+        slots = np.empty(len(head) + 1, np.int32)
+        for i in batch_rows(batch, len(head)):
+            here = place(agents, i)
+            reach = 2 * agents.radius[i] + p.time_gap * min(drive.flow[i], drive.wish[i]) + 0.2
+            crowding, count = _look_round(agents, drive, i, reach, grid, walls, slots)
+            front = crowding.front * (1.0 + p.wall_crowding * _nearness(walls, here))
+            pressed = own.pressed[i] = max(own.pressed[i], crowding.back - front)
+            least = p.least_share + BOLDNESS * crowding.opposing / (crowding.front + 1e-9)
+            felt = front + p.oncomers * crowding.opposing - p.urge * pressed
+            v0 = drive.speed[i]  # a crowd slows a slow walker only once it is slower still
+            limit = drive.flow[i] = min(v0, max(v0, USUAL_SPEED) * _share(felt, least, p))
+            T, impatient = p.time_gap / (1.0 + p.hurry * pressed), own.stalled[i] > PATIENCE
+            for k in range(count):
+                j, step = grid.rows[slots[k]], offset_to(grid, slots[k], here)
+                if head[i] < 0 or head[i] != head[j]:  # companions keep no gap to each other
+                    limit = min(limit, _behind(agents, drive, i, j, step, T, impatient, p))
+            drive.limit[i] = limit
+
+
+@helper
+def _look_round(
+    agents: Agents, drive: Drive, i: int, reach: float, grid: Grid, walls: Walls, slots: Ints
+) -> tuple[Crowding, int]:
+    """The crowding. Those in sight who may be in the way are left in `slots`, and counted."""
+    here, e, shift = place(agents, i), at(drive.direction, i), max(reach - LENGTH, 0.0) / 2
+    clear, count = clearance(walls, here), 0
+    front = back = opposing = 0.0
+    for k in range(collect(grid, i, here + shift * e, LENGTH + shift, slots)):
+        j, step = grid.rows[slots[k]], offset_to(grid, slots[k], here)
+        if dot(step, step) < clear * clear or in_sight(walls, here, step):
+            # Switches multiply here: who is ahead is a coin toss, which a branch would mispredict.
+            ahead, aside, aligned = dot(step, e), abs(cross(e, step)), _aligned(drive, i, j)
+            density = _density_from(ahead, aside)
+            front += density * (ahead > 0.0)
+            opposing += density * (ahead > 0.0) * max(-aligned, 0.0)
+            back += density * (ahead < 0.0) * (drive.wish[j] > 0.0)
+            slots[count] = slots[k]
+            count += (ahead > 0.0) & (aside < agents.radius[i] + agents.radius[j] + 0.4)
+    return Crowding(front, back, opposing), count
+
+
+@helper
+def _density_from(ahead: float, aside: float) -> float:
+    """What one person adds to the density ahead or behind. An even crowd sums to its density."""
+    along = abs(ahead) * (1.0 / LENGTH)
+    far = math.sqrt(along * along + (aside / WIDTH) ** 2) + 1e-9
+    return max(1.0 - far, 0.0) * along / far * (3.0 / (LENGTH * WIDTH))
+
+
+@helper
+def _nearness(walls: Walls, here: Vec) -> float:
+    return 0.0 if clearance(walls, here) >= REACH else 1.0 - length(from_nearest_wall(walls, here))
+
+
+@helper
+def _share(density: float, least: float, p: Headway) -> float:
+    """Of the desired speed, at a felt density."""
+    return min(least + (1.0 - least) / (1.0 + (max(density, 0.0) / p.half_density) ** 5), 1.0)
+
+
+@helper
+def _aligned(drive: Drive, i: int, j: int) -> float:
+    """The cosine between two ways. One does not queue behind a bystander, so that counts as -1."""
+    return dot(at(drive.direction, i), at(drive.direction, j)) if drive.wish[j] > 0.0 else -1.0
+
+
+@helper
+def _behind(
+    agents: Agents, drive: Drive, i: int, j: int, step: Vec, T: float, impatient: bool, p: Headway
+) -> float:
+    """The speed that one person ahead allows."""
+    e, other, aligned = at(drive.direction, i), at(drive.direction, j), _aligned(drive, i, j)
+    touching, left = agents.radius[i] + agents.radius[j], cross(e, step)
+    lane = LANE + (touching - USUAL) / 2 + 2 * max(touching - ORDINARY, 0.0)
+    creep, junior = p.creep + NUDGE * (1.0 - aligned) / 2, agents.entity[i] > agents.entity[j]
+    if aligned > HEAD_ON:
+        if dot(step, e + other) <= (-1e-6 if junior else 1e-6):  # of two, only one is ahead
+            return math.inf
+        lane += MERGING * max(-math.copysign(1.0, left) * cross(e, other), 0.0)
+    elif impatient and junior and drive.wish[j] > 0.0:  # there is no squeezing past
+        creep, lane = -RETREAT, max(lane, touching / 2)
+    opening = max(aligned, 0.0) * dot(relative_velocity(agents, i, j), e)
+    gap = max(length(step) - touching + ANTICIPATION * opening, 0.0)
+    return gap / T + creep + PASSING * max(abs(left) - lane, 0.0)

@@ -1,8 +1,11 @@
 """Integrate: forces move the agents (Eq. 7), and no step crosses a wall."""
 
+import warnings
+from collections.abc import Iterator
+
 from engine import Floats, Parameter, Simulation, System, helper, kernel, prange
-from engine.toolkit import ZERO, Agents, Vec, Walls, agents_of, at, clearance, dot, from_wall
-from engine.toolkit import length, move, place, put, wall_crossed, walls_near, walls_of
+from engine.toolkit import ZERO, Agents, RunWarning, Vec, Walls, agents_of, at, clearance, dot
+from engine.toolkit import from_wall, length, move, place, put, wall_crossed, walls_near, walls_of
 
 MARGIN = 0.001  # m; a centre comes no nearer to a wall, so rounding cannot put it across
 
@@ -12,22 +15,36 @@ class Integrate(System):
 
     max_speed = Parameter(12.0, "nothing moves faster", unit="m/s", low=0, high=1e3, usual=(0, 15))
 
+    _capped_at: float | None = None
+
     def process(self, sim: Simulation) -> None:
-        _move(sim.forces.total(), agents_of(sim), walls_of(sim), self.max_speed)
+        capped = _move(sim.forces.total(), agents_of(sim), walls_of(sim), self.max_speed)
+        # Whoever has lowered the cap means it to act.
+        if capped and self._capped_at is None and self.max_speed >= Integrate.max_speed.default:
+            self._capped_at = sim.time
+            warnings.warn(next(self.advise(sim))[1], RunWarning, stacklevel=1)
+
+    def advise(self, sim: Simulation) -> Iterator[tuple[str, str]]:
+        if self._capped_at is not None:
+            what = f"from {self._capped_at:g} s on, max_speed hides a force that is too strong"
+            yield "", f"{what}; weaken the force, or lower dt"
 
 
 @kernel
-def _move(force: Floats, agents: Agents, walls: Walls, max_speed: float) -> None:
-    dt = agents.dt
+def _move(force: Floats, agents: Agents, walls: Walls, max_speed: float) -> int:
+    """Returns how many were too fast."""
+    dt, capped = agents.dt, 0
     for i in prange(len(force)):
         v = at(agents.velocity, i) + dt / agents.mass[i] * at(force, i)  # Eq. 7
         if not dot(v, v) <= max_speed**2:
+            capped += 1
             scale = max_speed / length(v)
             v = scale * v if scale > 0.0 else ZERO
         if max_speed * dt + MARGIN >= clearance(walls, place(agents, i)):
             v = _along_walls(walls, place(agents, i), v, dt)
         put(agents.velocity, i, v)
         move(agents, i, dt * v)
+    return capped
 
 
 @helper

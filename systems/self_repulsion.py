@@ -6,7 +6,7 @@ import numpy as np
 
 from engine import Column, Floats, Goal, Group, Ints, Opinion, Parameter, Simulation, System, helper
 from engine import kernel, prange
-from engine.toolkit import Ties, add, at, columns_of, entries, ties_of
+from engine.toolkit import Ties, add, at, columns_of, drive_of, entries, ties_of
 
 
 class SelfRepulsion(System):
@@ -22,7 +22,7 @@ class SelfRepulsion(System):
     d0_ii = Column(1.0, "distance in Eq. 12", key="d0_ii", unit="m", low=0, high=1e9)
 
     def process(self, sim: Simulation) -> None:
-        drive, immersion = sim.force("driving_force"), sim[Group.immersion]
+        drive, immersion = drive_of(sim), sim[Group.immersion]
         force = sim.force("self_repulsion")
         if self.law == "immersion":
             group, ties = columns_of(sim, Group), ties_of(sim)

@@ -47,5 +47,6 @@ def law(overlap: float, n: Vec, dv: Vec, p: Helbing) -> Vec:
 
 
 def setup(sim: Simulation) -> None:
-    sim.remove_system("headway")
+    for name in ("routes", "headway", "sidestep"):
+        sim.remove_system(name)
     sim.add_system(Helbing(), replace="contact")

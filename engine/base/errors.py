@@ -20,6 +20,10 @@ class ModError(InputError):
         return f"mod '{self.mod}' ({place}): {self.problem}"
 
 
+class RunWarning(UserWarning):
+    """The run goes on, but its result may not be what was meant."""
+
+
 def suggest(word: object, valid: Iterable[str]) -> str:
     """The mend for a mistyped name: the nearest valid one, or else all of them."""
     names = {name.lower(): name for name in valid}

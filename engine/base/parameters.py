@@ -74,6 +74,13 @@ class Parameter(Generic[Value]):
         return int(number) if self.whole else number
 
 
+class Retired(Parameter[Value]):
+    """A key of an earlier release. It is still accepted, but another acts in its place."""
+
+    def __init__(self, default: Value, successor: str) -> None:
+        super().__init__(default, f"no longer acts; use systems.{successor}")
+
+
 def parse_number(value: Any, low: float = -math.inf, high: float = math.inf) -> float:
     """A finite number from `low` to `high`, or an InputError."""
     if isinstance(value, bool) or not isinstance(value, Real):

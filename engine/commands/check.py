@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     with slow_start_notice():
-        from engine.core.warnings import scene_warnings
+        from engine.core.warnings import print_warnings, scene_warnings
         from engine.simulation import Simulation
 
         sim = Simulation(scene_from(args), args.seed, args.mod)
@@ -32,6 +32,7 @@ def run(args: argparse.Namespace) -> int:
     for source in spec.sources:  # the longest stable dt depends on who is there
         sim.spawn_from(source, source.group_sizes(10, sim.random("check")))
     sim.scene.refuse(scene_warnings(sim.state))
+    print_warnings(sim.state)
     require_parts(sim, args)
     print(f"{sim.scene.path or sim.scene.name}: no problems; {counted(counts)}")
     return 0

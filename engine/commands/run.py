@@ -33,6 +33,7 @@ def run(args: argparse.Namespace) -> int:
     if args.out:
         require_free(args.out, RECORDING_FILES, args.force)
     with slow_start_notice():
+        from engine.core.advice import advice
         from engine.study.headless import run_headless
 
         sim = simulation_from(args)
@@ -41,7 +42,12 @@ def run(args: argparse.Namespace) -> int:
     if stale := [name for name in MADE_FROM_IT if (folder / name).exists()]:
         old = f"{folder} still holds {', '.join(stale)} of an earlier run"
         print(f"groupforce: warning: {old}; make them again with --force", file=sys.stderr)
-    print(_outcome(run_headless(sim, folder, args.fps)))
+    said = advice(sim.state)
+    summary = run_headless(sim, folder, args.fps)
+    print(_outcome(summary))
+    for line in summary["warnings"]:
+        if line not in said:
+            print(f"groupforce: warning: {line}", file=sys.stderr)
     print(f"Recorded in {folder}; see it with: groupforce replay {quoted(folder)} (or report)")
     return 0
 

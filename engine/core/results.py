@@ -7,6 +7,7 @@ from typing import Any
 
 from engine.base.errors import InputError, ModError, suggest
 from engine.base.parameters import Metric, declared
+from engine.core.advice import advice
 from engine.core.state import State
 from engine.ecs.schedule import Slot
 
@@ -56,4 +57,5 @@ def summarise(state: State, metrics: Mapping[str, float]) -> dict[str, Any]:
         "evacuation_time": round(departures[-1].time, 9) if everyone_out else None,
         "exits": exits | Counter(departure.exit for departure in departures),
         "metrics": {k: v if math.isfinite(v) else None for k, v in metrics.items()},
+        "warnings": advice(state),
     }

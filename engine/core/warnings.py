@@ -8,15 +8,19 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
-from engine.base.errors import suggest
+from engine.base.errors import plural, suggest
 from engine.base.parameters import Metric, declared
+from engine.core.advice import advice
 from engine.core.card_checks import dead_controls
 from engine.core.needs import unmet_needs
 from engine.core.state import State
-from engine.ecs.components import Body
+from engine.ecs.components import Body, Position
+from engine.ecs.store import Store
 from engine.scene.reading import BUNDLED_FOLDER
 from engine.scene.schema import COLOURINGS, OPINIONS
 from engine.scene.validation import Problem, written_names
+from engine.space.fields import distances
+from engine.space.fields.sizes import fitting
 
 if TYPE_CHECKING:
     from engine.simulation import Simulation
@@ -32,7 +36,8 @@ def scene_warnings(state: State) -> list[Problem]:
     """A dt too large to be stable, exits out of reach, and names that lead to nothing."""
     names = [*view_problems(state.sim), *dead_controls(state)]
     names += unmet_needs(state.systems, switched_off=True)
-    return [*_unstable_dt(state), *_exits_out_of_reach(state), *_exits_too_shallow(state), *names]
+    exits = [*_exits_out_of_reach(state), *_exits_too_shallow(state), *_bodies_too_broad(state)]
+    return [*_unstable_dt(state), *exits, *names]
 
 
 def view_problems(sim: "Simulation") -> list[Problem]:
@@ -58,7 +63,7 @@ def view_problems(sim: "Simulation") -> list[Problem]:
 
 def print_warnings(state: State) -> None:
     """Say on stderr what will most likely spoil the run, such as a dt that is too large."""
-    lines = state.scene.describe(scene_warnings(state))
+    lines = state.scene.describe(scene_warnings(state)) + advice(state)
     bundled = state.scene.path and state.scene.path.parent == BUNDLED_FOLDER
     if not (state.stage.choices or state.stage.places or bundled) and state.stage.floor.walkable:
         lines.append(f"there are no exits, so nobody will leave; add {ADDING['exits']}")
@@ -133,3 +138,23 @@ def _exits_too_shallow(state: State) -> Iterator[Problem]:
                     f"exit '{choice.name}' is all within {radius:.2g} m of a wall, where the "
                     "centre of a body does not get; make it deeper or wider",
                 )
+
+
+def _bodies_too_broad(state: State) -> Iterator[Problem]:
+    stage, radius = state.stage, state.store[Body.radius]
+    for fields in stage.fields_by_size.for_bodies(radius):
+        if fields.width == stage.fields.width:
+            continue
+        rows = np.flatnonzero(fitting(fields, radius))
+        rows = rows[stage.has_way_out(state.points[rows])]
+        rows = rows[np.isinf(distances(fields, stage.floor, state.points[rows])).all(axis=1)]
+        if len(rows):
+            name = state.population.names.get(int(state.store[Store.entity][rows[0]]))
+            who = f"agent '{name}'" if name else "the agent"
+            where = "at ({:.1f}, {:.1f})".format(*state.store[Position][rows[0]])
+            others = f", nor do {plural(len(rows) - 1, 'other')}" * (len(rows) > 1)
+            yield Problem(
+                ("floor",),
+                f"{who} {where} is {2 * radius[rows[0]]:.2f} m wide and fits no way out{others}; "
+                "widen a door or lower the radius",
+            )

@@ -1,6 +1,6 @@
 """The base class of systems."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
 import esper
@@ -45,6 +45,10 @@ class System(esper.Processor):
     def expects_agents(self, sim: "Simulation") -> bool:
         """Whether it may still spawn somebody, so that an empty floor is not the end."""
         return False
+
+    def advise(self, sim: "Simulation") -> Iterable[tuple[str, str]]:
+        """Warnings as they stand now, each with the scene's dotted key that it is about, or ""."""
+        return ()
 
     def longest_dt(self, sim: "Simulation") -> float:
         """The longest time step, in seconds, at which it stays stable."""

@@ -5,9 +5,10 @@ from types import ModuleType as _ModuleType
 from engine.base.arrays import Bools
 from engine.base.colours import COOL, HOT, THEME, along, choice_colours, force_colours
 from engine.base.colours import opinion_colours, rgba
-from engine.base.errors import suggest
+from engine.base.errors import RunWarning, suggest
 from engine.base.kernel import bundle
 from engine.base.palette import choice_colour
+from engine.base.parameters import Retired
 from engine.base.vectors import ZERO, Vec, add, at, cross, dot, left_of, length, put, unit
 from engine.core.drawable import Drawable, Seeing, system_offering
 from engine.core.timetables import timetable_of
@@ -27,6 +28,7 @@ from engine.toolkit.agents import meets, move, relative_velocity, separation, sh
 from engine.toolkit.agents import wrapped
 from engine.toolkit.drawing import draw_layer
 from engine.toolkit.errands import itineraries_of, set_goal, walks_to
+from engine.toolkit.forces import drive_of, replaced_drives_of
 from engine.toolkit.links import Links, Ties, attend, close_pairs_of, entries, strangers_of, ties_of
 from engine.toolkit.space import distances_of, fields_of, grid_of, walls_of
 

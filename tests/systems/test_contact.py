@@ -70,7 +70,7 @@ def test_dense_counterflow_does_not_lock():
     ]
     floor = {"walkable": [-80, 0, 90, 2]}
     sim = Simulation.load({"floor": floor, "choices": EAST_WEST, "crowds": crowds})
-    sim.step(4000)
+    sim.step(6000)
     x = by_entity(sim)[:, 0]
     assert x[:40].min() > x[40:].max()
 

@@ -10,31 +10,44 @@ def walkers(*agents, **more):
     return Simulation.load({"choices": EAST_WEST, "defaults": defaults, "agents": [*agents]} | more)
 
 
-def closest_approach(sim, seconds):
-    closest = np.inf
-    while sim.time < seconds:
-        sim.step(2)
-        closest = min(closest, np.hypot(*(sim[Position][0] - sim[Position][1])))
-    return closest
-
-
-def test_the_limit_equals_a_plain_implementation():
+def test_the_speed_by_density_equals_a_plain_implementation():
     floor = {"walkable": [0, 0, 8, 5], "walls": [[4, 1, 4, 4]], "wrap": "x"}
     crowd = {"count": 90, "opinion": "any", "speed": {"uniform": [0.5, 2]}}
     sim = walkers(floor=floor, crowds=[crowd])
     position, law = sim[Position].copy(), sim.systems["headway"]
     sim.step()
     for i, (ex, ey) in enumerate(sim[Drive.direction]):
-        others = np.delete(position, i, axis=0)
-        offsets = sim.floor.offset(position[i], others)[sim.floor.sees(position[i], others)]
+        seen = sim.floor.sees(position[i], position) & (np.arange(90) != i)
+        offsets = sim.floor.offset(position[i], position[seen])
         u, v = offsets @ [ex, ey] / 1.6, offsets @ [-ey, ex]
         weights = np.maximum(1 - np.hypot(u, v), 0) * abs(u) / np.hypot(u, v) * 3 / 1.6
-        nearness = 1 - sim.floor.wall_distance(position[i])[0]
-        front = weights[u > 0].sum() * (1 + law.wall_crowding * nearness)
-        felt = max(front - law.urge * max(weights[u < 0].sum() - front, 0), 0)
-        share = law.least_share + (1 - law.least_share) / (1 + (felt / law.half_density) ** 4)
-        speed = sim[Drive.speed][i]
-        assert min(sim[Drive.limit][i], speed) == pytest.approx(share * speed)
+        ahead, behind = weights[u > 0].sum(), weights[u < 0].sum()
+        opposing = weights[(u > 0) & (sim[Drive.direction][seen] @ [ex, ey] < 0)].sum()
+        front = ahead * (1 + law.wall_crowding * (1 - sim.floor.wall_distance(position[i])[0]))
+        felt = max(front + law.oncomers * opposing - law.urge * max(behind - front, 0), 0)
+        least = law.least_share + 0.3 * opposing / (ahead or 1)
+        share = least + (1 - least) / (1 + (felt / law.half_density) ** 5)
+        v0 = sim[Drive.speed][i]
+        assert sim[Drive.flow][i] == pytest.approx(min(v0, share * max(v0, 1.34)), rel=1e-6)
+
+
+@pytest.mark.parametrize("spacing", [0.6, 1.0, 1.6])
+def test_single_file_keeps_the_time_gap(spacing):
+    agents = [{"position": [spacing * (k + 0.5), 0.25]} for k in range(10)]
+    sim = walkers(*agents, floor={"walkable": [0, 0, 10 * spacing, 0.5], "wrap": "x"})
+    sim.set("headway.half_density", 100)
+    sim.step(800)
+    assert sim[Velocity][:, 0] == pytest.approx((spacing - 0.36) / 1.1 + 0.01, abs=0.002)
+
+
+def test_one_queues_behind_a_walker_but_not_behind_a_bystander():
+    def limit(**other):
+        sim = walkers({"position": [0, 0]}, {"position": [0.4, 0]} | other)
+        sim.step()
+        return sim[Drive.limit][0]
+
+    assert limit() == pytest.approx(0.04 / 1.1 + 0.01)
+    assert min(limit(speed=0), limit(delay=9)) > 0.5
 
 
 def test_nobody_is_slowed_by_walls_alone_or_by_those_behind():
@@ -42,30 +55,15 @@ def test_nobody_is_slowed_by_walls_alone_or_by_those_behind():
         {"position": [3, 0.3]}, {"position": [2.4, 0.3]}, floor={"walkable": [0, 0, 9, 1]}
     )
     sim.step()
-    assert sim[Drive.limit][0] == np.inf and sim[Drive.limit][1] < 1.34
+    assert sim[Drive.limit][0] == 1.34 and sim[Drive.limit][1] < 0.5
 
 
 def test_someone_behind_a_wall_is_not_in_the_way():
     agents = {"position": [0, 0]}, {"position": [0.9, 0.1], "opinion": "west"}
     seen, hidden = walkers(*agents), walkers(*agents, floor={"walls": [[0.45, -3, 0.45, 3]]})
     seen.step(), hidden.step()
-    assert np.isfinite(seen[Drive.limit]).all() and seen[Velocity][:, 1].all()
-    assert np.isinf(hidden[Drive.limit]).all() and not hidden[Velocity][:, 1].any()
-
-
-def test_two_who_meet_head_on_pass_on_the_right():
-    sim = walkers({"position": [0, 0]}, {"position": [8, 0], "opinion": "west"})
-    shoulder_to_shoulder = 0.36 * (1 - sim.systems["contact"].squeeze)
-    assert closest_approach(sim, 7) > shoulder_to_shoulder - 0.02
-    (east_x, east_y), (west_x, west_y) = sim[Position]
-    assert east_x > 7.5 and west_x < 0.5 and east_y < 0 < west_y
-
-
-@pytest.mark.parametrize(("slow", "overlap"), [(0.6, 0), (0, 0.03)])
-def test_a_quick_walker_clears_a_slow_one_and_only_brushes_one_who_stands(slow, overlap):
-    sim = walkers({"position": [0, 0], "speed": 1.5}, {"position": [3, 0], "speed": slow})
-    assert closest_approach(sim, 10) > 0.36 - overlap
-    assert sim[Position][0, 0] > 13
+    assert (seen[Drive.limit] < 1.34).all() and seen[Velocity][:, 1].all()
+    assert (hidden[Drive.limit] == 1.34).all() and not hidden[Velocity][:, 1].any()
 
 
 @pytest.mark.parametrize(
@@ -85,11 +83,12 @@ def test_switching_off_takes_back_the_limit_and_the_sidestep():
     sim.step()
     assert sim[Drive.sidestep].all()
     sim.set("systems.headway.enabled", False)
+    sim.step(20)
     assert np.isinf(sim[Drive.limit]).all() and not sim[Drive.sidestep].any()
 
 
 @pytest.mark.parametrize("group_size", [1, 4])
-@pytest.mark.parametrize(("width", "against"), [(0.5, 0), (0.8, 12)])
+@pytest.mark.parametrize(("width", "against"), [(0.5, 0), (0.5, 2), (0.8, 12)])
 def test_a_door_never_locks(width, against, group_size):
     walls = [[5, 0, 5, 3 - width / 2], [5, 3 + width / 2, 5, 6]]
     crowd = {"group_size": group_size, "susceptibility": 0}
@@ -106,3 +105,20 @@ def test_a_door_never_locks(width, against, group_size):
         ],
     }
     assert Simulation.load(scene).run()["left"] == 24
+
+
+@pytest.mark.parametrize("way", ["east", "west"])
+def test_broad_bodies_take_turns_at_a_door_that_fits_one(way):
+    floor = {"walkable": [0, 0, 10, 6], "walls": [[5, 0, 5, 2.5], [5, 3.5, 5, 6]]}
+    exits = [{"name": "east", "exit": [9, 0, 10, 6]}, {"name": "west", "exit": [0, 0, 1, 6]}]
+    second = {"position": [3, 2.1] if way == "east" else [7, 3.9], "opinion": way}
+    sim = walkers({"position": [3, 3.9]}, second, floor=floor, choices=exits, duration=30)
+    for entity in sim.entities:
+        sim.edit(entity, radius=0.43, speed=0.7)
+    assert sim.run()["left"] == 2
+
+
+def test_a_key_of_release_1_that_no_longer_acts_names_its_successor():
+    assert walkers().summary()["warnings"] == []
+    (warning,) = walkers(systems={"headway": {"dodge": 2}}).summary()["warnings"]
+    assert "headway.dodge" in warning and "use systems.sidestep.dodge" in warning

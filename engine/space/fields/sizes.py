@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from engine.base.arrays import Box, Floats
+from engine.base.arrays import Bools, Box, Floats
 from engine.base.kernel import helper, kernel
 from engine.space.fields.gaps import SLIT, gap_widths
 from engine.space.fields.layout import ORDINARY_WIDTH, Fields
@@ -89,6 +89,15 @@ class Widths:
 def fits(fields: Fields, radius: float) -> bool:
     """Whether these are the fields for a body of that radius."""
     return (fields.sizes >> _size_of(radius)) & 1 == 1
+
+
+@kernel
+def fitting(fields: Fields, radii: Floats) -> Bools:
+    """`fits` for each."""
+    found = np.empty(len(radii), np.bool_)
+    for i, radius in enumerate(radii):
+        found[i] = fits(fields, radius)
+    return found
 
 
 @helper

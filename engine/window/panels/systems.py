@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from engine.base.colours import THEME
-from engine.base.parameters import Parameter, parameters_of
+from engine.base.parameters import Parameter, Retired, parameters_of
 from engine.ecs.schedule import Slot
 from engine.session.live import LiveSession
 from engine.window.commands import Commands
@@ -79,7 +79,7 @@ class SystemsPanel(Panel):
         about = inspect.cleandoc(type(slot.system).__doc__ or "").partition("\n\n")[0]
         form.note(f"{' '.join(about.split())} Phase: {slot.phase}.".strip())
         for name, parameter in parameters_of(slot.system).items():
-            if name != "enabled":
+            if name != "enabled" and not isinstance(parameter, Retired):
                 self._draw_parameter(form, slot, name, parameter)
         form.row(8)
 

@@ -1,0 +1,146 @@
+"""Routes: people take the way that the crowd leaves quickest. It is not in the paper."""
+
+import math
+import weakref
+
+import numpy as np
+
+from engine import Choice, Drive, Floats, Ints, Parameter, Simulation, System, kernel
+from engine.toolkit import Agents, Bools, Fields, RouteMesh, Solving, Walls, agents_of, at
+from engine.toolkit import direction_at, dot, fields_of, place, put, walls_of
+
+FEWEST = 5.0  # a crowd that weighs less than this bends no route
+FAINT = 0.05  # a remembered cost below this is forgotten
+NODES_A_TURN, NODES_AN_AGENT = 10_000, 2  # the larger of the two bounds a turn's solving
+WALL_COST, WALL_BAND = 0.3, 0.45  # added to a metre right at a wall, and the m over which it ends
+WIDEST = 0.6 + 1e-6  # m; broader bodies keep to their own guiding fields
+STRIDE, STRIDES, STOPS = 0.4, 4, 4  # the way ahead: so many strides of m to each of so many stops
+
+
+class Routes(System):
+    """Solves each exit's field again and again, with the crowd in the cost of a metre."""
+
+    interval = Parameter(0.1, "time between readings of the route", unit="s", low=0, usual=(0, 1))
+    refresh = Parameter(1.0, "least time between two solutions for an exit", unit="s", low=0)
+    memory = Parameter(8.0, "time over which a crowd is remembered", unit="s", low=0.01)
+    blur = Parameter(0.3, "distance over which a person is felt", unit="m", low=0, high=5)
+    anyone = Parameter(0.2, "cost of a metre among one person per m²", low=0)
+    slow = Parameter(0.8, "added if they stand", low=0)
+    oncoming = Parameter(0.5, "added if they come the other way", low=0)
+    coming = Parameter(0.45, "cost of where they are about to walk, 6.4 m ahead", low=0)
+
+    def __init__(self) -> None:
+        self._mesh: RouteMesh | None = None
+        self._made_for: tuple[object, ...] = ()
+        self._forget()
+
+    def process(self, sim: Simulation) -> None:
+        ordinary = [fields for fields in fields_of(sim) if fields.width <= WIDEST]
+        if not ordinary or not ordinary[-1].values.size or sim.scene.spec.floor.field != "shortest":
+            return self.on_disable(sim)
+        if self._made_for != (made_for := (weakref.ref(sim.stage), ordinary[-1].width)):
+            self._made_for, self._mesh = made_for, None
+            self._forget()
+        self._solve_some(sim, ordinary[-1])
+        route, agents, walls = sim[Drive.route], agents_of(sim), walls_of(sim)
+        route.fill(0.0)
+        for q, solved in self._solved.items():
+            _read(route, agents, sim[Choice], q, solved.fields, walls)
+
+    def on_disable(self, sim: Simulation) -> None:
+        sim[Drive.route] = 0.0
+        self._forget()
+
+    def _forget(self) -> None:
+        self._costs: dict[int, Floats] = {}  # M, by exit
+        self._looked: dict[int, float] = {}  # when M was last brought up to date
+        self._solved: dict[int, Solving] = {}
+        self._under_way: tuple[int, Solving, int] | None = None  # the exit, and the nodes left
+
+    def _solve_some(self, sim: Simulation, fields: Fields) -> None:
+        """The exits take turns, and a large floor takes several."""
+        budget = max(NODES_A_TURN, NODES_AN_AGENT * sim.count)
+        while budget > 0:
+            if self._under_way:
+                q, solving, left = self._under_way
+                solving.work(min(left, budget))
+                self._under_way = (q, solving, left - budget) if left > budget else None
+                if left <= budget:
+                    self._solved[q] = solving
+                budget -= left
+                continue
+            looked, q = min((self._looked.setdefault(q, sim.time), q) for q in sim.exits)
+            if sim.time - looked < max(self.refresh, sim.dt) - 1e-9:
+                return
+            self._looked[q] = sim.time
+            self._look(sim, fields, q, sim.time - looked)
+            budget -= self._mesh.size // 8 if self._mesh else 0
+
+    def _look(self, sim: Simulation, fields: Fields, q: int, elapsed: float) -> None:
+        """Bring the crowd's cost for an exit up to date, and start to solve for it."""
+        kept, bound = math.exp(-elapsed / self.memory), sim[Choice] == q
+        cost = kept * self._costs.pop(q, np.zeros(1, np.float32))
+        agents, walls = agents_of(sim), walls_of(sim)
+        ways = self._solved[q].fields if q in self._solved else fields
+        weights = np.empty(sim.count)
+        speed = sim[Drive.speed] * sim[Drive.speed_factor]
+        _weigh(weights, agents, speed, bound, q, fields, walls, self.settings)
+        if bound.any() and weights.sum() >= FEWEST:
+            self._mesh = self._mesh or RouteMesh(sim.floor, fields)
+            walking = np.flatnonzero(
+                bound & (sim[Drive.delay] <= sim.time) & (sim[Drive.speed] > 0)
+            )
+            points = _here_and_ahead(agents, walking, q, ways, walls)
+            weights = np.append(weights, np.full(STOPS * len(walking), self.coming / STOPS))
+            cost = cost + (1 - kept) * self._mesh.per_area(points, weights, self.blur)
+        if self._mesh is None or not bound.any() or cost.max() < FAINT:
+            self._solved.pop(q, None)
+            return
+        self._costs[q] = cost
+        by_walls = WALL_COST * np.maximum(1 - self._mesh.wall_distance / WALL_BAND, 0) ** 2
+        self._under_way = q, self._mesh.solve(q, 1 + by_walls + cost), self._mesh.size
+
+
+@kernel
+def _weigh(
+    weights: Floats,
+    agents: Agents,
+    speed: Floats,
+    bound: Bools,
+    q: int,
+    fields: Fields,
+    walls: Walls,
+    p: Routes,
+) -> None:
+    """How much each person hinders those bound for exit q."""
+    for i in range(len(weights)):
+        e = at(agents.direction, i)
+        progress = dot(at(agents.velocity, i), e) / max(speed[i], 0.1)
+        weights[i] = p.anyone + p.slow * min(max(1.0 - progress, 0.0), 1.0)
+        if not bound[i]:
+            way = direction_at(fields, walls, q, place(agents, i))
+            weights[i] += p.oncoming * max(-dot(e, way), 0.0)
+
+
+@kernel
+def _here_and_ahead(agents: Agents, walking: Ints, q: int, ways: Fields, walls: Walls) -> Floats:
+    """Where everybody is, and then the stops on the ways of those who walk to exit q."""
+    count = len(agents.radius)
+    points = np.empty((count + STOPS * len(walking), 2))
+    for i in range(count):
+        put(points, i, place(agents, i))
+    for k in range(len(walking)):
+        point = at(points, walking[k])
+        for stride in range(STOPS * STRIDES):
+            point += STRIDE * direction_at(ways, walls, q, point)
+            put(points, count + STOPS * k + stride // STRIDES, point)
+    return points
+
+
+@kernel
+def _read(
+    route: Floats, agents: Agents, choice: Ints, q: int, fields: Fields, walls: Walls
+) -> None:
+    for i in range(len(route)):
+        if choice[i] == q and 2 * agents.radius[i] < WIDEST:
+            put(route, i, direction_at(fields, walls, q, place(agents, i)))

@@ -1,0 +1,114 @@
+"""Sidestep: people look a few seconds ahead, and step round each other. It is not in the paper."""
+
+import math
+
+import numpy as np
+
+from engine import Drive, Group, Ints, Parameter, Simulation, System, helper, kernel, prange
+from engine.toolkit import BATCHES, REACH, Agents, Grid, Vec, Walls, agents_of, at, batch_rows
+from engine.toolkit import clearance, collect, columns_of, cross, dot, from_nearest_wall, grid_of
+from engine.toolkit import in_sight, left_of, length, offset_to, place, unit, walls_of
+
+NEAR = 1.6  # m that anyone looks ahead, however slowly it walks
+KEEP_RIGHT = 0.1  # m; someone who comes head-on seems this much further to the left
+EXPECTED = 0.5  # share of an oncomer's wish that is added to its velocity, so stalemates dissolve
+REACTION = 0.6  # s; keeps the urge finite at the moment of passing
+WIDEST = 0.3  # the sidestep, as a share of the desired speed
+OFF_WALL, WALL_TIME = 0.05, 0.5  # m that a sidestep stays off a wall, closing in within s
+
+
+class Sidestep(System):
+    """Steps aside from whoever would pass too near. It rests while `headway` is off."""
+
+    interval = Parameter(0.1, "time between looks ahead", unit="s", low=0, usual=(0, 0.5))
+    foresight = Parameter(3.0, "how far one looks ahead", unit="s", low=0, high=10)
+    berth = Parameter(0.4, "gap at which one passes; half when overtaking", unit="m", low=0, high=2)
+    dodge = Parameter(1.2, "how briskly one steps round others", low=0, usual=(0, 4))
+    yielding = Parameter(2.0, "how much one slows for those who cross", low=0, usual=(0, 5))
+
+    def process(self, sim: Simulation) -> None:
+        drive = columns_of(sim, Drive)
+        if drive.flow.min(initial=math.inf) < math.inf:
+            grid, walls = grid_of(sim, 1.0), walls_of(sim)
+            _step_aside(sim[Group.head], agents_of(sim), drive, grid, walls, self.settings)
+
+    def on_disable(self, sim: Simulation) -> None:
+        sim[Drive.sidestep] = 0.0
+
+
+@kernel
+def _step_aside(
+    head: Ints, agents: Agents, drive: Drive, grid: Grid, walls: Walls, p: Sidestep
+) -> None:
+    for batch in prange(BATCHES):
+        slots = np.empty(len(head) + 1, np.int32)
+        for i in batch_rows(batch, len(head)):
+            v0, speed = drive.wish[i], min(drive.flow[i], drive.wish[i])
+            aside, back = _urges(head, agents, drive, i, grid, walls, slots, p)
+            most = min(WIDEST * v0, speed)  # so that a jam stands still
+            side = _clear_of_walls(min(max(aside, -most), most), agents, i, walls)
+            drive.sidestep[i] = side
+            if v0 > 0.0:
+                forward = min(max(speed - p.yielding * back, speed / 2), math.sqrt(v0**2 - side**2))
+                drive.limit[i] = min(drive.limit[i], forward)
+
+
+@helper
+def _urges(
+    head: Ints,
+    agents: Agents,
+    drive: Drive,
+    i: int,
+    grid: Grid,
+    walls: Walls,
+    slots: Ints,
+    p: Sidestep,
+) -> tuple[float, float]:
+    """To step to the left, and to let those who cross go first."""
+    here, e, speed = place(agents, i), at(drive.direction, i), min(drive.flow[i], drive.wish[i])
+    beyond, count = max(p.foresight * speed - NEAR, 0.0) / 2, 0
+    for k in range(collect(grid, i, here + beyond * e, NEAR + beyond, slots)):
+        slots[count] = slots[k]
+        count += dot(offset_to(grid, slots[k], here), e) > 0.0
+    clear, aside, back = clearance(walls, here), 0.0, 0.0
+    for k in range(count):
+        j, step = grid.rows[slots[k]], offset_to(grid, slots[k], here)
+        aligned = dot(at(drive.direction, j), e) * (drive.wish[j] > 0.0)
+        push = _evasion(agents, drive, i, j, step, speed, aligned, p)
+        if dot(push, push) > 0.0 and (head[i] < 0 or head[i] != head[j]):
+            seen = dot(step, step) < clear * clear or in_sight(walls, here, step)
+            aside += seen * cross(e, push)
+            back += seen * max(-dot(e, push), 0.0) * (1.0 - abs(aligned))
+    return aside, back
+
+
+@helper
+def _evasion(
+    agents: Agents,
+    drive: Drive,
+    i: int,
+    j: int,
+    step: Vec,
+    speed: float,
+    aligned: float,
+    p: Sidestep,
+) -> Vec:
+    """The change of velocity that widens the closest approach to one person."""
+    expected = EXPECTED * max(-aligned, 0.0) * drive.wish[j] * at(drive.direction, j)
+    w = speed * at(drive.direction, i) - at(agents.velocity, j) - expected
+    slowness = 1.0 / (length(w) + 1e-9)
+    t = dot(step, w) * slowness * slowness
+    miss = cross(w, step) * slowness + KEEP_RIGHT * (1.0 - aligned) / 2
+    room = agents.radius[i] + agents.radius[j] + p.berth * (1.0 - max(aligned, 0.0) / 2)
+    urge = p.dodge * max(room - abs(miss), 0.0) * (t > 0.0) / (abs(t) + REACTION)
+    return -math.copysign(urge * slowness, miss) * left_of(w)
+
+
+@helper
+def _clear_of_walls(side: float, agents: Agents, i: int, walls: Walls) -> float:
+    if clearance(walls, place(agents, i)) >= REACH:
+        return side
+    away = from_nearest_wall(walls, place(agents, i))
+    towards = -side * cross(at(agents.direction, i), unit(away))
+    allowed = max(length(away) - agents.radius[i] - OFF_WALL, 0.0) / WALL_TIME
+    return side * allowed / towards if towards > allowed and length(away) < REACH else side
