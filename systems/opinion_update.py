@@ -2,8 +2,14 @@
 
 import numpy as np
 
-from engine import Floats, Opinion, Parameter, Simulation, System, helper, kernel, prange
-from engine.toolkit import Links, Ties, columns_of, entries, strangers_of, ties_of
+from engine import Choice, Drive, Floats, Ints, Opinion, Parameter, Simulation, System, Velocity
+from engine import helper, kernel, prange
+from engine.toolkit import Agents, Links, Ties, Walls, agents_of, columns_of, distances_of, entries
+from engine.toolkit import in_sight, length, offset, place, strangers_of, ties_of, walls_of
+
+SETTING_OFF = 1.0  # s in which one is slow for no queue
+MOST_COUNTED = 400  # of all who queue; in a larger crowd each stands for several
+SAME_WAY = 0.3  # m
 
 
 class OpinionUpdate(System):
@@ -12,12 +18,17 @@ class OpinionUpdate(System):
     interval = Parameter(0.5, "time between updates", unit="s", low=0, usual=(0, 5))
     prejudice = Parameter(
         "constant",
-        "u: each agent's own prejudice, a fresh random one, or a liking for near exits",
-        options=("constant", "noise", "near_exits"),
+        "u: each agent's own prejudice, a fresh random one, a liking for near exits, or that "
+        "less the queues in sight",
+        options=("constant", "noise", "near_exits", "quick_exits"),
     )
     nearness = Parameter(
         5.0, "extra walk that cuts an exit's appeal by e", unit="m", low=0.01, usual=(0.5, 30)
     )
+    queue_cost = Parameter(
+        0.7, "walk that each person in a queue counts as", unit="m", low=0, usual=(0, 3)
+    )
+    queue_sight = Parameter(30.0, "how far a queue is seen", unit="m", low=0, usual=(0, 60))
 
     def process(self, sim: Simulation) -> None:
         if not sim.choices:
@@ -35,15 +46,47 @@ class OpinionUpdate(System):
 
     def _liking_for_near_exits(self, sim: Simulation, own: Floats) -> Floats:
         """What the agent's own prejudice gives to exits, shared out anew by distance."""
-        distances = sim.stage.distances(sim.points)
-        for_directions = own * (distances < 0)
-        distances[(distances < 0) | ~sim.open] = np.inf
+        distances = distances_of(sim, np.arange(sim.count))
+        for_directions = own * [choice.direction is not None for choice in sim.stage.choices]
+        distances[distances < 0] = np.inf
+        if self.prejudice == "quick_exits":
+            distances += self.queue_cost * self._queues(sim, distances)
         nearest = distances.min(axis=1, keepdims=True)
         found = np.isfinite(nearest)
         appeal = np.exp((np.where(found, nearest, 0) - distances) / self.nearness)
         appeal /= np.maximum(appeal.sum(axis=1, keepdims=True), 1)  # the nearest has 1
         for_exits = np.maximum(1 - for_directions.sum(axis=1, keepdims=True), 0)
         return np.where(found, for_directions + for_exits * appeal, own)
+
+    def _queues(self, sim: Simulation, distances: Floats) -> Floats:
+        """How many each agent sees queueing ahead of it, on its way to each exit."""
+        drive, velocity = columns_of(sim, Drive), sim[Velocity]
+        wanted = np.minimum(drive.speed, drive.pace) * (drive.delay + SETTING_OFF < sim.time)
+        queueing = np.flatnonzero((np.hypot(*velocity.T) < wanted / 2) & (sim[Choice] >= 0))
+        stride = len(queueing) // MOST_COUNTED + 1
+        sample = queueing[np.argsort(sim.entities[queueing])][::stride].copy()
+        counts, agents, walls = np.zeros_like(distances), agents_of(sim), walls_of(sim)
+        _count_queues(counts, sample, distances, sim[Choice], agents, walls, self.queue_sight)
+        return stride * counts
+
+
+@kernel
+def _count_queues(
+    counts: Floats,
+    queueing: Ints,
+    distances: Floats,
+    choice: Ints,
+    agents: Agents,
+    walls: Walls,
+    sight: float,
+) -> None:
+    for i in prange(len(counts)):
+        for j in queueing:
+            lead, step = distances[i, choice[j]] - distances[j, choice[j]], offset(agents, i, j)
+            if lead > 0.0 and length(step) < sight and in_sight(walls, place(agents, i), step):
+                # Where the ways to two exits share a door, j leads by as much on both.
+                for q in range(counts.shape[1]):
+                    counts[i, q] += abs(distances[i, q] - distances[j, q] - lead) < SAME_WAY
 
 
 @kernel

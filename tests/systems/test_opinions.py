@@ -92,3 +92,58 @@ def test_each_agent_has_its_own_radius_and_field_of_view():
     sim.step()
     heard = [np.flatnonzero(row).tolist() for row in sim.influence.toarray()]
     assert heard == [[0, 1], [1, 2, 3], [0, 1, 2, 3], [3]]
+
+
+@pytest.mark.parametrize(
+    ("walls", "queue_x", "delay", "west", "east"),
+    [
+        ([], 2, 0, 5, 0),
+        ([], 17, 0, 0, 5),
+        ([], 2, 99, 0, 0),
+        ([[5, 1, 5, 9]], 2, 0, 0, 0),
+    ],
+)
+def test_each_who_is_seen_to_queue_counts_as_a_longer_walk(walls, queue_x, delay, west, east):
+    keys = {"opinion": "west" if queue_x < 10 else "east", "susceptibility": 1, "delay": delay}
+    agents = [{"position": [10, 5], "susceptibility": 0}]
+    agents += [
+        {"position": [queue_x, 4 + k / 2], "choice": keys["opinion"]} | keys for k in range(5)
+    ]
+    sim = near_exits(agents=agents, floor={"walkable": [0, 0, 20, 10], "walls": walls})
+    sim.step()
+    odds = sim[Opinion][0, 0] / sim[Opinion][0, 1]
+    sim.set("opinion_update.prejudice", "quick_exits")
+    sim.step(110)
+    expected = odds * np.exp(0.7 * (east - west) / 4)
+    assert sim[Opinion][0, 0] / sim[Opinion][0, 1] == pytest.approx(expected)
+
+
+def test_a_queue_at_a_door_that_both_ways_share_sways_nobody():
+    floor = {"walkable": [0, 0, 20, 20], "walls": [[0, 10, 9.6, 10], [10.4, 10, 20, 10]]}
+    agents = [{"position": [10, 18], "susceptibility": 0}]
+    agents += [{"position": [10, 11 + k / 2], "choice": "west"} for k in range(5)]
+    sim = near_exits(agents=agents, floor=floor)
+    sim.set("opinion_update.prejudice", "quick_exits")
+    sim.step(110)
+    assert sim[Opinion][0, 0] == pytest.approx(0.5, abs=0.01)
+
+
+def test_a_queue_in_sight_sends_people_to_the_free_exit():
+    floor = {"walkable": [-1, 0, 15, 8], "obstacles": [[-1, 0, 0, 3.6], [-1, 4.4, 0, 8]]}
+    scene = {
+        "dt": 0.02,
+        "floor": floor,
+        "choices": [
+            {"name": "near", "exit": [-1, 3.6, -0.5, 4.4]},
+            {"name": "far", "exit": [14.5, 3, 15, 5]},
+        ],
+        "crowds": [{"count": 60, "area": [0, 0, 5, 8], "susceptibility": 0.8, "opinion": "near"}],
+    }
+    near, quick = (
+        Simulation.load(
+            scene | {"systems": {"opinion_update": {"prejudice": u, "nearness": 2}}}
+        ).run()
+        for u in ("near_exits", "quick_exits")
+    )
+    assert near["exits"]["far"] < 8 and quick["exits"]["far"] > 15
+    assert quick["time"] < 0.85 * near["time"]
