@@ -16,7 +16,7 @@ from engine.base.arrays import Array, Bools, Floats, Ints
 from engine.base.errors import InputError
 from engine.base.parameters import Metric
 from engine.base.tables import data_frame
-from engine.core import editing, graphs, sending
+from engine.core import editing, graphs, grouping, sending
 from engine.core.actions import Action, act
 from engine.core.layer import Layer
 from engine.core.population import Departure
@@ -201,6 +201,20 @@ class Simulation:
         if self._store.watch:  # a mod or a program, which may hold on to it
             self.state.streams.lent.add(name)
         return self.state.streams.use(name)
+
+    # Groups. `of` is "band", "group" for the social group, or "party".
+
+    def members(self, agent: int | str, of: str = "band") -> Ints:
+        """The entities in an agent's group, its own included."""
+        return grouping.members(self.state, agent, of)
+
+    def head(self, agent: int | str) -> int:
+        """The entity that leads an agent's band; its own if it leads, or walks alone."""
+        return grouping.head(self.state, agent)
+
+    def group_mean(self, values: Column | type[Component] | ArrayLike, of: str = "band") -> Floats:
+        """For each row, its group's mean of a column, or of any array by row."""
+        return grouping.group_mean(self.state, values, of)
 
     # Space
 

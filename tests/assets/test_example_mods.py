@@ -145,3 +145,18 @@ def test_helbing_is_under_60_lines_and_gives_the_published_forces():
     expected = [[-rub * 0.5 - rub * 1, 0], [rub * 0.5, push + far_wall]]
     assert sim.forces["helbing"] == pytest.approx(np.array(expected), abs=1e-6)
     assert not {"headway", "contact"} & set(sim.systems)
+
+
+def test_the_alarm_stirs_those_who_see_somebody_go_and_their_companions():
+    spots = {"goes": [3, 2], "sees": [3, 4], "walled off": [3, 6], "friend": [3, 4.8]}
+    agents = [{"name": name, "position": spot, "delay": 50} for name, spot in spots.items()]
+    agents[0]["delay"], agents[2]["position"] = 0, [1, 2]
+    scene = {
+        "floor": {"walls": [[2, -9, 2, 9]]},
+        "choices": [{"name": "south", "direction": [0, -1]}],
+        "agents": agents,
+        "ties": [{"agent": "friend", "heeds": "sees"}],
+        "systems": {"alarm": {"contagion": 100, "sight": 2.6}},
+    }
+    sim = after(Simulation.load(scene, mods=["alarm"]), 1)
+    assert sim[Drive.delay].tolist() == [0, 2.5, 50, 2.5]

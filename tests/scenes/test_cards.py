@@ -18,6 +18,7 @@ from engine.session.live import LiveSession
 TRIALS = []
 LIGHTER = {  # than the scene itself, to save time
     "stadium": {"crowds.families.count": 160, "crowds.singles.count": 40},
+    "alarm": {"dt": 0.02},
     "evacuation": {"dt": 0.02},
     "marshal": {"crowds.0.count": 30, "dt": 0.02},
     "smoke": {"crowds.0.count": 30, "dt": 0.02},
@@ -344,6 +345,12 @@ def it_takes_longer(sim):
 
 
 # Mods
+
+
+@trial("alarm", {"Contagion, 1/s": 0})
+def far_more_still_dawdle(sim):
+    calm, stirred = (after(30, s).metrics("dawdling")["dawdling"] for s in (sim, tried("alarm")))
+    assert calm > 55 and stirred < 25
 
 
 @trial("deffuant", {"Confidence": 0.5})
