@@ -41,15 +41,9 @@ class GroupForce(System):
         if self._remembers and not integrating:
             self.on_disable(sim)
         self._remembers = integrating
-        pull = _pull_by_pid if self.law == "pid" else _pull_exponentially
-        force, agents, settings = sim.force("group_force"), agents_of(sim), self.settings
-        if not (len(sim.ties.heeds) or self.strangers):
-            return
-        pull(force, agents, ties_of(sim), settings)
-        if self.strangers:
-            pull(force, agents, _as_ties(strangers_of(sim)), settings)
-        if not self.towing:
-            _spare_the_slow(force, agents, sim[Drive.speed], sim[Choice])
+        force = sim.force("group_force")
+        if len(sim.ties.heeds) or self.strangers:
+            self._add(force, sim, self._acting(sim), self.settings)
 
     def on_disable(self, sim: Simulation) -> None:
         sim.ties.integral[:] = 0.0
@@ -62,9 +56,8 @@ class GroupForce(System):
 
     def matrices(self, sim: Simulation) -> dict[str, Any]:
         """A, B and D0 as they act now, as sparse arrays by row."""
-        tables = [(sim.ties, ties_of(sim)), (sim.strangers, _as_ties(strangers_of(sim)))]
         parts = []
-        for links, ties in tables[: 1 + self.strangers]:
+        for links, ties in zip((sim.ties, sim.strangers), self._acting(sim), strict=False):
             entry, own, other = links.live()
             acting = ties.attended[entry]
             parts.append((_laws(entry[acting], ties, self.d0), own[acting], other[acting]))
@@ -75,6 +68,45 @@ class GroupForce(System):
     def curve(self, A: float, B: float, d0: float, distances: Floats) -> Floats:
         """Eq. 8 at those distances, as capped. Above 0 it repels."""
         return _curve(np.array(distances, dtype=float), float(A), float(B), float(d0), self.cap)
+
+    def parts(self, sim: Simulation, row: int) -> tuple[Floats, list[tuple[int, str, Floats]]]:
+        """The force on one agent as things stand, and each term of it: from whom, by which law."""
+
+        def felt(tables: list[Ties], **changes: float | bool) -> Floats:
+            force = np.zeros((row + 1, 2))
+            self._add(force, sim, tables, self.settings._replace(**changes))
+            return force[row]
+
+        tables, terms = self._acting(sim), []
+        for ties in tables:
+            for k in range(*ties.spans[row]):
+                if ties.rows[k] >= 0 and ties.attended[k]:
+                    entity, alone = int(sim.entities[ties.rows[k]]), [_only(ties, row, k, k + 1)]
+                    pull, whole = felt(alone, towing=True, damping=0.0), felt(alone, towing=True)
+                    laws = (
+                        {"Eq. 9": whole}
+                        if self.law == "pid"
+                        else {"Eq. 8": pull, "Eq. 10": whole - pull}
+                    )
+                    terms += [(entity, name, force) for name, force in laws.items()]
+        return felt([_only(ties, row, *ties.spans[row]) for ties in tables]), terms
+
+    def _acting(self, sim: Simulation) -> list[Ties]:
+        return [ties_of(sim), _as_ties(strangers_of(sim))] if self.strangers else [ties_of(sim)]
+
+    def _add(self, force: Floats, sim: Simulation, tables: list[Ties], settings: Any) -> None:
+        pull, agents = _pull_by_pid if self.law == "pid" else _pull_exponentially, agents_of(sim)
+        for ties in tables:
+            pull(force, agents, ties, settings)
+        if not settings.towing:
+            _spare_the_slow(force, agents, sim[Drive.speed], sim[Choice])
+
+
+def _only(ties: Ties, row: int, first: int, last: int) -> Ties:
+    """A copy of those entries of one row."""
+    spans = np.zeros((row + 1, 2), ties.spans.dtype)
+    spans[row, 1] = last - first
+    return Ties(spans, *(values[first:last].copy() for values in ties[1:]))
 
 
 def _as_ties(strangers: Links) -> Ties:

@@ -72,6 +72,13 @@ class TieLaw(Protocol):
     def curve(self, A: float, B: float, d0: float, distances: ArrayLike) -> Floats: ...
 
 
+@runtime_checkable
+class TieParts(Protocol):
+    """A system that can take its force on one agent apart."""
+
+    def parts(self, sim: Any, row: int) -> tuple[Floats, list[tuple[int, str, Floats]]]: ...
+
+
 def system_offering(sim: Any, offer: Any) -> Any:
     """The first system that fits one of those protocols, whatever its name; or None."""
     return next((system for system in sim.systems.values() if isinstance(system, offer)), None)

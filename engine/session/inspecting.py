@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.base.own_packages import OWN_FOLDER
 from engine.core.drawable import TieLaw, system_offering
-from engine.ecs.components import Body, Drive, Opinion, Position, Velocity
+from engine.ecs.components import Body, Drive, Group, Opinion, Position, Velocity
 from engine.session.editing.agent_tables import keyed_columns
 from engine.simulation import Simulation
 
@@ -67,6 +67,7 @@ _last_law: dict[object, list[float]] = {}
 def readings(sim: Simulation, row: int) -> tuple[dict[str, tuple[Any, str]], int | None]:
     """Each reading's value and unit, and j: the one that the agent heeds most, ties first."""
     own, desired = sim[Opinion.self_share][row], _desired_velocity(sim, row)
+    will = _own_will(sim, row)
     values = {
         "mass": (sim[Body.mass][row], "kg"),
         "friction": (sim[Body.mass][row] / sim[Drive.tau][row], "kg/s"),
@@ -78,7 +79,8 @@ def readings(sim: Simulation, row: int) -> tuple[dict[str, tuple[Any, str]], int
         "susceptibility": (sim[Opinion.susceptibility][row], ""),
         "self_weight": (sim[Opinion.self_weight][row], ""),
         "self_share": (own, ""),
-        "beta": ((1 - own) / own if own else math.inf, ""),
+        "will": (will, ""),
+        "beta": ((1 - will) / will if will else math.inf, ""),
     }
     values |= {f"force {name}": (math.hypot(*sim.forces[name][row]), "N") for name in sim.forces}
     values |= {f"key {key}": (sim[c][row], c.unit) for key, c in keyed_columns(sim).items()}
@@ -88,9 +90,18 @@ def readings(sim: Simulation, row: int) -> tuple[dict[str, tuple[Any, str]], int
     return values | _pair_readings(sim, row, partner), partner.entity
 
 
+def _own_will(sim: Simulation, row: int) -> float:
+    """The c_ii that Eq. 13 takes."""
+    ties = slice(*sim.ties.spans[row])
+    shares, remote = sim.ties.share[ties], sim.ties.remote[ties]
+    agrees = sim[Group.agrees][row] and getattr(sim.systems.get("self_repulsion"), "agreement", 0)
+    own = sim[Opinion.self_share][row] + agrees * shares[~remote].sum()
+    return own / max(1 - shares[remote].sum(), own, 1e-300)
+
+
 def _desired_velocity(sim: Simulation, row: int) -> Any:
-    speed = min(sim[Drive.speed][row], sim[Drive.limit][row]) * (sim[Drive.delay][row] <= sim.time)
-    return speed * sim[Drive.direction][row]
+    speed = min(sim[Drive.speed][row], sim[Drive.pace][row], sim[Drive.limit][row])
+    return speed * (sim[Drive.delay][row] <= sim.time) * sim[Drive.direction][row]
 
 
 def _pair_readings(sim: Simulation, row: int, partner: Heeded) -> dict[str, tuple[Any, str]]:

@@ -9,7 +9,8 @@ import numpy as np
 from engine.base.colours import THEME, force_colours
 from engine.base.palette import choice_colour
 from engine.core.drawable import Seeing, TieLaw, system_offering
-from engine.ecs.components import Choice, Drive, Group, Opinion, Position, Velocity
+from engine.ecs.components import Choice, Group, Opinion, Position, Velocity
+from engine.session.company import Breakdown, group_force_on, whom_it_follows, why_this_speed
 from engine.session.editing.agent_tables import keyed_columns
 from engine.session.inspecting import Heeded, heeded_by, law_of
 from engine.session.live import LiveSession
@@ -17,7 +18,7 @@ from engine.window.panels import Panel
 from engine.window.ui.chart import Chart, span_of
 from engine.window.ui.form import Form, short
 
-MOST_HEEDED = 6
+MOST_HEEDED, MOST_PULLING = 6, 3
 SPANS = {"speed": (0, 3), "self_weight": (0.05, 10), "susceptibility": (0, 1), "radius": (0.1, 0.4)}
 SPANS |= {"mass": (20, 150), "tau": (0.1, 2), "perception_radius": (0, 20)}
 
@@ -78,16 +79,31 @@ class LiveAgentPanel(AgentPanel):
     def draw_details(self, form: Form, entity: int, row: int) -> None:
         sim = self.session.sim
         heeded = heeded_by(sim, row)
+        self._draw_company(form, row)
         self._draw_heeded(form, row, heeded)
-        self._draw_curve(form, row, [other.entity for other in heeded if other.attended])
-        motion, delay = "active" if sim[Group.active][row] else "passive", sim[Drive.delay][row]
-        form.heading("Forces", f"waits until {delay:.1f} s" if delay > sim.time else motion)
+        breakdown = group_force_on(sim, row, self.session.name_of, MOST_PULLING)
+        form.heading("Forces", "active" if sim[Group.active][row] else "passive")
         for name, colour in force_colours(list(sim.forces)).items():
             size = math.hypot(*sim.forces[name][row])
-            form.fact(name.replace("_", " "), f"{size:.{int(size < 10)}f} N", colour, size / 300)
+            size = breakdown.size if breakdown and name == "group_force" else size
+            form.fact(name.replace("_", " "), f"{size:.{int(size < 100)}f} N", colour, size / 300)
         form.fact("immersion", f"{sim[Group.immersion][row]:.2f}", share=sim[Group.immersion][row])
-        form.fact("speed", f"{math.hypot(*sim[Velocity][row]):.2f} m/s")
+        self._draw_breakdown(form, breakdown)
+        self._draw_curve(form, row, [other.entity for other in heeded if other.attended])
         self._draw_values(form, entity, row)
+
+    def _draw_company(self, form: Form, row: int) -> None:
+        sim, name = self.session.sim, self.session.name_of
+        reason, wanted = why_this_speed(sim, row, name)
+        form.heading("Walking", f"{math.hypot(*sim[Velocity][row]):.2f} m/s")
+        form.fact(whom_it_follows(sim, row, name), "")
+        form.fact(reason, f"wants {wanted:.2f} m/s" if wanted else "")
+
+    def _draw_breakdown(self, form: Form, breakdown: Breakdown | None) -> None:
+        if breakdown and breakdown.parts:
+            form.heading("Along the group force", f"{breakdown.size:.1f} N")
+            for label, size in breakdown.parts:
+                form.fact(label, f"{round(size, 1) + 0:+.1f} N")
 
     def _draw_heeded(self, form: Form, row: int, heeded: list[Heeded]) -> None:
         """Strangers come and go, so they share one row, and what lies below holds still."""
@@ -96,8 +112,9 @@ class LiveAgentPanel(AgentPanel):
         form.fact("itself, c_ii", f"{own:.2f}", THEME.text, own)
         ties = [other for other in heeded if other.tied]
         for other in ties[:MOST_HEEDED]:
-            value = f"{other.share:.2f}" if other.attended else "unseen"
-            form.fact(self.session.name_of(other.entity), value, THEME.accent, other.share)
+            value = f"{other.share:.2f}" if other.attended or other.share else "unseen"
+            remote = ", remote" if other.share and not other.attended else ""
+            form.fact(self.session.name_of(other.entity) + remote, value, THEME.accent, other.share)
         for label, rest in (("more ties", ties[MOST_HEEDED:]), ("strangers", heeded[len(ties) :])):
             if rest or label == "strangers":
                 total = sum(other.share for other in rest)
@@ -116,7 +133,7 @@ class LiveAgentPanel(AgentPanel):
         other = int(sim.rows(partner))
         A, B, d0 = law_of(sim, row, other)
         distance = math.hypot(*sim.floor.offset(sim[Position][row], sim[Position][other])[0])
-        form.heading("Group force, Eq. 8", f"A {short(A)} N, B {short(B)} m, d0 {short(d0)} m")
+        form.heading("Eq. 8 alone", f"A {short(A)} N, B {short(B)} m, d0 {short(d0)} m")
         if len(others) > 1:
             labels = {entity: self.session.name_of(entity) for entity in others[:8]}
             form.chips("partner", labels, partner, partial(setattr, self, "partner"))
