@@ -9,6 +9,7 @@ from engine import kernel, prange
 from engine.toolkit import Bools, distances_of
 
 TRACE = 0.01  # of an opinion; so little may be hearsay, which the nearest exit outweighs
+GIVEN_UP = 0.1  # of an opinion; with no more left for its exit, an agent may turn round at the door
 
 
 class Decision(System):
@@ -80,7 +81,7 @@ def _weigh_choices(
 @kernel
 def _hold(choice: Ints, before: Ints, odds: Floats, distances: Floats, near: float) -> None:
     for i, q in enumerate(before):
-        if q >= 0 and odds[i, q] > 0.0 and 0.0 <= distances[i, q] < near:
+        if q >= 0 and odds[i, q] > GIVEN_UP and 0.0 <= distances[i, q] < near:
             choice[i] = q
 
 

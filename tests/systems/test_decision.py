@@ -62,12 +62,13 @@ def test_a_near_exit_is_taken_unless_it_is_ruled_out(x, opinion, taken):
     assert sim[Choice][0] == taken
 
 
-@pytest.mark.parametrize(("x", "held"), [(3, True), (6, False)])
-def test_near_its_exit_an_agent_keeps_to_it(x, held):
-    sim = Simulation.load(two_door_room(agents=[{"position": [x, 5], "opinion": "west"}]))
-    sim[Opinion] = [1e-9, 1 - 1e-9]
+@pytest.mark.parametrize(("x", "left", "held"), [(2, 0.2, 1), (6, 0.2, 0.2), (2, 0.01, 0.01)])
+def test_near_its_exit_an_agent_keeps_to_it_unless_it_has_given_it_up(x, left, held):
+    crowd = {"count": 200, "area": [x, 4, x + 1, 6], "radius": 0.02, "opinion": "west"}
+    sim = bare({"decision": {}}, preset="pedestrian", **two_door_room(crowds=[crowd]))
+    sim[Opinion] = [left, 1 - left]
     sim.step()
-    assert sim[Choice][0] == (0 if held else 1)
+    assert np.mean(sim[Choice] == 0) == pytest.approx(held, abs=0.1)
 
 
 def test_a_trace_of_hearsay_does_not_outweigh_the_nearest_exit():

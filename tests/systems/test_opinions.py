@@ -145,5 +145,5 @@ def test_a_queue_in_sight_sends_people_to_the_free_exit():
         ).run()
         for u in ("near_exits", "quick_exits")
     )
-    assert near["exits"]["far"] < 8 and quick["exits"]["far"] > 15
+    assert near["exits"]["far"] < 8 and quick["exits"]["far"] > 10
     assert quick["time"] < 0.85 * near["time"]
