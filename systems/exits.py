@@ -41,12 +41,12 @@ class Exits(System):
         return {choice.name: left[choice.name] for choice in sim.stage.choices if choice.exit}
 
     def _passing(self, sim: Simulation, rows: Ints, reached: Ints) -> Bools:
-        """Who is on the way to another exit. A player or a mod may lead agents anywhere."""
+        """Who is on the way to somewhere else. A player or a mod may lead agents anywhere."""
         chosen = sim[Choice][rows]
         passing = chosen != reached
         if passing.any():
             passing &= not self.any_exit and sim.systems.is_on("guidance")
-            passing &= np.isin(chosen, list(sim.exits))
+            passing &= np.array([*(not c.direction for c in sim.stage.choices), False])[chosen]
             passing &= ~np.isin(sim.entities[rows], list(sim.steering))
         return passing
 

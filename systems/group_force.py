@@ -5,11 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from engine import Body, Choice, Drive, Floats, Ints, Parameter, Simulation, System, helper, kernel
-from engine import prange
-from engine.toolkit import Agents, Links, Ties, Vec, add, agents_of, at, dot, entries, facing
-from engine.toolkit import length, put, relative_velocity, separation, sparse, strangers_of, ties_of
-from engine.toolkit import unit
+from engine import Body, Drive, Floats, Ints, Parameter, Simulation, System, helper, kernel, prange
+from engine.toolkit import Agents, Links, Ties, Vec, add, agents_of, at, columns_of, dot, entries
+from engine.toolkit import facing, length, put, relative_velocity, separation, sparse, strangers_of
+from engine.toolkit import ties_of, unit
 
 LARGEST_EXPONENT = 200.0  # Eq. 11 gives a weak tie so short a range that exp would overflow
 YIELDING = 0.1  # s in which the force may bring an agent up to its own speed
@@ -99,7 +98,7 @@ class GroupForce(System):
         for ties in tables:
             pull(force, agents, ties, settings)
         if not settings.towing:
-            _spare_the_slow(force, agents, sim[Drive.speed], sim[Choice])
+            _spare_the_slow(force, agents, columns_of(sim, Drive))
 
 
 def _only(ties: Ties, row: int, first: int, last: int) -> Ties:
@@ -145,10 +144,11 @@ def _pull_by_pid(force: Floats, agents: Agents, ties: Ties, p: GroupForce) -> No
 
 
 @kernel
-def _spare_the_slow(force: Floats, agents: Agents, speed: Floats, choice: Ints) -> None:
+def _spare_the_slow(force: Floats, agents: Agents, drive: Drive) -> None:
     for i in prange(len(force)):
-        if speed[i] > 0.0 and choice[i] >= 0:  # the rest do not walk, and are carried
-            put(force, i, _within_speed(at(force, i), agents, i, speed[i]))
+        e, v0 = at(drive.direction, i), drive.speed[i] * drive.speed_factor[i]
+        if v0 * dot(e, e) > 0.0:  # the rest do not walk, and are carried
+            put(force, i, _within_speed(at(force, i), agents, i, v0))
 
 
 @helper

@@ -34,7 +34,7 @@ class NearestExit(System):
         if not len(rows) or not sim.choices:
             return
         distances = distances_of(sim, rows)
-        distances[distances < 0] = np.inf  # a direction is no exit
+        distances[:, [choice.exit is None for choice in sim.stage.choices]] = np.inf
         nearest = distances.argmin(axis=1)
         new = np.isfinite(distances.min(axis=1)) & (nearest != sim[self.found][rows])
         rows, nearest = rows[new], nearest[new]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from engine import Choice, Drive, Floats, Ints, Opinion, Parameter, Simulation, System, Velocity
-from engine import helper, kernel, prange
+from engine import Choice, Drive, Floats, Goal, Ints, Opinion, Parameter, Simulation, System
+from engine import Velocity, helper, kernel, prange
 from engine.toolkit import Agents, Links, Ties, Walls, agents_of, columns_of, distances_of, entries
 from engine.toolkit import in_sight, length, offset, place, strangers_of, ties_of, walls_of
 
@@ -62,6 +62,7 @@ class OpinionUpdate(System):
         """How many each agent sees queueing ahead of it, on its way to each exit."""
         drive, velocity = columns_of(sim, Drive), sim[Velocity]
         wanted = np.minimum(drive.speed, drive.pace) * (drive.delay + SETTING_OFF < sim.time)
+        wanted *= drive.speed_factor * (sim[Goal] == 0)
         queueing = np.flatnonzero((np.hypot(*velocity.T) < wanted / 2) & (sim[Choice] >= 0))
         stride = len(queueing) // MOST_COUNTED + 1
         sample = queueing[np.argsort(sim.entities[queueing])][::stride].copy()

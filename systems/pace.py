@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from engine import Choice, Drive, Floats, Group, Ints, Parameter, Simulation, System, kernel
+from engine import Drive, Floats, Group, Ints, Parameter, Simulation, System, kernel
 from engine.toolkit import Agents, add, agents_of, at, columns_of, cross, dot, offset
 
 ROW = 4  # people who walk abreast; a larger band is no slower, and keeps level more loosely
@@ -26,7 +26,7 @@ class Pace(System):
         sim[Drive.pace] = math.inf
         if not len(sim.ties.heeds) or not sim.systems.is_on("group_force"):
             return
-        walks = (sim[Choice] >= 0) & (sim[Drive.speed] > 0)
+        walks = np.logical_or(*sim[Drive.direction].T) & (sim[Drive.speed] > 0)
         walks &= ~np.isin(sim.entities, list(sim.steering))
         head, drive = sim.rows(sim[Group.head]), columns_of(sim, Drive)
         head[~(walks & walks[head])] = -1

@@ -8,6 +8,7 @@ import numpy as np
 from engine.base.errors import plural
 from engine.core.drawable import TieParts, system_offering
 from engine.ecs.components import Choice, Drive, Group
+from engine.ecs.goals import Goal
 from engine.simulation import Simulation
 
 Namer = Callable[[int], str]
@@ -44,7 +45,10 @@ def why_this_speed(sim: Simulation, row: int, name: Namer) -> tuple[str, float |
         differs = sim[Choice][row] >= 0 and not sim[Group.agrees][row]
         return "is carried against its will" if differs else "is carried along", None
     if not sim[Drive.direction][row].any():
-        return "has nowhere to go", 0.0
+        return "stands, on its errand" if sim[Goal][row] else "has nowhere to go", 0.0
+    if (factor := sim[Drive.speed_factor][row]) < 0.98:
+        why = "nears its spot" if sim[Goal][row] else "slowed by the ground"
+        return why, factor * min(own, pace, limit)
     if limit < min(own, pace) - NOTICED:
         return "slowed by those ahead", limit
     if pace > own - NOTICED:
