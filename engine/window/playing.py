@@ -43,6 +43,7 @@ class PlayScreen(WatchScreen):
     def __init__(self, app: Shell, session: LiveSession, wait: bool = False) -> None:
         self.editor = Editor(session)
         self._steering: tuple[int, int] = (0, 0)
+        self._showed_one: bool | None = None  # before the editor opened; None while it is shut
         self._told: str = ""  # the last fault that went to the terminal
         super().__init__(app, session)
         self.edit_panel = EditorPanel(
@@ -123,6 +124,7 @@ class PlayScreen(WatchScreen):
             self.editor.work()
         except InputError as error:
             self.app.say(str(error))
+        self._choose_storeys()
         super().update(seconds)
         self.waiting &= session.paused and not self.sim.tick
         try:
@@ -134,6 +136,17 @@ class PlayScreen(WatchScreen):
         self._told = str(session.fault)
         if self.app.quit_at_end and self.sim.finished:
             self.app.quit()
+
+    def _choose_storeys(self) -> None:
+        """The editor shows one storey. Afterwards the view goes back to all, if it had all."""
+        view = self.session.view
+        if self.editing:
+            self._showed_one = (
+                view.storey is not None if self._showed_one is None else self._showed_one
+            )
+            view.storey = self.editor.storey if self.sim.floor.building.has_storeys else None
+        elif self._showed_one is not None:
+            view.storey, self._showed_one = view.storey if self._showed_one else None, None
 
     def draw_over_floor(self, ui: Widgets, floor: Rectangle) -> None:
         x, y, width, height = floor

@@ -11,7 +11,7 @@ from engine.base.arrays import Floats
 from engine.base.colours import THEME, opinion_colours
 from engine.base.palette import choice_colour
 from engine.scene.scene import Scene
-from engine.scene.schema import CardSpec, Newcomers, SceneSpec
+from engine.scene.schema import GROUND, CardSpec, Newcomers, SceneSpec
 from engine.window.camera import Camera
 
 MOST_DOTS = 1500
@@ -35,7 +35,11 @@ def sketch(name: str, size: tuple[int, int]) -> Sketch:
 
 def _draw(surface: pygame.Surface, spec: SceneSpec, count: int) -> None:
     places, opinions = _crowd(spec, count)
-    exits = {q: choice.exit for q, choice in enumerate(spec.choices) if choice.exit}
+    exits = {
+        q: choice.exit
+        for q, choice in enumerate(spec.choices)
+        if choice.exit and choice.storey == GROUND
+    }
     floor, camera, unit = spec.floor.walkable, Camera(surface.size), surface.width / 400
     things: list[Any] = [shapely.multipoints(places), floor, *exits.values()]
     margin = (not floor) * np.array([-1, -1, 1, 1])
@@ -67,11 +71,15 @@ def _draw(surface: pygame.Surface, spec: SceneSpec, count: int) -> None:
 def _crowd(spec: SceneSpec, count: int) -> tuple[Floats, Floats]:
     """Places and opinions that look like the scene's start."""
     random = np.random.default_rng(1)
-    parts = [(np.array([agent.position]), agent.keys) for agent in spec.agents[:MOST_DOTS]]
+    parts = [
+        (np.array([agent.position]), agent.keys)
+        for agent in spec.agents[:MOST_DOTS]
+        if agent.storey == GROUND
+    ]
     thinning = min(MOST_DOTS / max(count, 1), 1)
     newcomers: list[tuple[Newcomers, int]] = [(c, round(c.count * thinning)) for c in spec.crowds]
     for crowd, dots in newcomers + [(source, 6) for source in spec.sources]:
-        if (area := crowd.area or spec.floor.walkable) is not None:
+        if (area := crowd.area or spec.floor.walkable) is not None and crowd.storey == GROUND:
             tries = random.uniform(area.bounds[:2], area.bounds[2:], (20 * dots, 2))
             inside = shapely.contains_xy(area, *tries.T)
             inside &= shapely.contains_xy(spec.floor.walkable or area, *tries.T)

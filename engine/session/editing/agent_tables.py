@@ -11,6 +11,7 @@ import numpy as np
 from engine.core.agent_keys import NEAREST, PAST_CHOICES
 from engine.ecs.columns import Column
 from engine.ecs.components import Opinion, Position
+from engine.ecs.goals import Goal
 from engine.simulation import Simulation
 
 Table = dict[str, Any]
@@ -18,9 +19,13 @@ DIGITS = 4
 
 
 def keyed_columns(sim: Simulation) -> dict[str, Column]:
-    """The column behind each agent key."""
+    """The column behind each agent key that is made of numbers."""
     targets = sim.state.agent_keys.targets.items()
-    return {key: c for key, c in targets if isinstance(c, Column) and key != PAST_CHOICES}
+    return {
+        key: c
+        for key, c in targets
+        if isinstance(c, Column) and key != PAST_CHOICES and c is not Goal.route
+    }
 
 
 class AgentTables:
@@ -33,6 +38,9 @@ class AgentTables:
         self.choices, self._time, self._defaults = sim.choices, sim.time, sim.scene.spec.defaults
         self._entities, self._positions = sim.entities.copy(), sim[Position].copy()
         self._columns = {key: (c, sim[c].copy()) for key, c in keyed_columns(sim).items()}
+        self._levels, self._storeys = sim[Position.level].copy(), sim.floor.building.names
+        self._routes = sim[Goal.route].copy()
+        self._stops = {k: sim.state.itineraries.stops(k) for k in set(self._routes.tolist())}
         self._nearest = sim[Opinion.nearest].copy()
         entry, own, other = sim.ties.live()
         self._ties = self._entities[own], self._entities[other]
@@ -77,6 +85,10 @@ class AgentTables:
             usual = np.all(np.equal(_rounded(value), default)) and key not in self._defaults
             if value.size and np.isfinite(value).all() and not usual:
                 table[key] = _rounded(value)
+        if self._levels[row]:
+            table["storey"] = self._storeys[self._levels[row]]
+        if (stops := self._stops[self._routes[row]]) or "route" in self._defaults:
+            table["route"] = [list(stop) if stop[1:] else stop[0] for stop in stops]
         if self._nearest[row]:
             table["opinion"] = NEAREST
         for key, parts in self._extras.items():

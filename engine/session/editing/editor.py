@@ -8,7 +8,6 @@ from functools import partial
 from pathlib import Path
 
 from engine.base.errors import InputError
-from engine.core.placement import onto_floor
 from engine.core.stage import build_stage
 from engine.scene.rechoosing import with_choices
 from engine.scene.scene import Scene
@@ -16,14 +15,13 @@ from engine.scene.schema import GROUND
 from engine.scene.validation import KeyPath, Problem
 from engine.session.editing import edits, tables
 from engine.session.editing.agent_tables import AgentTables
-from engine.session.editing.people import People
+from engine.session.editing.people import People, on_the_floor
 from engine.session.editing.scene_file import SceneFile
 from engine.session.editing.things import Data, Thing, Things, storeys_of
 from engine.session.editing.unfinished import UnfinishedScene
 from engine.session.jobs import in_background
 from engine.session.live import LiveSession
 from engine.simulation import Simulation
-from engine.space.floor import as_points
 
 MOST_UNDOS = 200
 _LIVE = ("floor", "choices", "agents", "ties", "crowds", "matrices", "view")
@@ -47,7 +45,7 @@ class Editor:
         self._solving: tuple[Future[None], Callable[[], None]] | None = None
         self.file = SceneFile(session.sim.scene)
         self.selection: KeyPath | None = None
-        self._storey, self._things = GROUND, dict[str, Things]()
+        self._things: dict[str, Things] = {}
         session.on_branch = self._forget_after
 
     @property
@@ -59,7 +57,8 @@ class Editor:
     @property
     def storey(self) -> str:
         """The one that is being edited."""
-        return self._storey if self._storey in storeys_of(self.data) else GROUND
+        shown = self.session.view.storey
+        return shown if shown is not None and shown in storeys_of(self.data) else GROUND
 
     @property
     def things(self) -> Things:
@@ -123,7 +122,7 @@ class Editor:
         self.go_to(list(storeys_of(self.data))[-1])
 
     def go_to(self, storey: str) -> None:
-        self._storey, self.selection = storey, None
+        self.session.view.storey, self.selection = storey, None
 
     def erase_selected(self) -> None:
         if self.selected:
@@ -250,7 +249,8 @@ class Editor:
                 self._apply(after)
             else:
                 self._start_from(after)
-            self._storey = storey
+            if self.session.view.storey:
+                self.session.view.storey = storey
             then()
 
         if _fixed(after) != _fixed(self.data) or not self.people.can_change(self.data, after):
@@ -327,7 +327,9 @@ def _gist(error: InputError) -> str:
 
 def _ground_plan(data: Data) -> list[object]:
     """All that the guiding fields depend on."""
-    return [data.get(key) or None for key in ("floor", "choices", "storeys", "stairs", "doors")]
+    return [
+        data.get(key) or None for key in ("floor", "choices", "storeys", "stairs", "doors", "zones")
+    ]
 
 
 def _stage_of(data: Data) -> Data:
@@ -335,13 +337,10 @@ def _stage_of(data: Data) -> Data:
 
 
 def _off_obstacles(data: Data) -> Data:
-    """An agent who would start in a new obstacle starts beside it."""
     if not (agents := data.get("agents")):
         return data
-    floor = build_stage(Scene(data | {"agents": [], "ties": [], "matrices": {}}).spec)[0].floor
-    places = as_points([agent["position"] for agent in agents])
-    moved = zip(agents, floor.contains(places), onto_floor(floor, places).tolist(), strict=True)
-    return data | {"agents": [a if free else a | {"position": to} for a, free, to in moved]}
+    stage, problems = build_stage(Scene(data | {"agents": [], "ties": [], "matrices": {}}).spec)
+    return data if problems else data | {"agents": on_the_floor(stage.floor, agents)}
 
 
 def _solve(data: Data) -> None:

@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
+import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
 from engine.base.errors import plural
 from engine.core.warnings import scene_warnings
-from engine.ecs.components import Position
 from engine.session.editing.editor import Editor
 from engine.session.editing.things import Things
 
@@ -19,11 +19,13 @@ class Flaw(NamedTuple):
 
 def flaws_of(editor: Editor, things: Things) -> list[Flaw]:
     sim, flaws = editor.session.sim, []
-    if (trapped := ~sim.stage.has_way_out(sim[Position])).any():
+    if (trapped := ~sim.stage.has_way_out(sim.points)).any():
+        spots = editor.session.view.spots(sim)[trapped]
+        shown = spots[~np.isnan(spots[:, 0])]
         text = (
             f"{plural(int(trapped.sum()), 'agent')} can reach no exit; open a door or add an exit"
         )
-        flaws.append(Flaw(text, shapely.MultiPoint(sim[Position][trapped])))
+        flaws.append(Flaw(text, shapely.MultiPoint(shown) if len(shown) else None))
     for path, text in (*editor.flaws, *scene_warnings(sim.state)):
         if path[0] != "agents":
             thing = things.all.get(path[:2])

@@ -6,11 +6,12 @@ from typing import Any
 
 from engine.core.placement import onto_floor
 from engine.scene.rechoosing import rechosen, with_choices
+from engine.scene.schema import GROUND
 from engine.session.editing.agent_tables import AgentTables, Table
 from engine.session.editing.edits import add_people, one_way
 from engine.session.editing.things import Data
 from engine.session.live import LiveSession
-from engine.space.floor import as_points
+from engine.space.floor import Floor, as_points
 
 ADDED = "#e"  # how the names of agents made in the editor begin
 _UNNAMED = ("agents", "crowds", "matrices")
@@ -104,8 +105,7 @@ class People:
             act("remove", entities=gone)
         for name, table in new.items():
             if name not in old and name not in present:
-                spot = onto_floor(sim.floor, as_points(table["position"]))[0]
-                act("spawn", **table | {"position": spot})
+                act("spawn", **on_the_floor(sim.floor, [table])[0])
                 self.spawned += 1
         present, old_ties, new_ties = self._present(), _ties(before), _ties(after)
         for pair, values in (dict.fromkeys(old_ties) | new_ties).items():
@@ -130,6 +130,16 @@ class People:
         sim = self.session.sim
         here = set(sim.entities.tolist())
         return {name: e for e, name in (self._unnamed | sim.names).items() if e in here}
+
+
+def on_the_floor(floor: Floor, agents: list[Table]) -> list[Table]:
+    """An agent who would start in a new obstacle starts beside it."""
+    building = floor.building
+    levels = [building.level(agent.get("storey", GROUND)) for agent in agents]
+    points = building.points(as_points([agent["position"] for agent in agents]), levels)
+    places = building.positions(onto_floor(floor, points)).tolist()
+    moved = zip(agents, floor.contains(points), places, strict=True)
+    return [agent if free else agent | {"position": place} for agent, free, place in moved]
 
 
 def _unnamed(data: Data, key: str) -> Any:

@@ -26,7 +26,7 @@ from engine.window.ui.files import FileDialog
 from engine.window.ui.form import Form
 from engine.window.viewport import Viewport
 
-ACROSS, MOST_FLAWS = 6, 5
+ACROSS, MOST_FLAWS, MOST_STOREYS = 6, 5, 5
 SCENE_KEYS = ("title", "duration", "preset")
 
 
@@ -89,7 +89,7 @@ class EditorPanel(Panel):
         for beside in editor.things_beside:
             if outline := next((t for t in beside.all.values() if t.is_outline), None):
                 canvas.area(outline.shape, THEME.muted, alpha=0.4, width=1)
-        for thing in (thing for thing in editor.things.all.values() if thing.path[0] == "crowds"):
+        for thing in (t for t in editor.things.all.values() if t.path[0] in ("crowds", "stairs")):
             canvas.area(thing.shape, THEME.undecided, alpha=0.45, width=1)
         for text, shape in self.flaws[:50]:
             if shape is not None:
@@ -117,7 +117,9 @@ class EditorPanel(Panel):
             ("save", "Save" + " •" * editor.unsaved, commands["save"].action),
             ("save as", "Save as…", commands["save_as"].action),
         )
-        labels = {name: name for name in storeys_of(editor.data)} | {"": "+ Storey"}
+        names = list(storeys_of(editor.data))
+        first = max(min(names.index(editor.storey) - 2, len(names) - MOST_STOREYS), 0)
+        labels = {name: name for name in names[first : first + MOST_STOREYS]} | {"": "+ Storey"}
         form.chips("storey", labels, editor.storey, self._go_to_storey)
         form.row(4)
         buttons = [(f"tool {name}", name, partial(self._take, name)) for name in self.tools]

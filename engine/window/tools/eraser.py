@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from engine.base.colours import THEME
 from engine.base.errors import InputError
-from engine.ecs.components import Body, Position
+from engine.ecs.components import Body
 from engine.session.editing import edits, tables
 from engine.session.editing.things import Data
 from engine.window.canvas import Canvas
@@ -44,7 +44,7 @@ class EraseTool(EditTool):
 
     def _target(self, point: Point) -> Target | None:
         sim, reach, things = self.session.sim, REACH * self.point, self.editor.things
-        here, positions = shapely.Point(point), sim[Position]
+        here, positions = shapely.Point(point), self.session.view.spots(sim)
         if (entity := self.agent_at(point)) is not None:
             row = int(sim.rows(entity))
             body = shapely.Point(positions[row]).buffer(sim[Body.radius][row] + reach / 3)
@@ -54,6 +54,8 @@ class EraseTool(EditTool):
         if edge and not edge.is_outline:
             return Target(edge.shape, partial(tables.erase, path=edge.path))
         _, own, other = sim.ties.live()
+        shown = ~np.isnan(positions[own, 0] + positions[other, 0])
+        own, other = own[shown], other[shown]
         near = np.argsort(np.hypot(*(positions[own] - point).T))[:200]
         ties: Any = shapely.linestrings(positions[np.column_stack([own, other])[near]])
         if (k := _nearest(ties, here, reach / 2)) is not None:

@@ -5,11 +5,13 @@ from functools import partial
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from engine.base.colours import THEME
 from engine.base.errors import InputError
 from engine.core.placement import find_spots
-from engine.ecs.components import Body, Position
+from engine.ecs.components import Body
+from engine.scene.schema import GROUND
 from engine.session.editing import edits
 from engine.session.editing.things import Data
 from engine.window.canvas import Canvas
@@ -43,9 +45,11 @@ class PeopleTool(EditTool):
 
     def _with_dab(self, point: Point, data: Data) -> Data:
         sim, options, size = self.session.sim, self.options, round(self.options.group_size)
-        area = shapely.Point(point).buffer(options.brush, 4)
+        area = self._round(point, options.brush)
         room = area.intersection(sim.floor.walkable).area if sim.floor.walkable else area.area
-        wanted = min(room * PAINT_DENSITY - len(sim.near(point, options.brush)), MOST_IN_A_DAB)
+        wanted = min(
+            room * PAINT_DENSITY - shapely.contains_xy(area, *sim.points.T).sum(), MOST_IN_A_DAB
+        )
         if room < 0.1 or (wanted < size and self._painted):
             return data
         return self._with_people(area, max(int(wanted // size), 1) * size, size, data)
@@ -54,16 +58,21 @@ class PeopleTool(EditTool):
         """One person at that point, or one group round it; failing that, nearby."""
         before, least = self.editor.data, 0.01 + 0.9 * math.sqrt(count - 1)
         for reach in (least, least + 1):
-            self.editor.edit(
-                partial(self._with_people, shapely.Point(point).buffer(reach, 4), count, count)
-            )
+            self.editor.edit(partial(self._with_people, self._round(point, reach), count, count))
             if self.editor.busy or self.editor.data is not before:
                 return
         raise InputError("There is no room here")
 
-    def _with_people(self, area: shapely.Polygon, wanted: int, size: int, data: Data) -> Data:
+    def _round(self, point: Point, radius: float) -> BaseGeometry:
+        """A disc on the storey that is being edited, as the floor knows it."""
+        building = self.session.sim.floor.building
+        return building.lay(
+            shapely.Point(point).buffer(radius, 4), building.level(self.editor.storey), 0
+        )
+
+    def _with_people(self, area: BaseGeometry, wanted: int, size: int, data: Data) -> Data:
         sim, options, radii = self.session.sim, self.options, np.full(wanted, Body.radius.default)
-        bodies = np.column_stack([sim[Position], sim[Body.radius]])
+        bodies = np.column_stack([sim.points, sim[Body.radius]])
         random = np.random.default_rng(len(sim.actions))
         spots = find_spots(sim.stage, area, radii, size, bodies, random, False)
         if not (count := len(spots) - len(spots) % size):
@@ -72,9 +81,9 @@ class PeopleTool(EditTool):
             data = self.editor.people.spelled_out(data)
         keys = {"opinion": options.opinion} if options.opinion in (*sim.choices, "nearest") else {}
         names = self.editor.people.new_names(data)
-        agents = [
-            {"name": next(names), "position": at} | keys for at in spots[:count].round(3).tolist()
-        ]
+        keys |= {"storey": self.editor.storey} if self.editor.storey != GROUND else {}
+        places = sim.floor.building.positions(spots[:count]).round(3).tolist()
+        agents = [{"name": next(names), "position": place} | keys for place in places]
         ties = [
             {"agent": agent["name"], "heeds": agents[k - k % size]["name"]}
             for k, agent in enumerate(agents)
@@ -102,7 +111,8 @@ class TieTool(EditTool):
         sim = self.session.sim
         Hand(self.viewport).draw(canvas, point)
         if self.start and self.first is not None and (row := sim.rows(self.first)) >= 0:
-            canvas.arrows(sim[Position][row], point - sim[Position][row], THEME.accent, width=2)
+            start = canvas.view.spots(sim)[row]
+            canvas.arrows(start, point - start, THEME.accent, width=2)
 
     def _with_tie(self, entities: list[int], data: Data) -> Data:
         data, names = self.editor.people.named(data, entities)

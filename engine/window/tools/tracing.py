@@ -35,7 +35,7 @@ class PictureTool(EditTool):
         """Lay that picture on this storey: over the floor if there is one, or else in view."""
         editor, camera = self.editor, self.viewport.camera
         width, height = _loaded(file.resolve(), _stamp(file)).size
-        x0, y0, x1, y1 = self.session.sim.floor.bounds or camera.box
+        x0, y0, x1, y1 = self.session.sim.floor.building.extent or camera.box
         middle, half = (y0 + y1) / 2, (x1 - x0) * height / width / 2
         area = [x0, middle - half, x1, middle + half]
         for other in _pictures(editor.data):

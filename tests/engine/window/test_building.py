@@ -8,7 +8,7 @@ import pytest
 import shapely
 from PIL import Image, ImageDraw
 
-from engine import Drive, Simulation
+from engine import Drive, Position, Simulation
 from engine.session.editing.things import MODELS, shape_keys
 from tests.building import two_door_room
 from tests.engine.window.player import Player
@@ -159,7 +159,7 @@ def test_a_picture_is_scaled_by_two_points_and_found_again(tmp_path):
         player.point((0, 0))
         player.settle()
         painter = player.screen.viewport.painter
-        pixels = pygame.surfarray.array3d(painter.canvas.surface)[:, :-40].min(axis=2) > 110
+        pixels = pygame.surfarray.array3d(painter.canvas.surface)[:, :-40, 0] > 130
         xs, ys = (np.flatnonzero(pixels.sum(axis) > 60) for axis in (1, 0))
         return np.array([painter.camera.to_floor(at) for at in [(xs[0], ys[-1]), (xs[-1], ys[0])]])
 
@@ -191,3 +191,48 @@ def test_a_new_scene_takes_people_before_it_has_an_exit():
         player.stroke(box[:2], box[2:])
     player.press("r")
     assert player.sim.run()["exits"] == {"exit 1": 3, "exit 2": 0}
+
+
+def test_a_house_of_two_storeys_is_drawn_peopled_saved_and_emptied(tmp_path):
+    player = Player()
+    player.app.open_files([])
+    player.settle()
+
+    def draw(tool, *points):
+        player.click(f"tool {tool}")
+        player.stroke(*points)
+
+    draw("Floor", (2, 2), (14, 10))
+    draw("Exit", (2, 3), (2.6, 5))
+    player.click("storey ")
+    draw("Crowd", (9, 3), (13, 5))
+    assert "no exit can be reached" in player.screen.edit_panel.flaws[0].text
+    draw("Stair", (5, 8.6), (9, 10))
+    draw("Wall", (8, 2), (8, 6))
+    player.point(player.pixel((4, 4)))
+    player.press("g")
+    draw("Erase", player.sim[Position][0])
+    assert not player.screen.edit_panel.flaws
+    player.click("tool Select")
+    player.stroke((12, 8))
+    player.type("key name", "bedrooms")
+    assert player.session.view.storey == data(player)["stairs"][0]["upper"] == "bedrooms"
+    assert "walls" not in data(player)["floor"]
+    player.press("ctrl+s", "return", "e")
+    assert player.session.view.storey is None
+    saved = Simulation.load(tmp_path / "new-edited.toml")
+    assert [saved.levels[level] for level in saved[Position.level]] == ["bedrooms"] * 7
+    assert saved.run()["left"] == 7
+    player.press("e")
+    player.click("storey bedrooms", "erase storey")
+    assert data(player).keys() == {"format", "defaults", "floor", "choices"}
+
+
+def test_a_crowd_keeps_its_route_when_one_of_it_is_erased():
+    crowd = {"count": 3, "area": [2, 1, 5, 3], "route": ["desk"]}
+    player = editing(two_door_room(crowds=[crowd], places=THINGS["places"]))
+    player.click("tool Erase")
+    player.stroke(player.sim[Position][0])
+    assert [agent["route"] for agent in data(player)["agents"]] == [["desk"]] * 2
+    player.stroke((15, 8))
+    assert "places" not in data(player) and player.sim.count == 2

@@ -82,7 +82,17 @@ def edit_at_random(player, seed, edits):
             player.play(0.2)
         else:
             tools = ["Wall", "Block", "Floor", "Exit", "People", "Tie", "Tie", "Erase", "Erase"]
-            tools += ["Select", "Select", "Crowd", "Source", "Line", "Area"]
+            tools += [
+                "Select",
+                "Select",
+                "Crowd",
+                "Source",
+                "Line",
+                "Area",
+                "Door",
+                "Place",
+                "Zone",
+            ]
             player.click(f"tool {(tool := dice.choice(tools))}")
             start = place()
             player.stroke(start, place() if tool == "Tie" else np.add(start, (1, 0.7)))
