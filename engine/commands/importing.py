@@ -1,6 +1,7 @@
 """Turn other programs' files into a scene.
 
-Reads CrowdEgress CSV, FDS and FDS+Evac, WKT, DXF, and plain CSV tables of agents and ties.
+Reads CrowdEgress CSV, FDS and FDS+Evac, WKT, DXF, Vadere, JuPedSim's web scenarios, and plain CSV
+tables of agents and ties.
 """
 
 import argparse
@@ -13,6 +14,7 @@ from engine.base.progress import slow_start_notice
 from engine.commands.options import counted
 from engine.commands.results import quoted
 from engine.formats.plans.options import LAYER_ROLES, METRES, Options
+from engine.scene.importing import name_of
 
 if TYPE_CHECKING:
     from engine.scene.scene import Scene
@@ -20,7 +22,11 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "files", nargs="+", type=Path, metavar="FILE", help=".csv, .fds, .wkt and .dxf files"
+        "files",
+        nargs="+",
+        type=Path,
+        metavar="FILE",
+        help=".csv, .fds, .wkt, .dxf and .scenario files, or a web scenario's zip or folder",
     )
     parser.add_argument(
         "--out", type=Path, metavar="SCENE.toml", help="by default the first file's name, here"
@@ -54,7 +60,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    out = args.out or Path(f"{args.files[0].resolve().stem}.toml")
+    out = args.out or Path(f"{name_of(args.files[0])}.toml")
     if out.suffix.lower() != ".toml":
         raise InputError(f"--out {out}: a scene file ends in .toml; use {out.stem or 'scene'}.toml")
     if args.picture and args.picture.suffix.lower() not in (".png", ".svg", ".pdf"):
@@ -75,7 +81,7 @@ def run(args: argparse.Namespace) -> int:
 
         kind = args.picture.suffix.lower()[1:]
         write_whole(args.picture, plan_picture(scene.spec, found.layers, kind))
-    names = ", ".join(file.name for file in args.files)
+    names = ", ".join(file.name or str(file) for file in args.files)
     scene.refuse(scene.problems)
     # A crowd that does not fit, say, is easier to mend in the scene, so that is still written.
     trouble = _trouble(scene)
@@ -128,6 +134,6 @@ def _write(scene: "Scene", out: Path, comment: str) -> None:
 def _without_folders(line: str, files: list[Path]) -> str:
     """A scene gets passed on, and the folders of this machine mean nothing there."""
     for file in files:
-        for path in (file, file.with_name("config.txt")):
+        for path in (file, file.with_name("config.txt")) if file.name else ():
             line = line.replace(str(path), path.name)
     return line

@@ -21,7 +21,7 @@ def add_scene_argument(parser: argparse.ArgumentParser, optional: bool = False) 
         "scene",
         nargs="*" if optional else "+",
         metavar="SCENE",
-        help="a bundled scene's name, a scene file, or .csv, .fds, .wkt and .dxf files to import"
+        help="a bundled scene's name, a scene file, or other programs' files to import"
         + ("; binary_choice if left out" if optional else ""),
     )
 

@@ -1,10 +1,12 @@
 """What a scene asks of the readers of other programs' files, which it does not know."""
 
+import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 SUFFIXES = {".csv": "csv", ".tsv": "csv", ".fds": "fds", ".wkt": "wkt", ".dxf": "dxf"}
+SUFFIXES |= {".scenario": "vadere", ".zip": "web", ".json": "web"}
 
 
 class Import(NamedTuple):
@@ -19,5 +21,13 @@ class Import(NamedTuple):
 reader: Callable[[Sequence[Path]], Import]  # the package `engine` plugs it in
 
 
-def is_foreign(path: Path) -> bool:
-    return path.suffix.lower() in SUFFIXES
+def foreign_kind(path: Path) -> str | None:
+    """The kind of another program's file that it is. A folder may be a JuPedSim web scenario."""
+    is_web = os.path.isfile(path / "config.json")  # noqa: PTH113 (is_file raises on a long name)
+    return "web" if is_web else SUFFIXES.get(path.suffix.lower())
+
+
+def name_of(path: Path) -> str:
+    """That of the scene which it makes. A web scenario's config is known by its folder."""
+    path = Path(os.path.abspath(path))  # noqa: PTH100 (a link keeps its own name)
+    return (path.parent if path.name.lower() == "config.json" else path).stem or "scene"

@@ -71,7 +71,7 @@ class Scene:
     ) -> Self:
         """Read a bundled scene by its name, a scene file, or other programs' files."""
         sources = [source] if isinstance(source, str | os.PathLike) else source
-        if len(sources) != 1 or importing.is_foreign(Path(sources[0])):
+        if len(sources) != 1 or importing.foreign_kind(Path(sources[0])):
             return cls.imported(importing.reader(list(map(Path, sources))), overrides)
         path = find_scene(os.fspath(sources[0]))
         notes: list[str] = []

@@ -21,7 +21,7 @@ from engine.window.ui.widgets import Widgets
 _PRESSES = (pygame.KEYDOWN, pygame.MOUSEBUTTONDOWN, pygame.MOUSEWHEEL)
 _ENTER = (pygame.K_RETURN, pygame.K_KP_ENTER)
 _ANSWERS = (*_ENTER, pygame.K_ESCAPE)
-OPENS = (".toml", ".dxf", ".fds", ".wkt", ".csv", ".sqlite", ".txt", ".h5")
+OPENS = (".toml", ".dxf", ".fds", ".wkt", ".scenario", ".zip", ".csv", ".sqlite", ".txt", ".h5")
 FRAME_RATE = 60
 TOAST_SECONDS = 4.0
 ICON = THEME_FOLDER / "icon.png"

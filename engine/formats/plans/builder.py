@@ -13,14 +13,16 @@ from engine.base.errors import InputError, plural
 from engine.base.text import require_legible
 from engine.formats.plans.floor_plan import FloorPlan
 from engine.scene.importing import Import
-from engine.scene.schema import FORMAT, MOST_CHOICES, MOST_TABLES
+from engine.scene.schema import FORMAT, MOST_CHOICES, MOST_STAIRS, MOST_STOREYS, MOST_TABLES
 from engine.scene.shapes import area_value
 from engine.scene.validation import KeyPath
 
 MARGIN = 2.0  # m of floor round a plan that draws only its walls
 EXIT_DEPTH = 0.3  # m to each side of an exit that is drawn as a line
-NEAREST_EXIT = 1e6  # m; as a commit distance, it sends everyone to the nearest exit
-_MOST = {"choices": MOST_CHOICES, "crowds": MOST_TABLES, "sources": MOST_TABLES}
+EVERYONE = 1000  # as a place's capacity
+AT_ONCE = 1000.0  # persons/s, for a source that lets all in as soon as there is room
+_MOST = {"choices": MOST_CHOICES, "storeys": MOST_STOREYS, "stairs": MOST_STAIRS}
+_MOST |= dict.fromkeys(("crowds", "sources", "places", "zones"), MOST_TABLES)
 
 
 @dataclass
@@ -31,6 +33,7 @@ class SceneBuilder:
     counts: Counter[str] = field(default_factory=Counter)  # of things as the files list them
     lost: Counter[str] = field(default_factory=Counter)  # the "people" and "exits" left out
     ground: FloorPlan = field(default_factory=FloorPlan)
+    storeys: list[tuple[dict[str, Any], FloorPlan]] = field(default_factory=list)  # the others
     exit_columns: list[str | None] = field(default_factory=list)  # all exits; None if unused
     data: dict[str, Any] = field(default_factory=dict)  # the other keys of the scene
     origins: dict[KeyPath, str] = field(default_factory=dict)  # where each came from
@@ -56,6 +59,36 @@ class SceneBuilder:
         self.counts["exits"] += 1
         return name
 
+    def add_storey(self, name: str, height: float, origin: str, plan: FloorPlan) -> None:
+        table = self.add("storeys", {"name": name, "height": round(height, 6)}, origin)
+        self.storeys.append((table, plan))
+
+    def add_place(self, name: str, area: BaseGeometry, origin: str, **keys: Any) -> str:
+        """Returns the name that it got."""
+        name = self.unique_name("places", name)
+        if "stay" in keys:  # other programs let all who come wait at once, however small it is
+            keys.setdefault("capacity", EVERYONE)
+        self.add("places", {"name": name, "area": area} | keys, origin)
+        self.counts["places"] += 1
+        return name
+
+    def add_zone(self, area: BaseGeometry, factor: float, origin: str, **keys: Any) -> None:
+        self.add("zones", {"area": area, "speed_factor": _factor(factor)} | keys, origin)
+        self.counts["zones"] += 1
+
+    def add_slope(
+        self,
+        area: BaseGeometry,
+        uphill: tuple[float, float],
+        up: float,
+        down: float,
+        origin: str,
+        **keys: Any,
+    ) -> None:
+        """A zone in which those who climb and those who descend have speeds of their own."""
+        slope = {"uphill": list(uphill), "speed_factor_up": _factor(up)} if any(uphill) else {}
+        self.add_zone(area, down, origin, **slope, **keys)
+
     def unique_name(self, array: str, name: str) -> str:
         taken = self._names.setdefault(array, Counter())
         free = name
@@ -68,15 +101,6 @@ class SceneBuilder:
     def set(self, system: str, **settings: Any) -> None:
         self.data.setdefault("systems", {}).setdefault(system, {}).update(settings)
 
-    def take_nearest_exits(self, source: object) -> None:
-        """For people whose file gives them no preference."""
-        if self.counts["exits"] > 1:
-            self.set("decision", commit_distance=NEAREST_EXIT)
-            self.notes.append(
-                f"{source}: assumed that everyone takes the nearest exit; "
-                "remove systems.decision.commit_distance to let opinions decide"
-            )
-
     def leave_out(self, source: object, things: Counter[str]) -> None:
         if listed := [f"{count} {what}" for what, count in things.items() if count]:
             self.notes.append(f"{source}: left out {'; '.join(listed)}")
@@ -88,6 +112,8 @@ class SceneBuilder:
             self.ground.walkable = self.ground.walkable or self._surroundings()
             self._allow_time(*self.ground.walkable.bounds)
             head["floor"] = self.ground.keys()
+        for table, plan in self.storeys:
+            table |= plan.keys()
         if +self.lost:
             people = "1 person" if self.lost["people"] == 1 else f"{self.lost['people']:,} people"
             self.notes.insert(0, f"left out in all: {people}, {plural(self.lost['exits'], 'exit')}")
@@ -123,6 +149,10 @@ class SceneBuilder:
                 agents[k]["position"] = [x, y]
                 origin = self.origins["agents", k]
                 self.notes.append(f"{origin}: moved the agent out of a wall, to ({x:g}, {y:g})")
+
+
+def _factor(factor: float) -> float:
+    return round(min(max(factor, 0.01), 10.0), 3)
 
 
 def _plain(value: Any) -> Any:

@@ -27,6 +27,9 @@ class FloorPlan:
     def add_floor(self, *areas: BaseGeometry) -> None:
         self.walkable = shapely.union_all([self.walkable, *areas])
 
+    def on_floor(self, area: BaseGeometry) -> BaseGeometry:
+        return area & self.walkable if self.walkable else area
+
     def pieces(self) -> tuple[list[BaseGeometry], list[BaseGeometry]]:
         """The solid obstacles and the thin walls that stand once the doors are cut."""
         if shapely.get_num_coordinates([self.walkable, *self.walls]).sum() > MOST_WALLS:
@@ -46,7 +49,9 @@ class FloorPlan:
         """Where one can stand. Thin walls part it as thick ones do."""
         solids, lines = self.pieces()
         slits = shapely.buffer(np.array(lines, object), 1e-4, cap_style="square")
-        return shapely.difference(self.walkable or EVERYWHERE, shapely.union_all([*solids, *slits]))
+        return shapely.difference(
+            self.walkable or EVERYWHERE, shapely.disjoint_subset_union_all([*solids, *slits])
+        )
 
     def keys(self) -> dict[str, Any]:
         """Those of a scene's [floor]."""

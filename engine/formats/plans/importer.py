@@ -10,16 +10,18 @@ from engine.formats.plans.crowdegress.blocks import TAGS, is_tag_row
 from engine.formats.plans.crowdegress.reader import read_crowdegress
 from engine.formats.plans.dxf.reader import read_dxf
 from engine.formats.plans.fds.reader import read_fds
+from engine.formats.plans.jupedsim_web.reader import read_web_scenario
 from engine.formats.plans.options import Options
+from engine.formats.plans.vadere.reader import read_vadere
 from engine.formats.plans.wkt import read_wkt
-from engine.scene.importing import SUFFIXES, Import
+from engine.scene.importing import SUFFIXES, Import, foreign_kind, name_of
 from engine.scene.tables import kind_of, read_table
 
 NO_OPTIONS = Options()
 _OPTION_FILES = {
     "units": ("wkt", "dxf"),
     "layers": ("dxf",),
-    "inner": ("wkt", "dxf"),
+    "inner": ("wkt", "dxf", "web"),
     "height": ("fds",),
 }
 
@@ -33,8 +35,8 @@ def import_files(paths: Sequence[Path], options: Options = NO_OPTIONS) -> Import
     for path in dict.fromkeys(paths):
         if path.name.lower() == "config.txt":
             builder.notes.append(f"{path}: this is read only from beside a CrowdEgress CSV")
-        elif path.suffix.lower() in SUFFIXES:
-            files[SUFFIXES[path.suffix.lower()]].append(path)
+        elif kind := foreign_kind(path):
+            files[kind].append(path)
         else:
             raise InputError(
                 f"{path}: this kind of file cannot be imported; "
@@ -48,6 +50,7 @@ def import_files(paths: Sequence[Path], options: Options = NO_OPTIONS) -> Import
         sheets[_kind(sheet)].append(sheet)
     for kind, found in (
         ("FDS", files["fds"]),
+        ("Vadere or JuPedSim", files["vadere"] + files["web"]),
         ("CrowdEgress", [s.path for s in sheets["scenario"]]),
     ):
         if len(found) > 1:
@@ -64,6 +67,10 @@ def import_files(paths: Sequence[Path], options: Options = NO_OPTIONS) -> Import
         read_wkt(path, builder, options)
     for path in files["dxf"]:
         read_dxf(path, builder, options)
+    for path in files["web"]:
+        read_web_scenario(path, builder, options)
+    for path in files["vadere"]:
+        read_vadere(path, builder)
     for path in files["fds"]:
         read_fds(path, builder, options, not has_agents, bool(sheets["scenario"]))
     for sheet in sheets["scenario"]:
@@ -74,7 +81,7 @@ def import_files(paths: Sequence[Path], options: Options = NO_OPTIONS) -> Import
             for keys, origin in read_table(sheet, kind, exits, builder.notes):
                 builder.add(kind, keys, origin)
                 builder.counts[kind] += 1
-    return builder.finish(paths[0].stem)
+    return builder.finish(name_of(paths[0]))
 
 
 def _kind(sheet: Sheet) -> str:

@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 from engine.base.delimited import Row, Sheet
 from engine.base.errors import InputError, suggest
 from engine.base.text import MOST_SCENE_BYTES, read_text
-from engine.formats.plans.builder import EXIT_DEPTH, NEAREST_EXIT, SceneBuilder
+from engine.formats.plans.builder import EXIT_DEPTH, SceneBuilder
 from engine.formats.plans.crowdegress.blocks import TAGS, Block, read_blocks
 from engine.formats.plans.crowdegress.people import add_people, is_active
 from engine.formats.plans.floor_plan import rectangle
@@ -41,6 +41,8 @@ def read_crowdegress(sheet: Sheet, builder: SceneBuilder, plan: Path | None = No
         left_out[f"{blocks.pop('preferences').tag} block, which solver 1 does not use"] = 1
     if "agents" in blocks:
         add_people(sheet, blocks, builder, left_out)
+        if solver == 1:
+            builder.data["defaults"] |= {"opinion": "nearest", "susceptibility": 0}
     if plan and builder.ground.walkable:
         spots = [shapely.Point(agent["position"]) for agent in builder.data.get("agents", [])]
         exits = [choice["exit"] for choice in builder.data.get("choices", [])]
@@ -131,7 +133,6 @@ def _read_config(path: Path, builder: SceneBuilder) -> float:
         elif key == "solver":
             solver = value
     if solver == 1:
-        builder.set("decision", commit_distance=NEAREST_EXIT)
         builder.notes.append(f"{path}: with solver 1, every agent takes the nearest exit")
     elif not solver:
         builder.notes.append(f"{path}: left out solver 0; agents here always follow a field")

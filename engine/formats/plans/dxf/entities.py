@@ -97,6 +97,8 @@ def _open(path: Path) -> Any:
         return readfile(path)
     notes: list[str] = []
     text = read_text(path, notes, MOST_SCENE_BYTES)
+    if not text.strip():
+        raise InputError(f"{path}: the file is empty; export it again")
     if notes or "\ufffd" in text:  # an older DXF names its own code page
         return readfile(path)
     return read(io.StringIO("".join(f"{line.rstrip()}\n" for line in text.strip().split("\n"))))

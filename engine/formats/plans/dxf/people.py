@@ -60,7 +60,7 @@ class Crowds:
         self.unnumbered += "count" not in keys
         ground = area.intersection(self.floor) if self.floor else area
         count = int(keys.pop("count", max(DENSITY * ground.area + 1e-6, 1)))
-        return {"count": count, "area": area} | keys
+        return {"count": count, "area": area, "opinion": "nearest"} | keys
 
     def add(self, areas: Sequence[BaseGeometry], path: Path, builder: SceneBuilder) -> None:
         for area in areas:

@@ -134,8 +134,6 @@ def _add_crowds(
     crowds.add(shapes.areas, path, builder)
     drawing.left_out["texts"] = len(drawing.labels) - len(crowds.used)
     drawing.left_out["open lines among the crowd areas"] = len(shapes.lines)
-    if shapes.areas:
-        builder.take_nearest_exits(path)
 
 
 def _count_hidden(

@@ -1,6 +1,6 @@
-"""What an FDS+Evac file puts on its storeys: exits, doors, counters and people."""
+"""What an FDS+Evac file puts on its storeys: exits, doors, inclines, counters and people."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,14 +8,17 @@ from typing import Any
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from engine.base.errors import InputError, suggest
+from engine.base.errors import InputError
 from engine.formats.plans.builder import EXIT_DEPTH, SceneBuilder
 from engine.formats.plans.fds.boxes import Box
 from engine.formats.plans.fds.exits import build_exit, passed_backwards, timetable
 from engine.formats.plans.fds.levels import Level, level_of
 from engine.formats.plans.fds.namelist import Record
-from engine.formats.plans.fds.openings import Opening, opening_of
+from engine.formats.plans.fds.nodes import Nodes
+from engine.formats.plans.fds.openings import Opening, free_part, opening_of
+from engine.formats.plans.fds.passages import Passage, Passages
 from engine.formats.plans.fds.people import Doors, People, crowd_area
+from engine.formats.plans.fds.slopes import add_incline, add_staircase, landing_behind
 from engine.scene.shapes import simple_parts
 
 ENTRY_DEPTH = 1.0  # m of floor inside an &ENTR on which people appear
@@ -41,105 +44,200 @@ class Building:
         builder: SceneBuilder,
         begin: float,
     ) -> None:
-        self.boxes, self.levels, self.builder, self.begin = boxes, levels, builder, begin
+        self.boxes, self.builder, self.begin = boxes, builder, begin
         self.left_out: Counter[str] = Counter()
-        kinds = ("EXIT", "DOOR", "ENTR", "CORR", "STRS")
-        nodes = [record for kind in kinds for record in groups[kind]]
-        planes = [box for kind in kinds[:3] for box in boxes[kind]]
+        planes = [box for kind in ("EXIT", "DOOR", "ENTR") for box in boxes[kind]]
         if len(planes) > MOST_OPENINGS:
             raise InputError(
                 f"{planes[-1].record.place}: there are more than {MOST_OPENINGS:,} exits, doors "
                 "and entries; use fewer"
             )
-        self.nodes = {record.text("ID"): record for record in nodes if record.text("ID")}
-        self.doors = Doors(names=set(self.nodes))
-        self.doors.known_to_all = [n for n, r in self.nodes.items() if r.switch("KNOWN_DOOR")]
+        self.planes = {box.name: box for box in planes}
+        self.nodes = Nodes(groups)
+        self.doors = Doors(names=set(self.nodes.by_name), known_to_all=self.nodes.known_to_all())
         self.people = People(groups, builder, begin, self.doors)
-        self.free = {level: _free_space(level) for level in levels if planes}
+        self.staircases = {
+            record.text("ID"): add_staircase(record, levels[0].datum, builder)
+            for record in groups["STRS"]
+        }
+        self.levels = [*levels, *(level for all in self.staircases.values() for level in all)]
+        self.free = {level: _free_space(level) for level in self.levels if planes or boxes["EVSS"]}
+        self.passages = Passages(builder, self.free, begin)
+        self._openings: dict[int, Opening | None] = {}
 
     def add_all(self, with_people: bool) -> None:
-        ways = [(box, self._opening(box)) for box in self._ways_out()]
+        links = [link for box in self.boxes["DOOR"] if (link := self._passage(box))]
+        between = [link for link in links if link.arrival]
+        exits = self._exits()
         starts = self._starts(with_people)
+        ways = [way for box in exits if (way := self._opening(box))] + [it.door for it in links]
         for level in self.free:
-            openings = [way for _, way in ways if way and way.level is level]
+            openings = [way for way in ways if way.level is level]
             here = [start for start in starts if start.level is level]
             if openings and here:
                 passed = passed_backwards(openings, self.free[level], [s.area for s in here])
                 for start, barred in zip(here, passed, strict=True):
                     start.barred = barred
         unwalled = {opening for start in starts for opening in start.barred}
-        names = {way: self._add_exit(box, way, way in unwalled) for box, way in ways}
+        names = {self._opening(box): self._add_exit(box, unwalled) for box in exits}
+        for link in links:
+            if not link.arrival:
+                self._add_way_out(link)
+        self.passages.add_between_storeys(between)
+        self._find_exits_beyond(between)
+        self._add_inclines(starts)
         for start in starts:
             add = self.people.add_crowd if start.record.group == "EVAC" else self.people.add_source
-            own = {"area": start.area} | start.level.keys
+            own = {"area": start.area} | start.level.keys | self._known_stairs(start, ways, between)
             add(start.record, own, [names[opening] for opening in start.barred])
 
-    def _level(self, box: Box) -> Level | None:
-        level = level_of(box, self.levels)
-        return level if level is self.levels[0] else None
-
     def _opening(self, box: Box) -> Opening | None:
-        level = self._level(box)
-        return opening_of(box, level, self.free[level], self.builder.notes) if level else None
+        if id(box) not in self._openings:
+            level = level_of(box, self.levels)
+            found = opening_of(box, level, self.free[level], self.builder.notes) if level else None
+            is_exit = box.record.group == "EXIT"
+            self._openings[id(box)] = found if is_exit else found and free_part(found, self.free)
+        return self._openings[id(box)]
 
-    def _ways_out(self) -> list[Box]:
-        """Counters are added on the way."""
-        found = []
-        for box in self.boxes["EXIT"] + self.boxes["DOOR"]:
-            record, level = box.record, self._level(box)
-            counts = record.switch("COUNT_ONLY") or record.switch("COUNT_DENSITY")
-            if record.group == "DOOR" and self._leads_to(record) is None:
-                continue
-            if level is None:
-                self.left_out[f"&{record.group} on no storey"] += 1
-                self.builder.lost["exits"] += not counts
-            elif counts and record.group == "EXIT":
-                add_counter(box, level, self.builder)
-            else:
-                found.append(box)
-        return found
-
-    def _leads_to(self, record: Record) -> Record | None:
-        """None for a door by which people only arrive."""
-        name = record.text("TO_NODE")
-        if name in ("", "null", record.text("ID")):
+    def _passage(self, box: Box) -> Passage | None:
+        """None for a door by which people only arrive, or that is an exit in itself."""
+        end, length, time = self.nodes.follow(box.record, self.builder.notes)
+        if end is None or (end.group == "EXIT" and not length):
             return None
-        if name not in self.nodes:
-            raise InputError(
-                f"{record.place}: there is no TO_NODE '{name}'; {suggest(name, self.nodes)}"
-            )
-        return self.nodes[name]
+        door, arrival = self._opening(box), None
+        if door and end.group == "STRS":
+            arrival = landing_behind(door, box, self.staircases[end.text("ID")])
+        elif end.group in ("DOOR", "ENTR") and end.text("ID") in self.planes:
+            arrival = self._opening(self.planes[end.text("ID")])
+        if door and (arrival or end.group == "EXIT"):
+            return Passage(door, arrival, length, time)
+        self.builder.notes.append(
+            f"{box.record.place}: left out this &DOOR, since it or '{end.text('ID')}' has no "
+            "floor in front of it, or no IOR"
+        )
+        self.builder.lost["exits"] += end.group == "EXIT"
+        return None
 
-    def _add_exit(self, box: Box, opening: Opening | None, unwalled: bool) -> str:
-        record, level = box.record, self._level(box)
-        assert level is not None
-        area = opening.strip(-0.05, 0) if opening else box.shape(least=EXIT_DEPTH)
-        if (area & self.free[level]).area < 1e-9:
+    def _exits(self) -> list[Box]:
+        """Counters are added on the way."""
+        found, ends = [], set()
+        for box in self.boxes["DOOR"]:
+            end, length, _ = self.nodes.follow(box.record, [])
+            if end and end.group == "EXIT":
+                ends.add(end.text("ID"))
+                found += [box] * (not length)
+        for box in self.boxes["EXIT"]:
+            counts = box.record.switch("COUNT_ONLY") or box.record.switch("COUNT_DENSITY")
+            if box.name in ends and (counts or not self._has_floor(box)):
+                continue  # it is there for a door to lead to
+            if not counts:
+                found.append(box)
+            elif level := level_of(box, self.levels):
+                add_counter(box, level, self.builder)
+        return sorted(found, key=lambda box: box.record.group == "DOOR")
+
+    def _has_floor(self, box: Box) -> bool:
+        level, opening = level_of(box, self.levels), self._opening(box)
+        front = opening.strip(-0.05, 0) if opening else box.shape(least=EXIT_DEPTH)
+        return level is not None and (front & self.free[level]).area > 1e-9
+
+    def _add_exit(self, box: Box, unwalled: set[Opening]) -> str:
+        record, level, opening = box.record, level_of(box, self.levels), self._opening(box)
+        if level is None or not self._has_floor(box):
             self.builder.notes.append(f"{record.place}: left out this exit; no floor leads to it")
             self.builder.lost["exits"] += 1
             return ""
         if opening is None:
+            area = box.shape(least=EXIT_DEPTH)
             self.builder.notes.append(
                 f"{record.place}: assumed that this exit, which has no IOR, works from all sides"
             )
+        elif opening in unwalled:
+            area = opening.strip(0, EXIT_DEPTH)
         else:
-            area = (
-                opening.strip(0, EXIT_DEPTH) if unwalled else build_exit(opening, self.free[level])
-            )
-        if record.group == "DOOR":
-            self.builder.notes.append(
-                f"{record.place}: assumed that whoever takes this &DOOR has left"
-            )
+            area = build_exit(opening, self.free[level])
         keys: dict[str, Any] = level.keys | timetable(record, self.begin)
-        name = self.builder.add_exit(box.name, area, record.place, **keys)
-        self.doors.exits.setdefault(box.name, []).append(name)
+        return self._known_as(self.builder.add_exit(box.name, area, record.place, **keys), record)
+
+    def _add_way_out(self, link: Passage) -> None:
+        """A door that leads down a &CORR to an exit."""
+        record = link.door.record
+        end = self.nodes.follow(record, [])[0]
+        assert end is not None
+        level = level_of(self.planes[end.text("ID")], self.levels) or self.levels[0]
+        landing, area = self.passages.add_way_out(link, level.height)
+        name = self.builder.add_exit(end.text("ID"), area, end.place, **landing.keys)
+        self._known_as(name, record)
+        self.doors.on_storeys[link.door.level.name].append(name)
+
+    def _known_as(self, name: str, record: Record) -> str:
+        """One who knows a door that leads to an exit, or that exit, knows the way out."""
+        end = self.nodes.follow(record, [])[0] if record.group == "DOOR" else None
+        for known in filter(None, (record, end)):
+            self.doors.exits.setdefault(known.text("ID"), []).append(name)
+        self.doors.on_storeys[self.builder.data["choices"][-1].get("storey", "ground")].append(name)
         return name
 
+    def _find_exits_beyond(self, links: Sequence[Passage]) -> None:
+        onward: defaultdict[Level, set[Level]] = defaultdict(set)
+        for landings in self.staircases.values():
+            onward[landings[0]].update(landings)
+            for landing in landings:
+                onward[landing].add(landings[0])
+        for link in links:
+            assert link.arrival is not None
+            onward[link.door.level].add(link.arrival.level)
+            if link.arrival.record is link.door.record:  # a staircase's doors work both ways
+                onward[link.arrival.level].add(link.door.level)
+        for link in links:
+            assert link.arrival is not None
+            reached, ahead = {link.door.level}, {link.arrival.level}
+            while ahead:
+                reached |= ahead
+                ahead = set().union(*(onward[level] for level in ahead)) - reached
+            beyond = [level.name for level in self.levels if level in reached - {link.door.level}]
+            self.doors.onward[link.door.name] = [
+                name for storey in beyond for name in self.doors.on_storeys[storey]
+            ]
+
+    def _known_stairs(
+        self, start: Start, ways: Sequence[Opening], links: Sequence[Passage]
+    ) -> dict[str, Any]:
+        """A route for those who know only some of their storey's doors, all to other storeys."""
+        here = {way.name for way in ways if way.level is start.level}
+        known = {name for name, odds in self.people.listed(start.record).items() if odds > 0} & here
+        taken = [link for link in links if link.door.name in known and link.arrival]
+        if not known or known == here or len(taken) < len(known):
+            return {}
+        arrivals = [self._waypoint(link.arrival) for link in taken if link.arrival]
+        return {
+            "route": [self._waypoint(taken[0].door), *arrivals] if len(taken) == 1 else [arrivals]
+        }
+
+    def _waypoint(self, opening: Opening) -> str:
+        if opening not in self.doors.waypoints:
+            name, place = opening.name or "door", opening.record.place
+            area = opening.strip(-ENTRY_DEPTH, 0)
+            self.doors.waypoints[opening] = self.builder.add_place(
+                name, area, place, **opening.level.keys
+            )
+        return self.doors.waypoints[opening]
+
+    def _add_inclines(self, starts: Sequence[Start]) -> None:
+        crowds = [(self.people.person(s.record), self._heads(s.record)) for s in starts]
+        for box in self.boxes["EVSS"]:
+            level = level_of(box, self.levels)
+            if level and (box.shape() & self.free[level]).area > 1e-6:
+                add_incline(box, level, crowds, self.builder)
+            else:
+                self.left_out["&EVSS on no floor"] += 1
+
     def _starts(self, with_people: bool) -> list[Start]:
-        holes = [(hole, self._level(hole)) for hole in self.boxes["EVHO"]]
+        holes = [(hole, level_of(hole, self.levels)) for hole in self.boxes["EVHO"]]
+        tree = shapely.STRtree([hole.shape() for hole, _ in holes])
         starts = []
         for box in self.boxes["EVAC"] + self.boxes["ENTR"]:
-            record, level, kind = box.record, self._level(box), box.record.group
+            record, level, kind = box.record, level_of(box, self.levels), box.record.group
             if not (
                 record.number("NUMBER_INITIAL_PERSONS")
                 if kind == "EVAC"
@@ -148,16 +246,19 @@ class Building:
                 continue
             reason = "since the CSV has the agents" if not with_people else "who are on no storey"
             if level and with_people:
-                own = [hole for hole, its_level in holes if its_level is level]
+                near = (holes[k] for k in tree.query(box.shape(least=0.3)))
+                own = [hole for hole, its_level in near if its_level is level]
                 area = crowd_area(box, own) if kind == "EVAC" else self._entry_area(box, level)
                 if area.area:
                     starts.append(Start(record, level, area))
                     continue
                 reason = "who have no floor to stand on"
-            heads = self.people.heads(record, self.builder.data.get("duration", 300))
-            self.left_out[f"people of &{kind}, {reason}"] += heads
-            self.builder.lost["people"] += heads
+            self.left_out[f"people of &{kind}, {reason}"] += self._heads(record)
+            self.builder.lost["people"] += self._heads(record)
         return starts
+
+    def _heads(self, record: Record) -> int:
+        return self.people.heads(record, self.builder.data.get("duration", 300))
 
     def _entry_area(self, box: Box, level: Level) -> BaseGeometry:
         if (opening := self._opening(box)) is None:

@@ -62,7 +62,8 @@ def passed_backwards(
     fronts = [rooms_at(opening.strip(-0.05, -0.01, 0.01)) for opening in openings]
     backs = [
         rooms_at(opening.strip(0.01, 0.05, 0.01))
-        if opening.is_free(free, np.array([-0.01, 0, 0.01])).all()
+        if opening.record.group == "EXIT"
+        and opening.is_free(free, np.array([-0.01, 0, 0.01])).all()
         else set()
         for opening in openings
     ]

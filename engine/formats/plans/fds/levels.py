@@ -22,12 +22,13 @@ DOORWAY = (0.35, 1.4)  # m above the floor; a hole that spans less is a window o
 @dataclass(eq=False)
 class Level:
     name: str
-    height: float  # of its floor, as the file counts
+    height: float  # of its floor, above that of the lowest storey
     low: float  # whatever reaches between these heights is in the way
     high: float
     meshes: list[Box] = field(default_factory=list)
     plan: FloorPlan = field(default_factory=FloorPlan)
     for_evacuation: bool = True
+    datum: float = 0.0  # the lowest storey's height, as the file counts
 
     @property
     def keys(self) -> dict[str, str]:
@@ -42,7 +43,7 @@ class Level:
         if self.for_evacuation:
             middle = (self.low + self.high) / 2
             return hole.bottom < middle <= hole.top or bool(hole.record.switch("EVACUATION"))
-        return hole.bottom <= self.height + DOORWAY[0] and hole.top >= self.height + DOORWAY[1]
+        return hole.bottom <= self.datum + DOORWAY[0] and hole.top >= self.datum + DOORWAY[1]
 
 
 def levels_of(
@@ -67,7 +68,9 @@ def levels_of(
         else:
             name = (mesh.name or f"storey {len(levels) + 1}") if levels else "ground"
             name = builder.unique_name("storeys", name)
-            levels.append(Level(name, _floor_height(mesh), mesh.bottom, mesh.top, [mesh]))
+            datum = levels[0].datum if levels else _floor_height(mesh)
+            above = round(_floor_height(mesh) - datum, 6)
+            levels.append(Level(name, above, mesh.bottom, mesh.top, [mesh], datum=datum))
     levels[0].plan = builder.ground
     for level in levels:
         if areas := [area for mesh in level.meshes if (area := mesh.shape()).area]:
@@ -171,4 +174,4 @@ def _fire_level(
         f"{path}: assumed that people walk at z = {ground:g} m, and that whatever reaches between "
         f"z = {low:g} and {high:g} m is in their way (import --height changes this)"
     )
-    return Level("ground", ground, low, high, own, for_evacuation=False)
+    return Level("ground", 0.0, low, high, own, for_evacuation=False, datum=ground)

@@ -1,6 +1,7 @@
 """The upright planes through which people leave a storey or come onto it."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,11 @@ from engine.base.errors import InputError
 from engine.formats.plans.fds.boxes import Box
 from engine.formats.plans.fds.levels import Level
 from engine.formats.plans.fds.namelist import Record
+from engine.scene.shapes import simple_parts
+from engine.space.levels import NARROWEST
 
 DEEPEST_IN_WALL = 0.6  # m; FDS moves a plane to its grid, so it may be written inside a wall
-_WAYS = {1: (1.0, 0.0), -1: (-1.0, 0.0), 2: (0.0, 1.0), -2: (0.0, -1.0)}
+WAYS = {1: (1.0, 0.0), -1: (-1.0, 0.0), 2: (0.0, 1.0), -2: (0.0, -1.0)}
 
 
 @dataclass(eq=False)
@@ -56,7 +59,7 @@ def opening_of(box: Box, level: Level, free: BaseGeometry, notes: list[str]) -> 
             f"{record.place}: IOR = {way:g} does not point through the plane that XB gives; "
             f"write IOR={axis} or IOR=-{axis}"
         )
-    out = np.array(_WAYS[int(way) or axis]) * (-1 if record.group == "ENTR" else 1)
+    out = np.array(WAYS[int(way) or axis]) * (-1 if record.group == "ENTR" else 1)
     opening = Opening(record, level, np.array([x0 + x1, y0 + y1]) / 2, out, x1 - x0 + y1 - y0)
     if not way:
         behind, ahead = opening.is_free(free, np.array([0.31, -0.31]))
@@ -65,6 +68,16 @@ def opening_of(box: Box, level: Level, free: BaseGeometry, notes: list[str]) -> 
         opening.out = -out if behind else out
     _step_out_of_wall(opening, free, notes)
     return opening
+
+
+def free_part(opening: Opening, free: Mapping[Level, BaseGeometry]) -> Opening | None:
+    """The widest stretch of it that has floor in front, if anybody can pass there."""
+    lines = simple_parts(shapely.LineString(opening.ends(-0.07)) & free[opening.level])
+    line = max(lines, key=lambda line: line.length, default=None)
+    if line is None or line.length < NARROWEST:
+        return None
+    middle = shapely.get_coordinates(line.centroid)[0] + 0.07 * opening.out
+    return replace(opening, middle=middle, width=line.length)
 
 
 def _step_out_of_wall(opening: Opening, free: BaseGeometry, notes: list[str]) -> None:

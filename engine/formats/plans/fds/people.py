@@ -1,6 +1,7 @@
 """The people of an FDS+Evac file: &EVAC crowds and &ENTR sources, and the doors they know."""
 
 import itertools
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,13 +10,13 @@ import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from engine.base.errors import InputError, suggest
-from engine.formats.plans.builder import SceneBuilder
+from engine.formats.plans.builder import AT_ONCE, SceneBuilder
 from engine.formats.plans.fds.boxes import Box
 from engine.formats.plans.fds.namelist import Record
 from engine.formats.plans.fds.persons import body_keys, delay
 from engine.formats.plans.spreads import rounded
 
-AT_ONCE = 1000.0  # persons/s
+ANY_DISTANCE = 1e6  # m; as a commit distance, it gives everyone the nearest exit that it knows
 FOR_EVER = 1e9  # s
 
 
@@ -26,6 +27,8 @@ class Doors:
     exits: dict[str, list[str]] = field(default_factory=dict)  # the scene's, by the file's IDs
     onward: dict[str, list[str]] = field(default_factory=dict)  # those beyond a door to a storey
     known_to_all: list[str] = field(default_factory=list)  # IDs
+    on_storeys: defaultdict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+    waypoints: dict[Any, str] = field(default_factory=dict)  # the place before each opening
     names: set[str] = field(default_factory=set)  # all IDs
 
 
@@ -113,16 +116,20 @@ class People:
         chances = {exit: odds for exit, odds in self._known(record).items() if exit not in barred}
         if barred and max(chances.values(), default=0) < 1:
             chances = {e: 1.0 for e in self.builder.exit_columns if e and e not in barred}
-        if chances:
-            opinion = {e: 1 if odds >= 1 else {"chance": odds} for e, odds in chances.items()}
-            keys |= {"opinion": opinion, "susceptibility": 0}
-        return keys
+        opinion = {e: 1 if odds >= 1 else {"chance": odds} for e, odds in chances.items()}
+        if len(chances) > 1 or min(chances.values(), default=1) < 1:
+            self.builder.set("decision", commit_distance=ANY_DISTANCE)
+        return keys | {"opinion": opinion or "nearest", "susceptibility": 0}
 
-    def _known(self, record: Record) -> dict[str, float]:
-        """Each exit that its people may know, with the chance that one does."""
+    def listed(self, record: Record) -> dict[str, float]:
+        """The IDs of the doors that its people may know, with the chance that one does."""
         names = [name.strip() for name in record.values.get("KNOWN_DOOR_NAMES", [])]
         odds = record.all_numbers("KNOWN_DOOR_PROBS", 1.0) + [1.0] * len(names)
-        listed = dict(zip(names, odds, strict=False)) | dict.fromkeys(self.doors.known_to_all, 1.0)
+        return dict(zip(names, odds, strict=False)) | dict.fromkeys(self.doors.known_to_all, 1.0)
+
+    def _known(self, record: Record) -> dict[str, float]:
+        """The same for the scene's exits. A door to another storey stands for those beyond it."""
+        listed = self.listed(record)
         known: dict[str, float] = {}
         for name, chance in listed.items():
             if name and name not in self.doors.names:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from engine.base.errors import InputError
 from engine.base.text import MOST_SCENE_BYTES, read_text
-from engine.formats.plans.builder import EXIT_DEPTH, NEAREST_EXIT, SceneBuilder
+from engine.formats.plans.builder import EXIT_DEPTH, SceneBuilder
 from engine.formats.plans.fds.boxes import MOST_BOXES, PLACED, Box, boxes_of
 from engine.formats.plans.fds.building import Building, add_counter
 from engine.formats.plans.fds.levels import Level, add_walls, level_of, levels_of
@@ -14,7 +14,7 @@ from engine.formats.plans.fds.namelist import Record, records
 from engine.formats.plans.options import Options
 
 _READ = (*PLACED, "HEAD", "TIME", "MULT", "PERS", "RAMP", "CORR", "STRS")
-_MISSED = {"GEOM": "&GEOM shapes", "CATF": "&CATF lists of further files", "EVSS": "&EVSS inclines"}
+_MISSED = {"GEOM": "&GEOM shapes", "CATF": "&CATF lists of further files"}
 
 
 def read_fds(
@@ -24,8 +24,10 @@ def read_fds(
     boxes = boxes_of(groups)
     levels = levels_of(boxes["MESH"], path, builder, options.height)
     left_out = Counter({what: len(groups[name]) for name, what in _MISSED.items()})
-    left_out["storeys above the lowest"] = len(levels) - 1
-    left_out += add_walls(boxes, levels[:1], builder)
+    for level in [] if as_crowdegress else levels[1:]:
+        builder.add_storey(level.name, level.height, level.meshes[0].record.place, level.plan)
+        builder.counts["storeys"] = len(levels)
+    left_out += add_walls(boxes, levels[:1] if as_crowdegress else levels, builder)
     parts = boxes["OBST"] + boxes["HOLE"]
     if moving := sum("DEVC_ID" in box.record or "CTRL_ID" in box.record for box in parts):
         builder.notes.append(
@@ -35,16 +37,18 @@ def read_fds(
     if as_crowdegress:
         _add_plain_exits(boxes["EXIT"], levels, builder)
         left_out["&DOOR, as CrowdEgress does"] = len(boxes["DOOR"])
-        boxes |= {"EXIT": [], "DOOR": []}
+        left_out["storeys above the lowest"] = len(levels) - 1
+        left_out["&EVSS and &STRS"] = len(boxes["EVSS"]) + len(groups.pop("STRS", []))
+        boxes |= {"EXIT": [], "DOOR": [], "EVSS": []}
+        levels = levels[:1]
     building = Building(groups, boxes, levels, builder, begin)
     building.add_all(with_people)
     if with_people and (builder.data.get("crowds") or builder.data.get("sources")):
-        builder.set("decision", commit_distance=NEAREST_EXIT)
         builder.notes += [
             f"{path}: assumed that each person takes the nearest open exit among those it knows, "
             "or among all if it knows none",
-            f"{path}: left out force constants, agent types, the queues' effect on the choice of "
-            "exit, and all effects of smoke",
+            f"{path}: left out force constants, agent types, MAX_HUMANS_INSIDE, the effect of "
+            "queues on the choice of exit, and all effects of smoke",
         ]
     others = sorted(set(groups) - {*_READ, *_MISSED, "END"})
     if count := sum(len(groups[name]) for name in others):

@@ -123,3 +123,29 @@ def test_a_plan_empties_given_an_exit_and_a_crowd(path):
 )
 def test_a_plan_keeps_its_shape(path):
     assert Scene.read(path).spec.floor.walkable.equals(polygon_in(path))
+
+
+HEADS = {
+    "fds/Atrium.fds": 140,
+    "fds/CompTest7.fds": 50,
+    "fds/CompTest10B.fds": 23,
+    "fds/CompTest11.fds": 150,
+    "fds/evac_example2aA.fds": 150,
+    "vadere/bus_station.scenario": 100,
+    "vadere/rimea_10_pathfinding.scenario": 23,
+    "vadere/rimea_13_stairs_nelder_mead.scenario": 150,
+    "jupedsim-web/Rimea-14.zip": 100,
+    "jupedsim-web/bottleneck-zone": 50,
+}
+OUR_HEADS = {"tower.fds": 7, "platform.scenario": 4, "kiosk": 8}
+
+
+@pytest.mark.parametrize(
+    ("path", "heads"),
+    [pytest.param(DATA / name, heads, marks=theirs, id=name) for name, heads in HEADS.items()]
+    + [pytest.param(SAMPLES / name, heads, id=name) for name, heads in OUR_HEADS.items()],
+)
+def test_a_building_comes_in_with_all_its_people(path, heads):
+    scene = Scene.read(path)
+    assert scene.problems == [] and not any("left out in all" in note for note in scene.notes)
+    assert sum(people.count for people in scene.spec.crowds + scene.spec.sources) == heads

@@ -1,0 +1,1 @@
+"""JuPedSim's web scenarios."""

@@ -1,0 +1,1 @@
+"""Vadere's .scenario files."""
