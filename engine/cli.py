@@ -97,6 +97,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         mend = f"run: {Path(sys.executable).name} -m pip install {PACKAGES[module]}"
         print(f"groupforce: this needs {module}, which is not installed; {mend}", file=sys.stderr)
         return BAD_INPUT
+    except MemoryError:
+        mend = "use a smaller floor, crowd or file, or allow it more"
+        print(f"groupforce: there is not enough memory for this; {mend}", file=sys.stderr)
+        return BAD_INPUT
     except KeyboardInterrupt:
         print("groupforce: interrupted", file=sys.stderr)
         return INTERRUPTED

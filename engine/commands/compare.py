@@ -5,7 +5,6 @@ pictures, and a recording of the first seed.
 """
 
 import argparse
-import shlex
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -121,7 +120,7 @@ def _replay_command(args: argparse.Namespace, film: "Tracks", folder: Path) -> s
 
     words = ["groupforce replay", quoted(args.tracks), "--over", quoted(folder)]
     given = {"--frame-rate": args.frame_rate, "--unit": args.unit, "--columns": args.columns}
-    words += [f"{flag} {shlex.quote(str(value))}" for flag, value in given.items() if value]
+    words += [f"{flag} {quoted(str(value))}" for flag, value in given.items() if value]
     if offset := clock_offset(film):
         words.append(f"--shift 0 0 {-offset:.3f}")
     return " ".join(words)

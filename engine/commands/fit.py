@@ -4,7 +4,6 @@ Every point runs with the same seeds, and the result is checked on others.
 """
 
 import argparse
-import shlex
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +15,7 @@ from engine.commands.options import (
     add_worker_options,
     scene_from,
 )
-from engine.commands.results import add_text_options, count, trajectories_from
+from engine.commands.results import add_text_options, count, quoted, trajectories_from
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -62,7 +61,7 @@ def run(args: argparse.Namespace) -> int:
     options = {name: getattr(args, name) for name in ("seed", "steps", "jobs", "scheduler")}
     found = fit(scene, vary, target, args.seeds, tracks=tracks, mods=args.mod, **options)
     settings = (
-        shlex.quote(f"{key}={value:.4g}" if isinstance(value, float) else f"{key}={value}")
+        quoted(f"{key}={value:.4g}" if isinstance(value, float) else f"{key}={value}")
         for key, value in found.values.items()
     )
     print(found, "To use them: " + " ".join(f"--set {text}" for text in settings), sep="\n")

@@ -109,6 +109,9 @@ def count(text: str) -> int:
 frame_rate = number_within(1e-6, 1e6, "is not a frame rate; use one such as 10")
 
 
-def quoted(path: Path) -> str:
-    """A path as it must be typed."""
-    return shlex.quote(path.as_posix())
+def quoted(word: Path | str) -> str:
+    """A path or an argument as it must be typed."""
+    text = word.as_posix() if isinstance(word, Path) else word
+    if sys.platform == "win32" and shlex.quote(text) != text:  # cmd knows no single quotes
+        return f'"{text}"'
+    return shlex.quote(text)

@@ -10,6 +10,7 @@ from engine.ecs.components import Choice, Group, Opinion, Position, Velocity
 from engine.ecs.store import Store
 
 _CLEARER = {"speed": "desired_speed"}  # beside vx and vy
+_CODED = ("route",)  # their numbers mean nothing to a reader
 
 
 def table_of(state: State, name: str) -> Columns:
@@ -35,7 +36,7 @@ def _agents(state: State) -> Columns:
     if (building := state.stage.floor.building).has_storeys:
         columns["storey"] = texts(building.names)[store[Position.level]]
     for key, column in state.agent_keys.targets.items():
-        if isinstance(column, Column) and not column.width:
+        if isinstance(column, Column) and not column.width and key not in _CODED:
             columns.setdefault(_CLEARER.get(key, key), store[column])
     order = np.argsort(entities)
     return {name: values[order] for name, values in columns.items()}

@@ -9,6 +9,7 @@ import shapely
 from engine.base.arrays import Array, Box, Floats, Ints
 from engine.base.errors import InputError
 from engine.base.kernel import helper, kernel
+from engine.base.memory import memory_left
 from engine.base.vectors import Vec, length
 from engine.space.atlas import leap
 from engine.space.fields.corners import CORNER_REACH
@@ -67,16 +68,18 @@ def choose_cell(floor: Floor, area: float, wanted: float | None, few: int, many:
 def lattice_over(box: Box, cell: float, area: float, exits: int, sheets: int = 1) -> Lattice:
     """The lattice that covers a box, if it is within the limits. It is the same on each sheet."""
     width, height = box[2] - box[0], box[3] - box[1]
-    nodes = area / cell / cell
+    cells, nodes = (width / cell + 3) * (height / cell + 3), area / cell / cell
+    megabytes = (5 * cells + (28 + 12 * exits) * nodes) / 1e6  # the mesh, a solve and the values
     for count, limit, what in (
-        ((width / cell + 3) * (height / cell + 3), MOST_CELLS, "grid cells"),
+        (cells, MOST_CELLS, "grid cells"),
         (nodes, MOST_NODES, "walkable grid cells"),
         (nodes * exits, MOST_VALUES, f"values for {exits} exits"),
+        (megabytes, int(min(memory_left() / 1e6, 1e9)), "MB of the memory that is left"),
     ):
         if not count <= limit:
             raise InputError(
                 f"guiding fields over {width:g} x {height:g} m with a cell of {cell:.3g} m need "
-                f"{count:.3g} {what}, and the limit is {limit:,}; check that lengths are in "
+                f"{count:,.0f} {what}, and the limit is {limit:,}; check that lengths are in "
                 "metres, or use a larger cell, a smaller floor or fewer exits"
             )
     nx, ny = (max(math.ceil(side / cell - 1e-6), 3) for side in (width / sheets, height))
