@@ -18,6 +18,7 @@ from engine.scene.importing import SUFFIXES, Import, foreign_kind, name_of
 from engine.scene.tables import kind_of, read_table
 
 NO_OPTIONS = Options()
+_OPINIONS = {"opinion", "past_choices", "choice"}
 _OPTION_FILES = {
     "units": ("wkt", "dxf"),
     "layers": ("dxf",),
@@ -81,6 +82,10 @@ def import_files(paths: Sequence[Path], options: Options = NO_OPTIONS) -> Import
             for keys, origin in read_table(sheet, kind, exits, builder.notes):
                 builder.add(kind, keys, origin)
                 builder.counts[kind] += 1
+    undecided = [it for it in builder.data.get("agents", []) if _OPINIONS.isdisjoint(it)]
+    if undecided and not sheets["scenario"] and builder.counts["exits"] > 1:
+        builder.data.setdefault("defaults", {})["opinion"] = "nearest"
+        builder.notes.append("assumed that agents with no opinion take the nearest exit")
     return builder.finish(name_of(paths[0]))
 
 

@@ -1,6 +1,6 @@
 """What an FDS+Evac file puts on its storeys: exits, doors, inclines, counters and people."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,12 +12,13 @@ from engine.base.errors import InputError
 from engine.formats.plans.builder import EXIT_DEPTH, SceneBuilder
 from engine.formats.plans.fds.boxes import Box
 from engine.formats.plans.fds.exits import build_exit, passed_backwards, timetable
+from engine.formats.plans.fds.knowledge import Knowledge
 from engine.formats.plans.fds.levels import Level, level_of
 from engine.formats.plans.fds.namelist import Record
 from engine.formats.plans.fds.nodes import Nodes
 from engine.formats.plans.fds.openings import Opening, free_part, opening_of
 from engine.formats.plans.fds.passages import Passage, Passages
-from engine.formats.plans.fds.people import Doors, People, crowd_area
+from engine.formats.plans.fds.people import People, crowd_area
 from engine.formats.plans.fds.slopes import add_incline, add_staircase, landing_behind
 from engine.scene.shapes import simple_parts
 
@@ -54,8 +55,8 @@ class Building:
             )
         self.planes = {box.name: box for box in planes}
         self.nodes = Nodes(groups)
-        self.doors = Doors(names=set(self.nodes.by_name), known_to_all=self.nodes.known_to_all())
-        self.people = People(groups, builder, begin, self.doors)
+        self.knowledge = Knowledge(self.nodes, builder)
+        self.people = People(groups, builder, begin)
         self.staircases = {
             record.text("ID"): add_staircase(record, levels[0].datum, builder)
             for record in groups["STRS"]
@@ -84,12 +85,15 @@ class Building:
             if not link.arrival:
                 self._add_way_out(link)
         self.passages.add_between_storeys(between)
-        self._find_exits_beyond(between)
+        self.knowledge.add_passages(between, self.staircases.values())
         self._add_inclines(starts)
         for start in starts:
             add = self.people.add_crowd if start.record.group == "EVAC" else self.people.add_source
-            own = {"area": start.area} | start.level.keys | self._known_stairs(start, ways, between)
-            add(start.record, own, [names[opening] for opening in start.barred])
+            own_ways = [way for way in ways if way.level is start.level]
+            known = self.knowledge.keys(
+                start.record, own_ways, [names[way] for way in start.barred]
+            )
+            add(start.record, {"area": start.area} | start.level.keys | known)
 
     def _opening(self, box: Box) -> Opening | None:
         if id(box) not in self._openings:
@@ -157,7 +161,9 @@ class Building:
         else:
             area = build_exit(opening, self.free[level])
         keys: dict[str, Any] = level.keys | timetable(record, self.begin)
-        return self._known_as(self.builder.add_exit(box.name, area, record.place, **keys), record)
+        name = self.builder.add_exit(box.name, area, record.place, **keys)
+        self.knowledge.add_exit(name, record, level)
+        return name
 
     def _add_way_out(self, link: Passage) -> None:
         """A door that leads down a &CORR to an exit."""
@@ -167,61 +173,7 @@ class Building:
         level = level_of(self.planes[end.text("ID")], self.levels) or self.levels[0]
         landing, area = self.passages.add_way_out(link, level.height)
         name = self.builder.add_exit(end.text("ID"), area, end.place, **landing.keys)
-        self._known_as(name, record)
-        self.doors.on_storeys[link.door.level.name].append(name)
-
-    def _known_as(self, name: str, record: Record) -> str:
-        """One who knows a door that leads to an exit, or that exit, knows the way out."""
-        end = self.nodes.follow(record, [])[0] if record.group == "DOOR" else None
-        for known in filter(None, (record, end)):
-            self.doors.exits.setdefault(known.text("ID"), []).append(name)
-        self.doors.on_storeys[self.builder.data["choices"][-1].get("storey", "ground")].append(name)
-        return name
-
-    def _find_exits_beyond(self, links: Sequence[Passage]) -> None:
-        onward: defaultdict[Level, set[Level]] = defaultdict(set)
-        for landings in self.staircases.values():
-            onward[landings[0]].update(landings)
-            for landing in landings:
-                onward[landing].add(landings[0])
-        for link in links:
-            assert link.arrival is not None
-            onward[link.door.level].add(link.arrival.level)
-            if link.arrival.record is link.door.record:  # a staircase's doors work both ways
-                onward[link.arrival.level].add(link.door.level)
-        for link in links:
-            assert link.arrival is not None
-            reached, ahead = {link.door.level}, {link.arrival.level}
-            while ahead:
-                reached |= ahead
-                ahead = set().union(*(onward[level] for level in ahead)) - reached
-            beyond = [level.name for level in self.levels if level in reached - {link.door.level}]
-            self.doors.onward[link.door.name] = [
-                name for storey in beyond for name in self.doors.on_storeys[storey]
-            ]
-
-    def _known_stairs(
-        self, start: Start, ways: Sequence[Opening], links: Sequence[Passage]
-    ) -> dict[str, Any]:
-        """A route for those who know only some of their storey's doors, all to other storeys."""
-        here = {way.name for way in ways if way.level is start.level}
-        known = {name for name, odds in self.people.listed(start.record).items() if odds > 0} & here
-        taken = [link for link in links if link.door.name in known and link.arrival]
-        if not known or known == here or len(taken) < len(known):
-            return {}
-        arrivals = [self._waypoint(link.arrival) for link in taken if link.arrival]
-        return {
-            "route": [self._waypoint(taken[0].door), *arrivals] if len(taken) == 1 else [arrivals]
-        }
-
-    def _waypoint(self, opening: Opening) -> str:
-        if opening not in self.doors.waypoints:
-            name, place = opening.name or "door", opening.record.place
-            area = opening.strip(-ENTRY_DEPTH, 0)
-            self.doors.waypoints[opening] = self.builder.add_place(
-                name, area, place, **opening.level.keys
-            )
-        return self.doors.waypoints[opening]
+        self.knowledge.add_exit(name, record, link.door.level)
 
     def _add_inclines(self, starts: Sequence[Start]) -> None:
         crowds = [(self.people.person(s.record), self._heads(s.record)) for s in starts]

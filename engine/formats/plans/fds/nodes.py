@@ -17,9 +17,7 @@ class Nodes:
             record.text("MESH_ID") or f"Emesh_{record.text('ID')}": record
             for record in groups["STRS"]
         }
-
-    def known_to_all(self) -> list[str]:
-        return [name for name, record in self.by_name.items() if record.switch("KNOWN_DOOR")]
+        self.known_to_all = [name for name, it in self.by_name.items() if it.switch("KNOWN_DOOR")]
 
     def follow(self, door: Record, notes: list[str]) -> tuple[Record | None, float, float]:
         """The end, with the length of the corridors on the way and their time at 1 m/s.

@@ -151,6 +151,8 @@ def _factor(walked: float, passage: Passage) -> float:
 
 
 def _drawn_back(opening: Opening, by: float) -> Opening:
+    if by:
+        opening.level.plan.fixtures.append(opening.strip(-by, 0))
     return replace(opening, middle=opening.middle - by * opening.out)
 
 

@@ -1,9 +1,8 @@
-"""The people of an FDS+Evac file: &EVAC crowds and &ENTR sources, and the doors they know."""
+"""The people of an FDS+Evac file: &EVAC crowds and &ENTR sources."""
 
 import itertools
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -16,20 +15,7 @@ from engine.formats.plans.fds.namelist import Record
 from engine.formats.plans.fds.persons import body_keys, delay
 from engine.formats.plans.spreads import rounded
 
-ANY_DISTANCE = 1e6  # m; as a commit distance, it gives everyone the nearest exit that it knows
 FOR_EVER = 1e9  # s
-
-
-@dataclass
-class Doors:
-    """What there is to know."""
-
-    exits: dict[str, list[str]] = field(default_factory=dict)  # the scene's, by the file's IDs
-    onward: dict[str, list[str]] = field(default_factory=dict)  # those beyond a door to a storey
-    known_to_all: list[str] = field(default_factory=list)  # IDs
-    on_storeys: defaultdict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
-    waypoints: dict[Any, str] = field(default_factory=dict)  # the place before each opening
-    names: set[str] = field(default_factory=set)  # all IDs
 
 
 @dataclass
@@ -37,23 +23,21 @@ class People:
     groups: Mapping[str, list[Record]]
     builder: SceneBuilder
     begin: float
-    doors: Doors
 
     def __post_init__(self) -> None:
         self.persons = {record.text("ID"): record for record in self.groups["PERS"]}
 
-    def add_crowd(self, record: Record, own: dict[str, Any], barred: Sequence[str]) -> None:
-        """`barred` are the exits that it meets from behind."""
+    def add_crowd(self, record: Record, own: dict[str, Any]) -> None:
         count = record.number("NUMBER_INITIAL_PERSONS")
         own = {"count": int(count) if count.is_integer() else count} | own
-        keys = self._keys(record, own, barred)
+        keys = self._keys(record, own)
         keys["delay"] = delay(record, self.person(record), self.begin, self.builder.notes)
         self.builder.add("crowds", keys, record.place)
         self.builder.counts["agents"] += int(count)
 
-    def add_source(self, record: Record, own: dict[str, Any], barred: Sequence[str]) -> None:
+    def add_source(self, record: Record, own: dict[str, Any]) -> None:
         for flow in self.flows(record):
-            self.builder.add("sources", self._keys(record, own | flow, barred), record.place)
+            self.builder.add("sources", self._keys(record, own | flow), record.place)
         self.builder.counts["sources"] += 1
 
     def heads(self, record: Record, duration: float) -> int:
@@ -109,39 +93,10 @@ class People:
                 rate = min(count / (stop - start), AT_ONCE) if stop > start else AT_ONCE
                 yield {"rate": rounded(rate), "start": rounded(start), "count": count}
 
-    def _keys(self, record: Record, own: dict[str, Any], barred: Sequence[str]) -> dict[str, Any]:
+    def _keys(self, record: Record, own: dict[str, Any]) -> dict[str, Any]:
         name = record.text("ID")
-        keys = ({"name": self.builder.unique_name("crowds", name)} if name else {}) | own
-        keys |= body_keys(self.person(record), self.builder.notes)
-        chances = {exit: odds for exit, odds in self._known(record).items() if exit not in barred}
-        if barred and max(chances.values(), default=0) < 1:
-            chances = {e: 1.0 for e in self.builder.exit_columns if e and e not in barred}
-        opinion = {e: 1 if odds >= 1 else {"chance": odds} for e, odds in chances.items()}
-        if len(chances) > 1 or min(chances.values(), default=1) < 1:
-            self.builder.set("decision", commit_distance=ANY_DISTANCE)
-        return keys | {"opinion": opinion or "nearest", "susceptibility": 0}
-
-    def listed(self, record: Record) -> dict[str, float]:
-        """The IDs of the doors that its people may know, with the chance that one does."""
-        names = [name.strip() for name in record.values.get("KNOWN_DOOR_NAMES", [])]
-        odds = record.all_numbers("KNOWN_DOOR_PROBS", 1.0) + [1.0] * len(names)
-        return dict(zip(names, odds, strict=False)) | dict.fromkeys(self.doors.known_to_all, 1.0)
-
-    def _known(self, record: Record) -> dict[str, float]:
-        """The same for the scene's exits. A door to another storey stands for those beyond it."""
-        listed = self.listed(record)
-        known: dict[str, float] = {}
-        for name, chance in listed.items():
-            if name and name not in self.doors.names:
-                self.builder.notes.append(f"{record.place}: left out '{name}', which is no door")
-            for exit in self.doors.exits.get(name, ()) if chance > 0 else ():
-                known[exit] = max(known.get(exit, 0), chance)
-        named = set(known)
-        for name, chance in listed.items():
-            beyond = self.doors.onward.get(name, [])
-            for exit in beyond if chance > 0 and named.isdisjoint(beyond) else ():
-                known[exit] = max(known.get(exit, 0), chance)
-        return known
+        keys = {"name": self.builder.unique_name("crowds", name)} if name else {}
+        return keys | own | body_keys(self.person(record), self.builder.notes)
 
 
 def crowd_area(crowd: Box, holes: Sequence[Box]) -> BaseGeometry:

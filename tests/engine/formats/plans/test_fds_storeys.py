@@ -30,7 +30,7 @@ def test_a_tower_empties_by_the_doors_that_each_knows():
     data = sim.scene.data
     heights = {name: storey["height"] for name, storey in by_name(sim.scene, "storeys").items()}
     assert (heights["middle"], heights["top"], heights["well 4"]) == (3, 6, 4.5)
-    assert by_name(sim.scene, "storeys")["top"]["obstacles"] == [[3, 0, 3.4, 1]]
+    assert by_name(sim.scene, "storeys")["top"]["obstacles"][0] == [3, 0, 3.4, 1]
     first, second = data["stairs"][:2]  # right-handed: east along the south side, then back
     assert (first["foot"], first["head"]) == ([7.5, 0, 7.5, 1.8], [10.5, 0, 10.5, 1.8])
     assert (second["foot"], second["head"]) == ([10.5, 2.2, 10.5, 4], [7.5, 2.2, 7.5, 4])
@@ -138,3 +138,11 @@ def test_a_door_with_no_floor_is_left_out_and_a_circle_is_refused(tmp_path):
 def test_beside_crowdegress_the_upper_storeys_are_counted_out():
     scene = Scene.read([SAMPLES / "rush.csv", SAMPLES / "tower.fds"])
     assert (scene.spec.storeys, scene.notes[0]) == ([], "left out in all: 7 people, 0 exits")
+
+
+def test_a_corridor_between_two_parts_of_one_storey(tmp_path):
+    text = TWO + STREET + "&OBST XB=1.5,4.5,0,6,0,2 /\n" + walkers("5,6,1,5", 1, 1)
+    text += "&DOOR ID='a' IOR=-1 XB=4.5,4.5,2,3.2,1,1 TO_NODE='c' /\n"
+    text += "&CORR ID='c' EFF_LENGTH=3.5 FAC_SPEED=0.4 TO_NODE='b' /\n"
+    text += "&ENTR ID='b' IOR=-1 XB=1.5,1.5,2,3.2,1,1 /"
+    assert 3.5 / 0.4 / 1.25 < played(tmp_path, text).time < 3.5 / 0.4 / 1.25 + 5

@@ -3,6 +3,7 @@ import re
 import pytest
 from PIL import Image
 
+from engine import Simulation
 from engine.cli import main
 from engine.scene.scene import Scene
 from tests.engine.formats.sample_files import SAMPLES, drawing, outline, sample, saved
@@ -71,3 +72,11 @@ def test_layers_are_listed_overruled_and_drawn(tmp_path, capsys):
     floor, desks = colours[0xF3, 0xEF, 0xE4], colours[0x9A, 0xA1, 0xAB]
     assert desks / floor == pytest.approx(16 / 55, rel=0.05)
     assert imports(tmp_path / "b.toml", plan, "--picture", picture) == 2
+
+
+def test_listed_agents_with_no_opinion_take_the_nearest_exit(tmp_path):
+    people = saved(tmp_path, "a.csv", "x,y,opinion\n1,3,\n1,4,\n2,3,right")
+    assert Simulation.load([people, SAMPLES / "doorway.fds"]).run()["exits"] == {
+        "left": 2,
+        "right": 1,
+    }
