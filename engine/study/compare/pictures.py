@@ -17,6 +17,7 @@ from engine.study.figures import INK, legend_below, rendered, short, styled_figu
 
 REAL: dict[str, Any] = {"color": INK, "lw": 1.3}
 SIMULATED = REAL | {"color": "#d55e00", "alpha": 0.6}
+WAYS = ("#009e73", "#0072b2", "#cc79a7", "#e69f00")
 MOST_PATHS, MOST_GAUGES = 400, 12
 SMOOTHING = 2.0  # s, over which the curves in time are averaged
 
@@ -39,15 +40,18 @@ def _paths(figure: Figure, agreement: Agreement) -> None:
     if wide := width > 1.6 * height:
         figure.set_size_inches(9, 2 * max(8 * height / width, 1) + 1.2)
     else:
-        figure.set_size_inches(np.clip(11 * width / height, 3, 10) + 1.2, 6)
+        figure.set_size_inches(np.clip(10 * width / height, 3, 16) + 1.2, 6)
+    figure.set_layout_engine("compressed")
     panels = figure.subplots(1 + wide, 2 - wide, sharex=True, sharey=True)
     walls = [*plan.thin_walls.reshape(-1, 2, 2), *_rings(plan.walkable)]
     marks = [line.reshape(2, 2) for line in gauges.lines.values()]
     marks += [ring for area in gauges.areas.values() for ring in _rings(area)]
+    # The four colours centre on the film's main ways, so that no stream is split between two.
+    axis = np.angle(np.exp(4j * _ways(_walks(agreement.film.tracks))).sum()) / 4
     shown = {"Real": agreement.film, "Simulated, first seed": agreement.simulations[0]}
     for axes, (title, measured) in zip(panels, shown.items(), strict=True):
         paths = _walks(measured.tracks)
-        colours = [_colour_of(path) for path in paths]
+        colours = np.take(WAYS, np.round((_ways(paths) - axis) / np.pi * 2).astype(int) % 4)
         axes.add_collection(LineCollection(paths, colors=colours, linewidths=0.6, alpha=0.5))
         axes.add_collection(LineCollection(walls, colors=INK, linewidths=1.4))
         axes.add_collection(LineCollection(marks, colors=INK, linewidths=1, linestyles="--"))
@@ -56,6 +60,7 @@ def _paths(figure: Figure, agreement: Agreement) -> None:
         axes.label_outer()
         axes.grid(False)
     figure.supxlabel("Colour: the way walked. Dashed: where it is measured.", fontsize=9)
+    figure.draw_without_rendering()  # with a fixed aspect, one layout leaves the titles cut off
 
 
 def _rings(area: shapely.Geometry | None) -> list[Floats]:
@@ -67,9 +72,9 @@ def _walks(tracks: Tracks) -> list[Floats]:
     return walks[:: -(-len(walks) // MOST_PATHS)]
 
 
-def _colour_of(path: Floats) -> str:
-    dx, dy = path[-1] - path[0]
-    return ("#009e73", "#0072b2", "#cc79a7", "#e69f00")[round(np.arctan2(dy, dx) / np.pi * 2) % 4]
+def _ways(paths: list[Floats]) -> Floats:
+    """The angle from each path's start to its end."""
+    return np.angle([complex(*(path[-1] - path[0])) for path in paths])
 
 
 def _curves(figure: Figure, agreement: Agreement, name: str) -> None:

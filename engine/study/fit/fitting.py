@@ -98,6 +98,9 @@ def _search(
         "No values were found that meet {}.": list(np.compress(off, columns)),
         plural(len(trials.errors), "run") + " failed, such as: {}": trials.errors[:1],
     }
+    notes = [text.format(", ".join(names)) for text, names in remarks.items() if names]
+    if np.array_equal(fitted, held_out):
+        notes.append("Chance plays no part in these targets, so the new seeds are no test.")
     return Fit(
         trials.values_at(best),
         {
@@ -109,7 +112,7 @@ def _search(
         dict(zip(columns, fitted.tolist(), strict=True)),
         dict(zip(columns, held_out.tolist(), strict=True)),
         trials.runs,
-        [text.format(", ".join(names)) for text, names in remarks.items() if names],
+        notes,
     )
 
 

@@ -106,4 +106,4 @@ def test_the_law_of_eq_8_is_recovered_from_pairs_let_go_at_three_distances():
         scene, {f"crowds.0.tie.{k}": r for k, r in ranges.items()}, targets, 1, mods=[setup]
     )
     assert list(found.values.values()) == pytest.approx(list(truth.values()), rel=0.02)
-    assert not found.notes
+    assert not found.unsettled and len(found.notes) == 1 and "no test" in found.notes[0]
