@@ -6,13 +6,14 @@ from typing import Any
 
 import shapely
 
-from engine import Simulation
+from engine import Simulation, Velocity
 from engine.base.arrays import Box
 from engine.study.statistics import Estimate
 from engine.study.verify.findings import Finding
 
 Data = dict[str, Any]
 SEEDS = range(1, 11)
+MIXED = {"normal": [1.34, 0.26], "min": 0.5}  # desired speeds
 
 
 def floor_of(*boxes: Box) -> Data:
@@ -42,6 +43,23 @@ def played(scene: Data | str, seed: int = 1, overrides: Data | None = None) -> S
 
 def flow(sim: Simulation, line: str) -> float:
     return sim.metrics("line_flow")[f"line_flow.{line}"]
+
+
+def mean_speed(sim: Simulation, start: float, end: float) -> float:
+    """Along x, between two times."""
+    speeds = []
+    sim.step(round(start / sim.dt))
+    while sim.time < end:
+        sim.step(25)
+        speeds.append(sim[Velocity][:, 0].mean())
+    return sum(speeds) / len(speeds)
+
+
+def steady_flow(sim: Simulation, line: str) -> float:
+    """While the middle 60 % cross."""
+    times = sim.systems["measures"].crossings(sim, line).times
+    middle = times[len(times) // 5 : len(times) - len(times) // 5]
+    return float((len(middle) - 1) / (middle[-1] - middle[0]))
 
 
 def interval(estimate: Estimate, digits: int = 2) -> str:

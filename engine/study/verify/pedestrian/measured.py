@@ -5,9 +5,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from engine import Simulation, Velocity
+from engine import Simulation
 from engine.study.verify.findings import Finding, Outcome
-from engine.study.verify.pedestrian.common import SEEDS, Data, floor_of, flow, nobody, played
+from engine.study.verify.pedestrian.common import (
+    MIXED,
+    SEEDS,
+    Data,
+    floor_of,
+    flow,
+    mean_speed,
+    nobody,
+    played,
+)
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -16,9 +25,9 @@ if TYPE_CHECKING:
 CORRIDOR = {0.5: 1.34, 1.14: 1.20, 2.06: 0.65, 3.06: 0.32}
 GATE_FLOW = 1.15  # 1/s through 0.5 m: Wuppertal 2018, doi:10.34735/ped.2018.1
 FLOW_PER_METRE = 1.9  # after Seyfried et al. 2009
-SPEED_MARGIN, GATE_MARGIN, WIDTH_MARGIN = 0.15, 0.15, 0.2  # m/s, and two shares
+SPEED_MARGIN, GATE_MARGIN, WIDTH_MARGIN = 0.15, 0.15, 0.15  # m/s, and two shares
 
-SPEEDS: Data = {"equal speeds": 1.34, "mixed speeds": {"normal": [1.34, 0.26], "min": 0.5}}
+SPEEDS: Data = {"equal speeds": 1.34, "mixed speeds": MIXED}
 DENSITIES = (0.5, 0.8, 1.14, 1.4, 1.7, 2.06, 2.5, 3.06)
 WIDTHS = (0.8, 1.0, 1.5, 2.0, 2.5)
 SHAPES = ("gate", "door", "passage")
@@ -118,12 +127,8 @@ def widths(sizes: Sequence[float] = WIDTHS, seeds: Sequence[int] = SEEDS[:2]) ->
 def _speed_at(density: float, speed: Any, seed: int) -> float:
     """The mean speed along the corridor scene from 15 to 35 s."""
     crowd = {"crowds.people.count": round(density * 20 * 1.8), "crowds.people.speed": speed}
-    sim, speeds = Simulation.load("corridor", seed, crowd | {"systems.measures.enabled": False}), []
-    sim.step(round(15 / sim.dt))
-    while sim.time < 35:
-        sim.step(25)
-        speeds.append(sim[Velocity][:, 0].mean())
-    return float(np.mean(speeds))
+    sim = Simulation.load("corridor", seed, crowd | {"systems.measures.enabled": False})
+    return mean_speed(sim, 15, 35)
 
 
 def _opening(shape: str, width: float) -> Data:
