@@ -1,12 +1,16 @@
 """Exits: agents leave through them, and they open and close on their timetables."""
 
 from collections import Counter
+from collections.abc import Iterator
 
 import numpy as np
+import shapely
 
 from engine import Choice, Floats, Goal, Ints, Opinion, Parameter, Simulation, System, kernel
 from engine import metric, prange
 from engine.toolkit import Agents, Areas, Bools, agents_of, inside, pack_areas, place, timetable_of
+
+QUEUE = 30  # people to a metre of exit, from which its flow sets their time
 
 
 class Exits(System):
@@ -30,6 +34,26 @@ class Exits(System):
             rows = rows[~self._passing(sim, rows, reached[rows]) & (sim[Goal][rows] == 0)]
             if len(rows):
                 sim.leave(sim.entities[rows], reached[rows])
+
+    def advise(self, sim: Simulation) -> Iterator[tuple[str, str]]:
+        """A box on the open floor is entered from several sides, and passes more than a door."""
+        for q, area in sim.exits.items() if sim.count >= QUEUE and sim.floor.walkable else ():
+            rim = (area & sim.floor.walkable).boundary
+            walls = shapely.linestrings(sim.floor.segments.reshape(-1, 2, 2))
+            walls = shapely.union_all(walls[shapely.dwithin(walls, rim, 0.2)]).buffer(0.02)
+            open_rim = rim - walls
+            width = 2 * shapely.minimum_bounding_radius(open_rim)
+            bound = sim.points[sim[Choice] == q]
+            if open_rim.length > 1.3 * width > 0 and len(bound) >= QUEUE * max(width, 1):
+                middle = area.representative_point().coords[0]
+                if sim.floor.sees(middle, bound).mean() > 0.5:  # no door comes before it
+                    choice = sim.stage.choices[q]
+                    yield (
+                        f"choices.{choice.at}.exit",
+                        f"people enter '{choice.name}' along {open_rim.length:.1f} m of its edge, "
+                        "so it passes more than a door would; for a door, put the exit in a "
+                        "recess of the floor that is as wide as the door",
+                    )
 
     @metric("agents on the floor")
     def agents(self, sim: Simulation) -> float:

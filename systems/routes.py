@@ -12,6 +12,7 @@ from engine.toolkit import direction_at, dot, fields_of, place, put, walls_of
 FEWEST = 5.0  # a crowd that weighs less than this bends no route
 FAINT = 0.05  # a remembered cost below this is forgotten
 NODES_A_TURN, NODES_AN_AGENT = 10_000, 2  # the larger of the two bounds a turn's solving
+NODES_A_WEIGHT = 80  # so does this, so that a few people on a large floor cost little
 WALL_COST, WALL_BAND = 0.3, 0.45  # added to a metre right at a wall, and the m over which it ends
 WIDEST = 0.6 + 1e-6  # m; broader bodies keep to their own guiding fields
 STRIDE, STRIDES, STOPS = 0.4, 4, 4  # the way ahead: so many strides of m to each of so many stops
@@ -54,12 +55,14 @@ class Routes(System):
     def _forget(self) -> None:
         self._costs: dict[int, Floats] = {}  # M, by exit
         self._looked: dict[int, float] = {}  # when M was last brought up to date
+        self._weight = 0.0  # of the whole crowd, when it was last looked at
         self._solved: dict[int, Solving] = {}
         self._under_way: tuple[int, Solving, int] | None = None  # the exit, and the nodes left
 
     def _solve_some(self, sim: Simulation, fields: Fields) -> None:
         """The exits take turns, and a large floor takes several."""
         budget = max(NODES_A_TURN, NODES_AN_AGENT * sim.count)
+        budget = min(budget, int(NODES_A_WEIGHT * max(self._weight, FEWEST)))
         while budget > 0:
             if self._under_way:
                 q, solving, left = self._under_way
@@ -83,9 +86,10 @@ class Routes(System):
         agents, walls = agents_of(sim), walls_of(sim)
         ways = self._solved[q].fields if q in self._solved else fields
         weights = np.empty(sim.count)
-        speed = sim[Drive.speed] * sim[Drive.speed_factor]
+        speed = np.minimum(sim[Drive.speed], sim[Drive.pace]) * sim[Drive.speed_factor]
         _weigh(weights, agents, speed, bound, q, fields, walls, self.settings)
-        if bound.any() and weights.sum() >= FEWEST:
+        self._weight = float(weights.sum())
+        if bound.any() and self._weight >= FEWEST:
             self._mesh = self._mesh or RouteMesh(sim.floor, fields)
             walking = np.flatnonzero(
                 bound & (sim[Drive.delay] <= sim.time) & (sim[Drive.speed] > 0)

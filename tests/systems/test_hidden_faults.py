@@ -43,11 +43,30 @@ def test_a_force_that_the_speed_cap_hides_is_warned_of():
     sim.add_system(Spring())
     with pytest.warns(RunWarning, match="max_speed hides a force") as caught:
         sim.step(20)
-    assert len(caught) == 1 and np.hypot(*sim[Velocity][0]) <= 12.000001
-    assert sim.summary()["warnings"] == [str(caught[0].message)]
+    assert np.hypot(*sim[Velocity][0]) <= 12.000001
+    assert sim.summary()["warnings"] == [str(w.message) for w in caught if w.category is RunWarning]
 
 
 def test_a_contact_range_beyond_the_index_of_walls_is_warned_of():
     scene = {"floor": {"walkable": [0, 0, 5, 5]}, "agents": [{"position": [1, 1]}]}
     with pytest.warns(RunWarning, match=r"contact.range: .* use 0.27 m or less"):
         Simulation.load(scene, overrides={"systems.contact.range": 0.5})
+
+
+@pytest.mark.parametrize(
+    ("walkable", "way_out", "count", "warned"),
+    [
+        ([0, 0, 9, 9], [4, 8.4, 5.2, 9], 80, True),
+        ([0, 0, 9, 9], [8, 8, 9, 9], 80, True),
+        ([0, 0, 9, 9], [4, 8.4, 5.2, 9], 10, False),
+        ([0, 0, 9, 9], [0, 8.4, 9, 9], 200, False),
+        ("POLYGON ((0 0, 9 0, 9 9, 5 9, 5 10, 4 10, 4 9, 0 9, 0 0))", [4, 9.5, 5, 10], 80, False),
+    ],
+    ids=["against a wall", "in a corner", "for a few", "a whole side", "in a recess"],
+)
+def test_an_exit_that_a_crowd_enters_from_several_sides_is_warned_of(
+    walkable, way_out, count, warned
+):
+    scene = {"floor": {"walkable": walkable}, "choices": [{"name": "out", "exit": way_out}]}
+    said = Simulation.load(scene | {"crowds": [{"count": count}]}).summary()["warnings"]
+    assert ["recess" in line for line in said] == [True] * warned
