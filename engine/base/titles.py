@@ -1,4 +1,4 @@
-"""Metrics in plain words, for plots, summaries and reports."""
+"""Metrics and messages in plain words, for plots, summaries and reports."""
 
 _TITLES = {
     "agents": "People on the floor",
@@ -32,3 +32,7 @@ def metric_title(key: str) -> str:
 def plain_unit(unit: str) -> str:
     """`1/s` reads badly after a number."""
     return unit.replace("1/", "per ") if unit.startswith("1/") else unit
+
+
+def sentence(message: str) -> str:
+    return message[:1].upper() + message[1:] + "." * (not message.endswith((".", "?")))

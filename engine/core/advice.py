@@ -9,12 +9,12 @@ from engine.scene.validation import Problem
 
 def advice(state: State) -> list[str]:
     """A line for each point, with its place in the scene if it has one."""
-    found = list(_points(state))
+    found = list(advised_problems(state))
     placed = state.scene.describe(point for point in found if point.path)
     return placed + [point.text for point in found if not point.path]
 
 
-def _points(state: State) -> Iterator[Problem]:
+def advised_problems(state: State) -> Iterator[Problem]:
     for slot in state.systems.slots:
         system = slot.system
         for name, retired in declared(system, Retired).items():

@@ -1,6 +1,7 @@
 """The controls that a scene's card carries."""
 
 import copy
+import re
 from typing import Any
 
 from engine.base.errors import InputError
@@ -29,7 +30,8 @@ class Lesson:
         return setting(self.session.sim.state, control.key)[2] if is_setting else None
 
     def restarts(self, control: ControlSpec) -> bool:
-        return control.restart or not control.key.startswith(("systems.", "choices."))
+        live = re.fullmatch(r"systems\..*|choices\..*\.open", control.key)
+        return control.restart or not live
 
     def value(self, control: ControlSpec) -> Any:
         """Of a control with options, the label of the one that holds, if any."""
@@ -71,6 +73,8 @@ class Lesson:
         written = value_of(self.editor.data, key)
         if kind == "choices" and last == "open" and item and item[0] in sim.choices:
             return bool(sim.open[sim.choices.index(item[0])])
+        if kind == "doors" and last == "open" and item and item[0] in sim.doors:
+            return sim.doors[item[0]]
         if written is not None or (column := keyed_columns(sim).get(last)) is None:
             return written
         present = {name: entity for entity, name in sim.names.items() if sim.rows(entity) >= 0}

@@ -1,5 +1,6 @@
 """A live run: the player's actions, the history, the recorder and the mods that reload."""
 
+import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -7,6 +8,8 @@ from typing import Any
 from engine.base.errors import InputError, ModError
 from engine.base.kernel import without_waiting
 from engine.base.parameters import parameters_of
+from engine.base.titles import sentence
+from engine.core.advice import advised_problems
 from engine.ecs.components import Drive
 from engine.mods.finding import ModSource
 from engine.mods.reloading import ModWatcher
@@ -17,6 +20,7 @@ from engine.session.session import Session
 from engine.simulation import Simulation
 from engine.space.floor import as_points
 
+ADVISE_EVERY = 5.0  # simulated s between asking the systems, as whether the run has stalled
 POLL_EVERY = 0.3  # s between looks at the mods' files
 
 
@@ -40,6 +44,7 @@ class LiveSession(Session):
         self.series.ghost, self.series.wanted = earlier, self.view.plot.partition(".")[0]
         self.goal, self.fault, self.ticks_run = None, None, 0
         self._watcher, self._since_poll = ModWatcher(sim), 0.0
+        self._advised: set[str] = set()
         self._in_mid_tick = self._resume = self.following = False
         if self.view.selected not in sim.names:
             self.view.selected = None
@@ -164,6 +169,8 @@ class LiveSession(Session):
             self._forget_past()
         self.history.keep()
         self._record()
+        if sim.tick % max(round(ADVISE_EVERY / sim.dt), 1) == 0 and not sim.finished:
+            self._pass_on_advice()
         if sim.count and sim.finished and not was_finished and self.goal is None:
             self.paused = True
 
@@ -199,6 +206,13 @@ class LiveSession(Session):
                 self.news.append(f"Saved the recording in {recorder.folder}")
             except InputError as error:
                 self.news.append(f"The recording has stopped: {error}")
+
+    def _pass_on_advice(self) -> None:
+        """Each point once, though its counts and places change."""
+        for problem in advised_problems(self.sim.state):
+            if (point := re.sub(r"^.*: |[\d.,]+", "", problem.text)) not in self._advised:
+                self._advised.add(point)
+                self.news.append(sentence(problem.text))
 
     def _record(self) -> None:
         try:

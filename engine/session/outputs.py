@@ -58,6 +58,14 @@ class Output:
     def busy(self) -> bool:
         return not (self.file or self.error)
 
+    @property
+    def runs_done(self) -> int:
+        """Of the seeds."""
+        try:
+            return max(len((self.folder / "results.csv").read_bytes().splitlines()) - 1, 0)
+        except OSError:
+            return 0
+
     def poll(self) -> bool:
         """Whether it has just ended."""
         if not self.busy or self.process.poll() is None:

@@ -29,7 +29,7 @@ class App(Shell):
         from engine.formats.trajectories import holds_trajectories
 
         if not files:
-            self.open_scene("new", _new_scene)
+            self.open_scene("untitled", _new_scene)
         elif all(map(holds_trajectories, files)):
             self.open_replay(Path(files[0]).stem, lambda: _read_trajectories(files))
         else:
@@ -88,7 +88,7 @@ def _read_trajectories(files: Sequence[str]) -> "Playback":
 def _new_scene() -> "Scene":
     from engine.scene.scene import Scene
 
-    return Scene({"format": 1, "defaults": {"opinion": "nearest"}}, "new")
+    return Scene({"format": 1, "defaults": {"opinion": "nearest"}}, "untitled")
 
 
 def _read_scene(files: Sequence[str]) -> "Scene":

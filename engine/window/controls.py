@@ -23,6 +23,10 @@ class Controls:
         self._right_click: tuple[tuple[int, int], Tool] | None = None  # until it becomes a drag
         self.in_hand: Tool | None = None  # while the left button is down
 
+    @property
+    def busy(self) -> bool:
+        return bool(self._held or self.in_hand)
+
     def handle(self, event: pygame.event.Event, tool: Tool) -> None:
         viewport, pointer = self.viewport, self._ui.pointer
         if event.type == pygame.KEYDOWN:

@@ -63,6 +63,9 @@ class MenuScreen(Screen):
             other = self._rows[min(max(k + step, 0), len(self._rows) - 1)]
             self.chosen, self._reveal = other[min(row.index(self.chosen), len(other) - 1)], True
 
+    def is_still(self) -> bool:
+        return self.job is None
+
     def message_box(self, brush: Brush) -> Rectangle:
         return 220, 4, brush.width - SIDE * (brush.width >= 820) - 420, 38
 

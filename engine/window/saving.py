@@ -44,7 +44,7 @@ def ask_before(app: Shell, editor: Editor, then: Callable[[], object]) -> None:
 
 def _write(app: Shell, editor: Editor, then: Then, path: Path) -> None:
     editor.save(path)
-    app.folder = path.parent
+    app.folder, app.last_picked = path.parent, str(path.resolve())
     if then:
         app.say(editor.session.news.pop())
         then()

@@ -19,6 +19,7 @@ from engine.window.ui.files import FileDialog
 from engine.window.ui.widgets import Widgets
 
 _PRESSES = (pygame.KEYDOWN, pygame.MOUSEBUTTONDOWN, pygame.MOUSEWHEEL)
+_WAKING = (*_PRESSES, pygame.MOUSEMOTION, pygame.QUIT, pygame.WINDOWEXPOSED)
 _ENTER = (pygame.K_RETURN, pygame.K_KP_ENTER)
 _ANSWERS = (*_ENTER, pygame.K_ESCAPE)
 OPENS = (".toml", ".dxf", ".fds", ".wkt", ".scenario", ".zip", ".csv", ".sqlite", ".txt", ".h5")
@@ -57,6 +58,10 @@ class Screen:
         """Where messages may lie, which is over no control."""
         return 12, 12, min(brush.width - 24, 620), 120
 
+    def is_still(self) -> bool:
+        """Whether nothing on it moves, so that a few frames a second will do."""
+        return False
+
     def status(self) -> str:
         """A line for the top of the floor."""
         return ""
@@ -85,6 +90,7 @@ class Shell:
         self.messages: list[Toast] = []  # as they lie in this frame
         self._windowed: tuple[int, int] | None = None  # the size to return to from full screen
         self._dropped: list[str] = []
+        self._unheard = 0.0  # s since the last event
         self._asked_to_quit: Dialog | None = None
         pygame.display.set_icon(pygame.image.load(ICON))
         pygame.display.set_caption(self.screen.title)
@@ -115,7 +121,7 @@ class Shell:
 
     def ask_for_file(self) -> None:
         def open_it(path: Path) -> None:
-            self.folder = path.parent
+            self.folder, self.last_picked = path.parent, str(path.resolve())
             self.screen.leave(lambda: self.open_files([str(path)], wait=True))
 
         self.dialog = FileDialog("Open a scene, a plan or a recording", self.folder, OPENS, open_it)
@@ -136,6 +142,8 @@ class Shell:
                 last, before = perf_counter(), last
                 self.frame(last - before)
                 clock.tick(FRAME_RATE)
+                if self._unheard > 1 and self.screen.is_still():
+                    _doze()
         finally:
             try:
                 self.screen.close()
@@ -144,7 +152,9 @@ class Shell:
 
     def frame(self, seconds: float = 1 / FRAME_RATE) -> None:
         """Take the waiting events, let that much time pass, and draw."""
+        self._unheard += seconds
         for event in pygame.event.get():
+            self._unheard = 0.0
             if self.running:
                 self.handle(event)
         if self._dropped:
@@ -243,6 +253,13 @@ class Shell:
                 laid.append(Toast((x, y, width, height), text, ink, paper, room - 28, most))
                 y += height + 6
         return laid
+
+
+def _doze() -> None:
+    """For a tenth of a second, or until the next event."""
+    for _ in range(10):
+        if not pygame.event.peek(_WAKING):
+            pygame.time.wait(10)
 
 
 def _first_size() -> tuple[int, int]:

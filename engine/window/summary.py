@@ -7,16 +7,17 @@ from typing import Any
 
 from engine.base.colours import THEME
 from engine.base.palette import choice_colour
-from engine.base.titles import metric_title, plain_unit
+from engine.base.titles import metric_title, plain_unit, sentence
+from engine.core.advice import advised_problems
 from engine.session.editing.editor import Editor
 from engine.session.outputs import SEEDS, Output
 from engine.window.brush import Rectangle
 from engine.window.ui.form import Form, short
 from engine.window.ui.widgets import Widgets
 
-WIDTH, ROW, MOST_EXITS = 440, 21, 5
+WIDTH, ROW, MOST_EXITS, MOST_WARNINGS = 440, 21, 5, 2
 KINDS = {  # a button's words before, during and after
-    "seeds": ("Run ten seeds", "Running…", "Open the results"),
+    "seeds": ("Run ten seeds", "Ran {} of {}…", "Open the results"),
     "report": ("Make the report", "Making it…", "Open the report"),
     "film": ("Make a film", "Filming…", "Open the film"),
 }
@@ -32,6 +33,7 @@ class Summary:
         self.closed = False
         self._run: object = None
         self._facts: list[Fact] = []
+        self._warnings: list[str] = []
 
     @property
     def shown(self) -> bool:
@@ -46,6 +48,7 @@ class Summary:
         if self.shown and self._run != (run := (sim, sim.tick, len(sim.actions))):
             self._run, self.outputs = run, {}
             self._facts = self._gathered()
+            self._warnings = [sentence(p.text) for p in advised_problems(sim.state)][:MOST_WARNINGS]
         for output in [output for output in self.running if output.poll()]:
             self.running.remove(output)
             self.session.news.append(f"Made {output.file}" if output.file else output.error)
@@ -54,7 +57,9 @@ class Summary:
         brush, sim = ui.brush, self.session.sim
         seeds = self.outputs.get("seeds")
         means = seeds.means if seeds else {}
-        width, height = min(WIDTH, floor[2] - 16), 136 + ROW * (len(self._facts) + bool(means))
+        width = max(min(WIDTH, floor[2] - 16), 80)
+        height = 136 + ROW * (len(self._facts) + bool(means))
+        height += sum(17 * len(brush.wrap(text, width - 36, 12)) + 4 for text in self._warnings)
         x, y = floor[0] + (floor[2] - width) / 2, floor[1] + max(floor[3] - height - 48, 0) * 0.75
         brush.plate((x, y, width, height), THEME.panel, 12, THEME.hover)
         ui.add("summary", (x, y, width, height), None)
@@ -73,7 +78,10 @@ class Summary:
             mean = "{} ({} to {})".format(*map(short, means[column])) if column in means else ""
             own = f"{short(value)} {unit}".strip()
             self._draw_row(form, label, own, mean or "–" * bool(means), THEME.text, colour)
-        form.row(10)
+        form.row(5)
+        for text in self._warnings:
+            form.note(text, THEME.warning)
+        form.row(5)
         form.buttons(*map(self._button, KINDS))
         onward = [("next lesson", "Next lesson", self.onward)] if self.onward else []
         form.buttons(("again", "Run it again", self._again), *onward, on="next lesson")
@@ -116,11 +124,9 @@ class Summary:
         if output and output.file:
             shown = output.folder if kind == "seeds" else output.file
             return kind, after, partial(webbrowser.open, shown.as_uri())
-        return (
-            (kind, during, None)
-            if output and output.busy
-            else (kind, before, partial(self._make, kind))
-        )
+        if output and output.busy:
+            return kind, during.format(output.runs_done if kind == "seeds" else 0, SEEDS), None
+        return kind, before, partial(self._make, kind)
 
     def _make(self, kind: str) -> None:
         self.outputs[kind] = Output(kind, self.editor)

@@ -159,6 +159,10 @@ class WatchScreen(Screen):
     def draw_over_floor(self, ui: Widgets, floor: Rectangle) -> None:
         """Whatever controls this kind of screen lays over the floor."""
 
+    def is_still(self) -> bool:
+        session = self.session
+        return (session.paused or session.ended) and session.goal is None and not self.controls.busy
+
     def message_box(self, brush: Brush) -> Rectangle:
         x, y, width, height = hud.Layout(brush.surface, self.sidebar.shown).floor_box
         return x + 12, y + 12, min(width - 24, 648), 0.3 * height

@@ -379,6 +379,12 @@ def opinions_stay_mixed(sim):
     assert calm > 2 * stressed
 
 
+@trial("helbing", {"Friction κ": 0})
+def the_arches_give_way(sim):
+    smooth, rough = (len(after(12, each).departures) for each in (sim, tried("helbing")))
+    assert smooth > 1.3 * rough
+
+
 @trial("vicsek", {"Noise": 0.8}, {"Range, m": 0.2})
 def the_flock_dissolves(sim):
     assert after(30, sim).metrics("polarisation")["polarisation"] < 0.2

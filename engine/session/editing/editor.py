@@ -17,7 +17,7 @@ from engine.session.editing import edits, tables
 from engine.session.editing.agent_tables import AgentTables
 from engine.session.editing.people import People, on_the_floor
 from engine.session.editing.scene_file import SceneFile
-from engine.session.editing.things import Data, Thing, Things, storeys_of
+from engine.session.editing.things import Data, Thing, Things, storeys_of, value_at
 from engine.session.editing.unfinished import UnfinishedScene
 from engine.session.jobs import in_background
 from engine.session.live import LiveSession
@@ -72,7 +72,11 @@ class Editor:
 
     @property
     def selected(self) -> Thing | None:
-        return self.things.all.get(self.selection or ())
+        """A choice with no shape can be selected too."""
+        path = self.selection or ("",)
+        if path[0] == "choices" and "exit" not in (value_at(self.data, path) or ["exit"]):
+            return Thing(path, "choice", {})
+        return self.things.all.get(path)
 
     @property
     def flaws(self) -> tuple[Problem, ...]:

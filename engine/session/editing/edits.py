@@ -1,5 +1,6 @@
 """Edits to a scene's floors and people. Each returns new data, and leaves the old as it was."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -7,11 +8,13 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from engine.base.arrays import Box
-from engine.scene.shapes import parse_area
+from engine.scene.shapes import area_value, parse_area
 from engine.scene.validation import KeyPath
 from engine.session.editing.agent_tables import Table
-from engine.session.editing.tables import appended, replaced
+from engine.session.editing.tables import add_table, appended, replaced
 from engine.session.editing.things import Data, Things, storeys_of, value_at
+
+DOORWAY, NARROWEST_DOOR = 1.2, 0.5  # m
 
 
 def add_walls(data: Data, storey: str, walls: list[list[float]]) -> Data:
@@ -56,6 +59,34 @@ def add_floor(data: Data, storey: str, area: Any) -> Data:
     if not walkable.covers(patch):
         data = replaced(data, (*path, "walkable"), _wkt(walkable | patch))
     return replaced(replaced(data, (*path, "obstacles"), obstacles), (*path, "walls"), walls)
+
+
+def add_exit(data: Data, storey: str, area: Any) -> Data:
+    """One on an outer wall becomes a doorway, so that it is entered from the front."""
+    floor = value_at(data, storeys_of(data)[storey]) or {}
+    if "walkable" in floor and not floor.get("wrap"):
+        doorway = _doorway(parse_area(floor["walkable"]), parse_area(area))
+        if doorway is not None:
+            data, area = add_floor(data, storey, area_value(doorway[0])), area_value(doorway[1])
+    return add_table(data, "choices", storey, {"exit": area})
+
+
+def _doorway(walkable: BaseGeometry, drawn: BaseGeometry) -> tuple[BaseGeometry, ...] | None:
+    """A recess in the one straight wall that the area meets, and the recess's far part."""
+    met = shapely.line_merge(walkable.boundary & drawn.buffer(1e-6, join_style="mitre"))
+    ends = shapely.get_coordinates(met.simplify(1e-4)).round(5)
+    if len(ends) != 2 or (width := math.dist(*ends)) < NARROWEST_DOOR:
+        return None
+    outward = np.array([ends[1, 1] - ends[0, 1], ends[0, 0] - ends[1, 0]]) / width
+    if walkable.contains(shapely.Point(ends.mean(axis=0) + 0.01 * outward)):
+        outward = -outward
+
+    def between(near: float, far: float) -> BaseGeometry:
+        return shapely.Polygon([*(ends + near * outward), *(ends[::-1] + far * outward)])
+
+    if walkable.intersects(between(0.01, DOORWAY + 0.1)):  # another room lies behind that wall
+        return None
+    return between(-0.001, DOORWAY), between(DOORWAY / 2, DOORWAY)
 
 
 def _outside(wall: list[float], patch: BaseGeometry) -> list[list[float]]:

@@ -7,6 +7,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from engine.base.errors import plural
+from engine.core.advice import advised_problems
 from engine.core.warnings import scene_warnings
 from engine.session.editing.editor import Editor
 from engine.session.editing.things import Things
@@ -26,8 +27,8 @@ def flaws_of(editor: Editor, things: Things) -> list[Flaw]:
             f"{plural(int(trapped.sum()), 'agent')} can reach no exit; open a door or add an exit"
         )
         flaws.append(Flaw(text, shapely.MultiPoint(shown) if len(shown) else None))
-    for path, text in (*editor.flaws, *scene_warnings(sim.state)):
-        if path[0] != "agents":
+    for path, text in (*editor.flaws, *scene_warnings(sim.state), *advised_problems(sim.state)):
+        if path[:1] != ("agents",):
             thing = things.all.get(path[:2])
             flaws.append(Flaw(text, thing.shape if thing else None))
     return flaws

@@ -29,7 +29,10 @@ class SceneFile:
         """Beside the player's own scene or, failing that, in the working or the home folder."""
         own = [self.path.parent] if self.path else []
         folder = next((place for place in [*own, Path()] if os.access(place, os.W_OK)), Path.home())
-        return unused(folder / f"{self.name.partition('-edited')[0]}-edited.toml")
+        stem = (
+            self.name if self.name == "untitled" else f"{self.name.partition('-edited')[0]}-edited"
+        )
+        return unused(folder / f"{stem}.toml")
 
     def save(self, data: Data, path: Path) -> None:
         """Write it, and take that file for the scene's own from now on."""

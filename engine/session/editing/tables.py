@@ -15,7 +15,9 @@ from engine.scene.validation import KeyPath
 from engine.session.editing.things import MODELS, Data, Point, Thing, label_of, storeys_of, value_at
 
 STOREY_HEIGHT = 3.0
+_PICTURES = ("view", "pictures")
 _FIRST_VALUES = {"rate": 1.0, "speed_factor": 0.5}  # of keys that have no default
+_GOALS = {"exit", "direction", "place"}  # a choice has one
 _MENTIONS = {  # the keys that may hold the name of one of an array
     "choices": ("opinion", "prejudice", "past_choices", "choice"),
     "agents": ("agent", "heeds", "route"),
@@ -54,6 +56,10 @@ def add_table(data: Data, array: str, storey: str, keys: dict[str, Any]) -> Data
     return appended(data, (array,), table)
 
 
+def add_choice_of(data: Data, place: str) -> Data:
+    return with_choices(data, [*data.get("choices", []), {"name": place, "place": place}])
+
+
 def add_storey(data: Data) -> Data:
     """On top, with the outline of the highest so far."""
     top = value_at(data, list(storeys_of(data).values())[-1]) or {}
@@ -81,6 +87,9 @@ def add_stair(data: Data, storey: str, start: Point, end: Point) -> Data:
 def set_key(data: Data, path: KeyPath, value: Any) -> Data:
     """Whatever mentions a table by its name follows a change of that name."""
     before, changed = value_at(data, path), replaced(data, path, value)
+    if path[0] == "choices" and path[-1] in _GOALS and value is not None:
+        for other in _GOALS - {path[-1]}:
+            changed = replaced(changed, (*path[:2], other), None)
     if len(path) == 3 and path[2] == "name" and before and value:
         return _renamed(changed, _MENTIONS.get(str(path[0]), ()), before, value)
     return changed
@@ -96,6 +105,11 @@ def erase(data: Data, path: KeyPath) -> Data:
     if array == "choices":
         return with_choices(data, [choice for choice in data["choices"] if choice is not table])
     data, name = replaced(data, path, None), table.get("name")
+    if array == "storeys":
+        pictures = [one for one in value_at(data, _PICTURES) or [] if one.get("storey") != name]
+        data = replaced(data, _PICTURES, pictures)
+        if value_at(data, ("view", "storey")) == name:
+            data = replaced(data, ("view", "storey"), None)
     keys = [key for key in _MENTIONS.get(str(array), ()) if key != "route"] if name else []
     for other in MODELS:
         for k, mentioning in reversed(list(enumerate(data.get(other, [])))):

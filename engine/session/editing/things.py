@@ -34,8 +34,8 @@ class Thing(NamedTuple):
     @property
     def shape(self) -> BaseGeometry:
         """That of a stair is the strip between its two edges."""
-        first, *others = shapes = list(self.shapes.values())
-        return shapely.GeometryCollection(shapes).convex_hull if others else first
+        shapes = list(self.shapes.values())
+        return shapes[0] if len(shapes) == 1 else shapely.GeometryCollection(shapes).convex_hull
 
     @property
     def corners(self) -> Floats:

@@ -9,7 +9,7 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from engine.base.titles import metric_title, plain_unit
+from engine.base.titles import metric_title, plain_unit, sentence
 from engine.base.whole_files import write_whole
 from engine.formats.trajectories import RecordedRun, Trajectories
 from engine.record.folders import make_room, require_free
@@ -19,7 +19,7 @@ from engine.study.report.digest import Digest
 from engine.study.report.findings import findings, key_numbers
 
 PAGE = "report.html"
-MOST_ACTIONS = 200
+MOST_ACTIONS, MOST_WARNINGS = 200, 5
 FIGURES = {  # by the name of its file, in the order of the page
     "evacuation": charts.evacuation,
     "exit_shares": charts.exit_shares,
@@ -114,6 +114,8 @@ def _introduction(digest: Digest) -> Iterable[str]:
     if run.fingerprint is None:
         reason = (run.summary or {}).get("error", "it was killed, or is still going")
         yield f'<p class="warning">The run did not finish: {_text(reason)}</p>'
+    for text in list((run.summary or {}).get("warnings", ()))[:MOST_WARNINGS]:
+        yield f'<p class="warning">{_text(sentence(str(text)))}</p>'
     if isinstance(card := run.scene.get("card"), dict) and card.get("what"):
         yield f"<p>{_text(card['what'])}</p>"
 

@@ -6,11 +6,12 @@ from functools import partial
 import shapely
 
 from engine.base.colours import THEME
-from engine.scene.schema import GROUND, SceneSpec
+from engine.base.titles import sentence
+from engine.scene.schema import GROUND, CardSpec, SceneSpec
 from engine.session.editing import tables
 from engine.session.editing.editor import Editor
 from engine.session.editing.flaws import Flaw, flaws_of
-from engine.session.editing.things import MODELS, Thing, label_of, shape_keys, storeys_of
+from engine.session.editing.things import MODELS, Thing, label_of, shape_keys, storeys_of, value_at
 from engine.window.canvas import Canvas
 from engine.window.commands import Commands
 from engine.window.panels import Panel
@@ -104,7 +105,7 @@ class EditorPanel(Panel):
                 canvas.text(
                     (x, y1 + 0.3 + 8 * canvas.point), words, THEME.danger, anchor="midbottom"
                 )
-        if selected := editor.selected:
+        if (selected := editor.selected) and selected.shapes:
             mark(canvas, selected.shape, THEME.accent, 0 if selected.is_outline else 0.12)
             if not isinstance(selected.shape, shapely.Point):
                 canvas.discs(selected.corners, 4 * canvas.point, THEME.text)
@@ -130,7 +131,7 @@ class EditorPanel(Panel):
         if flaws := self.flaws:
             form.heading("Problems")
             for flaw in flaws[:MOST_FLAWS]:
-                form.note(flaw.text[:1].upper() + flaw.text[1:] + ".", THEME.danger)
+                form.note(sentence(flaw.text), THEME.danger)
         if selected := editor.selected:
             self._draw_selected(form, selected)
         else:
@@ -142,6 +143,10 @@ class EditorPanel(Panel):
             self.properties.draw(form, thing.path, MODELS[str(thing.path[0])])
         else:
             self.properties.draw_value(form, thing.path, "shape")
+        name = value_at(self.editor.data, (*thing.path, "name"))
+        if thing.path[0] == "places" and name not in self.session.sim.choices:
+            offer = partial(self.editor.add, partial(tables.add_choice_of, place=name), "choices")
+            form.buttons(("place choice", "Let people choose it, as they do an exit", offer))
         if not thing.is_outline:
             form.buttons(("erase", f"Erase this {thing.label}", self.editor.erase_selected))
 
@@ -155,10 +160,17 @@ class EditorPanel(Panel):
             form.buttons(("erase storey", "Erase it, with all that is on it", erase))
         form.heading("Scene")
         self.properties.draw(form, (), SceneSpec, SCENE_KEYS)
+        self.properties.draw(form, ("card",), CardSpec, ("what", "notice", "try"))
+        form.heading("Everyone", "unless their table says otherwise")
+        self.properties.draw_agent_keys(form, ("defaults",), list(editor.data.get("defaults", {})))
+        self.properties.draw_switch(form)
         if sim.choices:
             form.heading("Exits and choices", "open")
-        for name, is_open in zip(sim.choices, sim.open.tolist(), strict=True):
+        for k, (name, is_open) in enumerate(zip(sim.choices, sim.open.tolist(), strict=True)):
+            top = form.y
             form.switch(f"open {name}", name, is_open, partial(editor.set_open, name, not is_open))
+            box, pick = (form.right - 90, top + 2, 48, 22), partial(self._select_choice, k)
+            form.ui.button(f"choice {name}", box, pick, "Keys")
         form.row(6)
         form.buttons(("save moment", "Save this moment as a new scene", editor.save_moment))
         draw_notes(form, sim.scene.notes)
@@ -192,6 +204,10 @@ class EditorPanel(Panel):
             form.switch("snap", "Snap to corners, edges and the grid", options.snap, flip)
         if self._picture_fault:
             form.note(self._picture_fault, THEME.warning)
+
+    def _select_choice(self, place: int) -> None:
+        self.editor.go_to(self.editor.data["choices"][place].get("storey", GROUND))
+        self.editor.selection = "choices", place
 
     def _take(self, name: str) -> None:
         self.tool.cancel()

@@ -35,7 +35,7 @@ class Properties:
             self._draw_field(form, (*path, key), fields[key])
         has_agents = issubclass(model, ItemWithAgentKeys)
         if has_agents:
-            self._draw_agent_keys(
+            self.draw_agent_keys(
                 form, path, [key for key in value_at(self.editor.data, path) if key not in fields]
             )
         for key in seldom if self.everything else ():
@@ -43,8 +43,11 @@ class Properties:
         for key in (key for key in shapes if not keys):
             self.draw_value(form, (*path, key), key)
         if has_agents:
-            flip = partial(setattr, self, "everything", not self.everything)
-            form.switch("every key", "Show every key", self.everything, flip)
+            self.draw_switch(form)
+
+    def draw_switch(self, form: Form) -> None:
+        flip = partial(setattr, self, "everything", not self.everything)
+        form.switch("every key", "Show every key", self.everything, flip)
 
     def draw_value(self, form: Form, path: KeyPath, label: str, usual: Any = None) -> None:
         value = value_at(self.editor.data, path)
@@ -80,7 +83,7 @@ class Properties:
         else:
             self.draw_value(form, path, label, usual)
 
-    def _draw_agent_keys(self, form: Form, path: KeyPath, written: list[str]) -> None:
+    def draw_agent_keys(self, form: Form, path: KeyPath, written: list[str]) -> None:
         sim = self.editor.session.sim
         targets = sim.state.agent_keys.targets
         wanted = [*USUAL_AGENT_KEYS, *written, *(targets if self.everything else ())]

@@ -21,7 +21,7 @@ from engine.window.viewport import Point, Viewport
 CROWD_DENSITY = 0.5  # persons per m² in a new crowd
 AREA = "Drag a box, or click its corners and end on the first."
 PURPOSES = {
-    "choices": "Where people leave. Click an exit to open or close it.",
+    "choices": "On an outer wall it makes a doorway. Click an exit to open or close it.",
     "crowds": "People who are there at the start, placed anew for each seed.",
     "sources": "Where people arrive at a steady rate.",
     "lines": "It counts those who cross it.",
@@ -163,4 +163,6 @@ class TableTool(ShapeTool):
             if "opinion" not in self.session.sim.scene.spec.defaults:
                 keys["opinion"] = "nearest"
         change = partial(tables.add_table, array=self.array, storey=self.editor.storey, keys=keys)
+        if self.array == "choices":
+            change = partial(edits.add_exit, storey=self.editor.storey, area=shape)
         self.editor.add(change, self.array)

@@ -7,8 +7,10 @@ import pygame
 import pytest
 import shapely
 from PIL import Image, ImageDraw
+from shapely import affinity
 
 from engine import Drive, Position, Simulation
+from engine.session.editing.edits import add_exit
 from engine.session.editing.things import MODELS, shape_keys
 from tests.building import two_door_room
 from tests.engine.window.player import Player
@@ -220,7 +222,7 @@ def test_a_house_of_two_storeys_is_drawn_peopled_saved_and_emptied(tmp_path):
     assert "walls" not in data(player)["floor"]
     player.press("ctrl+s", "return", "e")
     assert player.session.view.storey is None
-    saved = Simulation.load(tmp_path / "new-edited.toml")
+    saved = Simulation.load(tmp_path / "untitled.toml")
     assert [saved.levels[level] for level in saved[Position.level]] == ["bedrooms"] * 7
     assert saved.run()["left"] == 7
     player.press("e")
@@ -236,3 +238,32 @@ def test_a_crowd_keeps_its_route_when_one_of_it_is_erased():
     assert [agent["route"] for agent in data(player)["agents"]] == [["desk"]] * 2
     player.stroke((15, 8))
     assert "places" not in data(player) and player.sim.count == 2
+
+
+def test_the_card_the_defaults_and_a_choice_with_no_shape_have_forms():
+    player = editing(two_door_room(places=THINGS["places"], agents=THINGS["agents"]))
+    player.type("key what", "12")
+    player.type("key speed", "0.7")
+    assert (player.sim.scene.spec.card.what, player.sim[Drive.speed][0]) == ("12", 0.7)
+    player.stroke((15, 8))
+    player.click("place choice")
+    assert player.sim.choices == ["west", "east", "desk"]
+    player.press("escape")
+    player.click("choice east")
+    player.type("key direction", "[0, 1]")
+    assert data(player)["choices"][1] == {"name": "east", "direction": [0, 1]}
+    player.press("delete")
+    assert player.sim.choices == ["west", "desk"]
+
+
+@pytest.mark.parametrize(
+    ("box", "more_floor"),
+    [([4, 0, 6, 0.5], 2.4), ([4, -1, 6, 1], 2.4), ([9, 0, 10, 6], 0), ([4, 2, 6, 3], 0)],
+)
+@pytest.mark.parametrize("turn", [0, 33])
+def test_an_exit_on_one_outer_wall_becomes_a_doorway(box, more_floor, turn):
+    room, drawn = (affinity.rotate(shapely.box(*b), turn, (0, 0)) for b in ([0, 0, 10, 6], box))
+    sim = Simulation.load(add_exit({"floor": {"walkable": room.wkt}}, "ground", drawn.wkt))
+    assert sim.floor.walkable.area == pytest.approx(60 + more_floor, abs=1e-3)
+    assert sim.floor.walkable.geom_type == "Polygon"
+    assert sim.exits[0].distance(room) == pytest.approx(0.6 * bool(more_floor), abs=1e-3)

@@ -256,7 +256,7 @@ def test_a_bare_plan_opens_in_the_editor_and_becomes_a_scene(player, tmp_path):
     player.stroke((3, 3))
     player.press("ctrl+s", "return")
     saved = Simulation.load(tmp_path / "plan-edited.toml")
-    assert saved.floor.walkable.area == 54
+    assert saved.floor.walkable.area == pytest.approx(54 + 2 * 1.2)  # with the exit's doorway
     assert saved.run()["left"] == player.sim.count > 0
 
 

@@ -122,6 +122,17 @@ def test_the_report_and_the_film_are_of_the_run_as_it_was_played(finished, kind,
             assert run.departures() == finished.sim.departures
 
 
+def test_a_stall_is_told_once_and_again_in_the_summary():
+    player = Player(two_door_room(agents=[{"position": [9, 5], "speed": 0}], duration=50, dt=0.02))
+    player.session.speed, told = 32.0, []
+    player.app.say = told.append
+    player.play(2)
+    assert told == [
+        "The run has stalled with 1 inside near (9.0, 5.0): they cannot walk; give them a speed."
+    ]
+    assert "they cannot walk" in player.screen.summary._warnings[0]
+
+
 def test_escape_cancels_the_innermost_thing(player):
     def held(start, end):
         player.post(pygame.MOUSEBUTTONDOWN, pos=start, button=1)

@@ -89,7 +89,7 @@ def test_the_menu_sketches_every_scene_and_plays_one():
         player.frames()
     assert all(menu.sketches[name].card.what for name in bundled_scenes())
     assert list(menu.groups)[::2] == ["A course through the paper", "Buildings and crowds"]
-    assert sorted(menu.names) == bundled_scenes()
+    assert sorted(menu.names) == sorted(bundled_scenes())
     player.click("scene two_fields")
     for crossed in ("three_agents", "consensus"):
         player.point(player.find(f"scene {crossed}").center)
