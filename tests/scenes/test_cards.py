@@ -340,8 +340,9 @@ def the_queue_moves_to_the_lobby(sim):
 
 
 @trial("evacuation", {"Fire door opens at, s": 90})
-def it_takes_longer(sim):
-    assert sim.run()["time"] > untouched("evacuation")["time"] + 10
+def nobody_gets_out_while_the_main_door_is_blocked(sim):
+    times = np.array([departure.time for departure in after(59, sim).departures])
+    assert len(times) > 20 and times.max() < 40.1
 
 
 # Mods
