@@ -45,7 +45,8 @@ class TiesLayer(Layer):
             shown = np.flatnonzero(alpha)
             width = min(max(0.06 / canvas.point, 0.7), 2.0)
             ends = _ends(sim, canvas, own[shown], other[shown])
-            if canvas.point < 0.13 and canvas.camera.sees(ends[0]).sum() <= MOST_HEADS:
+            few = canvas.point < 0.13 and canvas.camera.sees(ends[0]).sum() <= MOST_HEADS
+            if few and not canvas.view.overlays.get("influence"):  # whose arrows run the other way
                 arrows = _between(sim, canvas, *ends, other[shown])
                 canvas.arrows(*arrows, TIE, alpha=1.3 * alpha[shown], width=width)
             else:

@@ -1,6 +1,5 @@
 """The scene as the player has edited it, kept in step with the running simulation."""
 
-import re
 from collections import deque
 from collections.abc import Callable, MutableSequence
 from concurrent.futures import Future, wait
@@ -9,11 +8,10 @@ from pathlib import Path
 
 from engine.base.errors import InputError
 from engine.core.stage import build_stage
-from engine.scene.rechoosing import with_choices
 from engine.scene.scene import Scene
 from engine.scene.schema import GROUND
 from engine.scene.validation import KeyPath, Problem
-from engine.session.editing import edits, tables
+from engine.session.editing import differences, edits, tables
 from engine.session.editing.agent_tables import AgentTables
 from engine.session.editing.people import People, on_the_floor
 from engine.session.editing.scene_file import SceneFile
@@ -24,7 +22,6 @@ from engine.session.live import LiveSession
 from engine.simulation import Simulation
 
 MOST_UNDOS = 200
-_LIVE = ("floor", "choices", "agents", "ties", "crowds", "matrices", "view")
 
 
 class Editor:
@@ -247,22 +244,23 @@ class Editor:
         self._go_to(source[-1], moved)
 
     def _go_to(self, after: Data, then: Callable[[], object]) -> None:
+        before = self.data
+        # After a flawed start, an edit may have made room or a way out for those who are missing.
+        flawed = self.flaws and not differences.is_only_in_looks(before, after)
+        restarts = flawed or differences.needs_restart(before, after, self.people)
+
         def arrive() -> None:
-            storey = self._storey_in(after)
-            if self._can_apply(after):
-                self._apply(after)
-            else:
-                self._start_from(after)
-            if self.session.view.storey:
-                self.session.view.storey = storey
+            storey, view = self._storey_in(after), self.session.view
+            (self._start_from if restarts else self._apply)(after)
+            view.storey = view.storey and storey
             then()
 
-        if _fixed(after) != _fixed(self.data) or not self.people.can_change(self.data, after):
-            _require_sound(Scene(after))
-        if _ground_plan(after) == _ground_plan(self.data):
-            arrive()
+        if restarts:
+            differences.require_sound(Scene(after))
+        if differences.needs_fields(before, after):
+            self._solving = in_background(partial(differences.solve_fields, after)), arrive
         else:
-            self._solving = in_background(partial(_solve, after)), arrive
+            arrive()
 
     def _storey_in(self, after: Data) -> str:
         """The storey that is being edited stays so under another name."""
@@ -270,30 +268,12 @@ class Editor:
         renamed = (name for name in new if len(old) == len(new) and new[name] == old[self.storey])
         return next(renamed, self.storey)
 
-    def _can_apply(self, after: Data) -> bool:
-        """Whether the running simulation can take the difference, or must start again."""
-        before = self.data
-        if (
-            _fixed(before) == _fixed(after)
-            and _stage_of(before) == _stage_of(after)
-            and not self.people.differ(before, after)
-        ):
-            return True
-        if self.flaws:  # the edit may have made room, or a way out, for those who are missing
-            return False
-        old, new = ([choice["name"] for choice in d.get("choices", [])] for d in (before, after))
-        if old != new:
-            if len(old) == len(new):  # renamed
-                return False
-            before, after = with_choices(before, []), with_choices(after, [])
-        return _fixed(before) == _fixed(after) and self.people.can_change(before, after)
-
     def _start_from(self, after: Data) -> None:
         session = self.session
         try:
             sim = Simulation(self.scene(after), session.sim.seed, session.mods)
         except InputError as error:
-            raise InputError(f"That will not do: {_gist(error)}") from None
+            raise differences.refusal(error) from None
         if session.sim.tick:
             session.news.append("The run starts again, with this change")
         self._versions.append((0, after))
@@ -302,8 +282,8 @@ class Editor:
     def _apply(self, after: Data) -> None:
         session, before = self.session, self.data
         session.branch()
-        if _stage_of(after) != _stage_of(before):
-            session.act("restage", **_stage_of(after))
+        if differences.stage_of(after) != differences.stage_of(before):
+            session.act("restage", **differences.stage_of(after))
             for table in after.get("choices", []):
                 if "open" in table and table not in before.get("choices", []):
                     session.act("set_open", choice=table["name"], open=table["open"])
@@ -319,42 +299,8 @@ class Editor:
             self.session.news.append("Your later edits went with that future. Undo has them still.")
 
 
-def _fixed(data: Data) -> Data:
-    """What a running simulation cannot take a change of."""
-    return {key: part for key, part in data.items() if key not in _LIVE and part not in ([], {})}
-
-
-def _gist(error: InputError) -> str:
-    """Its first line, with the key's last word for its place."""
-    return re.sub(r"^.*?: (\w+\.)*(\d+: )?", "", str(error).partition("\n")[0], count=1)
-
-
-def _ground_plan(data: Data) -> list[object]:
-    """All that the guiding fields depend on."""
-    return [
-        data.get(key) or None for key in ("floor", "choices", "storeys", "stairs", "doors", "zones")
-    ]
-
-
-def _stage_of(data: Data) -> Data:
-    return {"floor": data.get("floor", {}), "choices": data.get("choices", [])}
-
-
 def _off_obstacles(data: Data) -> Data:
     if not (agents := data.get("agents")):
         return data
     stage, problems = build_stage(Scene(data | {"agents": [], "ties": [], "matrices": {}}).spec)
     return data if problems else data | {"agents": on_the_floor(stage.floor, agents)}
-
-
-def _solve(data: Data) -> None:
-    """Fill the fields' cache, so that the simulation can take the new stage at once."""
-    _require_sound(scene := Scene(data))
-    for problem in build_stage(scene.spec)[1]:
-        raise InputError(f"That will not do: {problem.text}")
-
-
-def _require_sound(scene: Scene) -> None:
-    for path, text in scene.problems:
-        key = f"{path[-1]}: " if isinstance(path[-1], str) else ""
-        raise InputError(f"That will not do: {key}{text}")

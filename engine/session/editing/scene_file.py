@@ -53,7 +53,7 @@ class SceneFile:
 
 def _text_of(path: Path | None) -> str:
     try:
-        return read_text(path) if path else ""
+        return read_text(path, []) if path else ""
     except (InputError, OSError):
         return ""
 

@@ -267,3 +267,12 @@ def test_an_agent_that_a_mod_makes_is_not_saved_with_the_crowd(room):
     player.stroke(player.sim[Position][5])
     player.press("r")
     assert player.sim.count == 11
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-16", "utf-8-sig"])
+def test_comments_are_kept_from_a_file_as_windows_saves_it(tmp_path, encoding):
+    text = '# The café\r\n[[agents]]\r\nname = "José"\r\nposition = [0, 0]  # à la porte\r\n'
+    (file := tmp_path / "café.toml").write_bytes(text.encode(encoding))
+    Player(file).press("ctrl+s", "return")
+    saved = file.read_text(encoding="utf-8").splitlines()
+    assert [line for line in saved if line not in ("", "format = 1")] == text.splitlines()
