@@ -1,5 +1,6 @@
 """Agents coming and going. In mid-tick, changes wait until the running system returns."""
 
+import contextlib
 import copy
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -10,6 +11,7 @@ from engine.base.arrays import Floats, Ints
 from engine.base.errors import InputError, suggest
 from engine.base.tables import Origin
 from engine.core.agent_keys import AgentKeys
+from engine.core.seniority import NEWER_KEYS
 from engine.ecs.components import Body, Choice, Group, Opinion, Position
 from engine.ecs.world import World
 from engine.space.building import Building
@@ -126,7 +128,11 @@ class Population:
         store[Opinion][new] = 1 / max(store.choices, 1)
         for who, table in recipes:
             for key, value in table.items():
-                if key in self.keys.targets and key != "radius":
+                if key in NEWER_KEYS and self.unclaimed is not None:
+                    self.unclaimed.setdefault(key, []).append((entities[who], value))
+                    with contextlib.suppress(InputError):  # reported once the mods are set up
+                        self.keys.write(entities[who], key, value, now)
+                elif key in self.keys.targets and key != "radius":
                     self.keys.write(entities[who], key, value, now)
                 elif key != "radius" and self.unclaimed is not None:
                     self.unclaimed.setdefault(key, []).append((entities[who], value))

@@ -8,6 +8,7 @@ from typing import Any
 from engine.base.errors import InputError, ModError, suggest
 from engine.base.parameters import Metric, declared
 from engine.core.advice import advice
+from engine.core.seniority import is_newer
 from engine.core.state import State
 from engine.ecs.schedule import Slot
 
@@ -15,7 +16,7 @@ from engine.ecs.schedule import Slot
 def metrics_of(state: State) -> dict[str, tuple[Slot, Metric]]:
     """The metrics of the systems that are switched on. A namesake gets its system's name."""
     found: dict[str, tuple[Slot, Metric]] = {}
-    for slot in sorted(state.systems.slots, key=lambda slot: not slot.trusted):
+    for slot in sorted(state.systems.slots, key=lambda slot: (is_newer(slot), not slot.trusted)):
         for name, metric in declared(slot.system, Metric).items():
             found[f"{slot.name}_{name}" if name in found else name] = slot, metric
     return {name: pair for name, pair in found.items() if pair[0].system.enabled}

@@ -12,6 +12,7 @@ from engine.core.agent_keys import PAST_CHOICES
 from engine.core.placement import find_spots, onto_floor
 from engine.core.population import Recipe
 from engine.core.route_checks import route_problems
+from engine.core.seniority import NEWER_KEYS
 from engine.core.state import State
 from engine.scene.schema import (
     MOST_AGENTS,
@@ -127,6 +128,7 @@ def _sound(state: State, table: dict[str, Any]) -> dict[str, Any]:
     """Less the bad values, which `key_problems` reports, so that loading can go on to find more."""
     keys = state.agent_keys
     bad = {problem.path[0] for problem in keys.problems(table)} & keys.targets.keys()
+    bad -= NEWER_KEYS  # they may turn out to be a mod's
     return {key: value for key, value in table.items() if key not in bad}
 
 

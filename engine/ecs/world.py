@@ -58,8 +58,8 @@ class World:
     def add_kind(self, kind: type[Component]) -> None:
         """Give every agent, present and future, a handle of this kind."""
         self.activate()
-        if kind.__name__ not in self.kinds:
-            self.kinds[kind.__name__] = kind
+        if (name := f"{kind.__module__}:{kind.__name__}") not in self.kinds:
+            self.kinds[name] = kind
             self._attach(self.store[Store.entity].tolist(), [kind])
 
     def keep_kinds(self, kinds: dict[str, type[Component]]) -> None:

@@ -15,11 +15,13 @@ from engine.core.checks import check_program, watch_afresh
 from engine.core.layer import Layer
 from engine.core.needs import unmet_needs
 from engine.core.runner import Runner
+from engine.core.seniority import NEWER_KEYS, can_do_without_newer, is_newer
 from engine.core.settings import apply_settings, setting_problems, values_of, written_settings
 from engine.core.snapshot import Holders, Snapshot, restore_snapshot, take_snapshot
 from engine.core.spawning import key_problems
 from engine.core.state import KeyAction, KeyBinding
 from engine.ecs.columns import Column, Component
+from engine.ecs.goals import Goal
 from engine.ecs.schedule import Slot
 from engine.mods.finding import BUILTIN, Mod
 from engine.mods.guard import Guard, GuardedSlot
@@ -182,6 +184,9 @@ class Registry:
             raise InputError("a replacement takes the old system's place; drop before= and after=")
         if not re.fullmatch(r"[\w-]+", name := name or name_of(system)):
             raise InputError(f"'{name}' cannot be a scene key; use letters, digits and underscores")
+        namesake = next((slot for slot in self.state.systems.slots if slot.name == name), None)
+        if namesake and name != replace and is_newer(namesake) and self._may_take_over():
+            self.remove_system(name)
         others = [it for known, it in self.state.systems.items() if known != replace]
         in_use = {column.name: column for column in _columns(*others)}
         for column in _columns(system):  # stored by its class's name, so as to outlive a reload
@@ -242,7 +247,8 @@ class Registry:
         if isinstance(kind, type) and issubclass(kind, Component):
             if key:
                 raise InputError(f"a Component's keys go on its columns; write Column(key={key!r})")
-            if world.kinds.get(kind.__name__, kind) is not kind:
+            others = set(world.kinds.values()) - {kind, Goal}  # release 1 had no Goal
+            if any(other.__name__ == kind.__name__ for other in others):
                 raise InputError(f"there is already a component {kind.__name__}; rename this one")
             self._add_columns(kind)
             world.add_kind(kind)
@@ -263,7 +269,15 @@ class Registry:
             elif column.key:
                 self._claim(column.key, column)
 
+    def _may_take_over(self) -> bool:
+        built_in = self.guard.acting and self.guard.acting.name == BUILTIN
+        return not built_in and can_do_without_newer(self.state.scene.spec)
+
     def _claim(self, key: str, target: Column | type) -> None:
+        targets = self.state.agent_keys.targets
+        old = targets.get(key) if key in NEWER_KEYS and self._may_take_over() else None
+        if isinstance(old, Column) and old.name.startswith(("engine.", "systems.")):
+            self.state.store[old][:], targets[key] = old.default, target
         self.state.agent_keys.claim(key, target)
         self.state.population.claim(key)
 

@@ -44,7 +44,7 @@ def test_systems_go_where_they_are_put():
     plain = list(Simulation.load({}).systems)
     assert order[0] == "first" and not {"contact", "headway"} & set(order)
     assert order[order.index("decision") - 1] == "thought"
-    assert order[order.index("integrate") - 1] == "late_force"
+    assert order[order.index("late_force") + 1 :][:2] == ["doors", "integrate"]
     at = order.index("bump")
     assert order[at - 1 : at + 2] == [plain[plain.index("contact") - 1], "bump", "follower"]
 
