@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from engine import Column, Drive, Floats, Goal, Ints, Parameter, Simulation, System, helper, kernel
-from engine.toolkit import ZERO, Agents, Doing, Vec, Walls, agents_of, at, columns_of, dot, in_sight
-from engine.toolkit import is_walkable, leaves_level, length, place, put, unit, walks_to, walls_of
+from engine.toolkit import ZERO, Agents, Doing, Vec, Walls, agents_of, at, columns_of, dot, end_of
+from engine.toolkit import in_sight, is_walkable, length, place, put, unit, walks_to, walls_of
 from engine.toolkit import way_to
 
 THERE, DISPLACED = 0.1, 0.3  # m from its point, at which an agent stops, and sets off again
@@ -25,13 +25,14 @@ class Approach(System):
 
     way = Column(0.0, "the direction that was found; zero for one who stands", width=2)
     fastest = Column(math.inf, "the speed from which it can stop in time", unit="m/s")
+    bound_for = Column(
+        -1, "its place at the last look, for which `routes` has led since", dtype="i4"
+    )
 
-    _busy = False
-    _next_look = 0
+    on_demand, _busy = True, False
 
     def process(self, sim: Simulation) -> None:
-        if sim.tick >= self._next_look:
-            self._next_look = sim.tick + round(self.look / sim.dt)
+        if sim.tick % max(round(self.look / sim.dt), 1) == 0:
             self._busy = bool(np.count_nonzero(sim[Goal]))
             if self._busy:
                 self._find_ways(sim)
@@ -47,7 +48,11 @@ class Approach(System):
         rows = np.flatnonzero((goal.doing > 0) & (goal.place >= 0) & np.isnan(goal.point[:, 0]))
         for place_number, bound in _grouped(rows, goal.place[rows]):
             area = sim.stage.places[place_number].area
-            own.way[bound], goal.distance[bound] = walks_to(sim, area, bound)
+            ways, goal.distance[bound] = walks_to(sim, area, bound)
+            round_the_crowd = sim[Drive.route][bound]
+            routed = round_the_crowd.any(axis=1) & (own.bound_for[bound] == place_number)
+            own.way[bound] = np.where(routed[:, None], round_the_crowd, ways)
+        own.bound_for[:] = goal.place
         rows = np.flatnonzero(~np.isnan(via[:, 0]))
         for middle, bound in _grouped(rows, via[rows] @ (1, 1j)):
             own.way[bound], walk = walks_to(sim, (middle.real, middle.imag), bound)
@@ -107,7 +112,7 @@ def _middle_near(walls: Walls, point: Vec, radius: float) -> Vec:
     for side in SQUARES:
         middle = side * Vec(np.floor(point.x / side) + 0.5, np.floor(point.y / side) + 0.5)
         past = middle - point + radius * unit(middle - point)
-        if is_walkable(walls, point, past, radius) and not leaves_level(walls, point, past):
+        if is_walkable(walls, point, past, radius) and end_of(walls, point, past) == point + past:
             return middle
     return point
 

@@ -35,6 +35,7 @@ class Doors(System):
     It runs last before the move, and its force is whatever keeps them from passing too soon.
     """
 
+    on_demand = True
     transient = ("_stage", "_gates", "_timetable")
     _stage: object = None
 

@@ -1,5 +1,8 @@
 """Errands: what each agent has to do next, before it follows its choice. Not in the paper."""
 
+from collections import Counter
+from collections.abc import Iterator
+
 import numpy as np
 
 from engine import Choice, Column, Drive, Floats, Goal, Group, Ints, Opinion, Parameter, Simulation
@@ -19,6 +22,11 @@ class Errands(System):
 
     begun = Column(0, "the route whose first stop is the errand", dtype="i4")
 
+    on_demand = True
+
+    def __init__(self) -> None:
+        self._left_out: Counter[str] = Counter()
+
     def on_spawn(self, sim: Simulation, entities: Ints) -> None:
         if sim[Goal.route].any():
             self._keep_company(sim)
@@ -30,11 +38,15 @@ class Errands(System):
             return
         edited = (goal.because == Because.ROUTE) & (goal.route != sim[self.begun])
         set_goal(sim, np.flatnonzero(edited))
-        self._arrive(sim)
+        _arrive(sim)
         self._finish(sim)
         self._follow_routes(sim)
         _follow_choices(sim)
         self._keep_company(sim)
+
+    def advise(self, sim: Simulation) -> Iterator[tuple[str, str]]:
+        for name, count in self._left_out.items():
+            yield "", f"{count:,} could not reach {name}, and left it out; widen or open the way"
 
     def on_disable(self, sim: Simulation) -> None:
         set_goal(sim, np.arange(sim.count))
@@ -43,21 +55,21 @@ class Errands(System):
     def on_errands(self, sim: Simulation) -> float:
         return int(np.count_nonzero(sim[Goal]))
 
-    def _arrive(self, sim: Simulation) -> None:
-        """At a point or an agent. `queues` sees to places."""
-        goal = columns_of(sim, Goal)
-        there = (goal.doing == Doing.GOING) & (goal.place < 0) & (goal.distance <= REACHED)
-        rows = np.flatnonzero(there & (sim[Drive.delay] <= sim.time))
-        goal.doing[rows], goal.until[rows] = Doing.STAYING, sim.time + goal.stay[rows]
-
     def _finish(self, sim: Simulation) -> None:
         goal = columns_of(sim, Goal)
-        done = (goal.doing == Doing.STAYING) & (goal.until <= sim.time + 1e-9)
-        done = _with_companions(sim, done | (goal.doing == Doing.WAITING))
+        done = (goal.until <= sim.time + 1e-9) & (goal.doing == Doing.STAYING)
+        done |= goal.doing == Doing.WAITING
+        gone, cut_off = (goal.agent >= 0) & (sim.rows(goal.agent) < 0), np.isinf(goal.distance)
+        if not np.count_nonzero(done | gone | cut_off):
+            return
+        done = _with_companions(sim, done)
+        for row in np.flatnonzero(cut_off & (goal.because != Because.COMPANY)):
+            k, other = goal.place[row], int(goal.agent[row])
+            name = sim.stage.places[k].name if k >= 0 else sim.names.get(other)
+            self._left_out[f"'{name}'" if name else "their goal"] += 1
         met = np.flatnonzero(done & (sim.rows(goal.agent) >= 0))
         fetches = np.column_stack([met, sim.rows(goal.agent[met]), goal.because[met]]).tolist()
-        gone = (goal.agent >= 0) & (sim.rows(goal.agent) < 0)
-        rows = np.flatnonzero(done | gone | ((goal.doing > 0) & np.isinf(goal.distance)))
+        rows = np.flatnonzero(done | gone | cut_off)
         for row in rows[goal.because[rows] == Because.ROUTE]:
             goal.route[row] = itineraries_of(sim).rest(goal.route[row])
         for row in rows[goal.because[rows] == Because.CHOICE]:
@@ -108,6 +120,14 @@ class Errands(System):
         set_goal(sim, rows, Doing.FOLLOWING, agent=followed[rows])
         if len(rows := np.flatnonzero(idle & awaited & (goal.doing != Doing.AWAITING))):
             set_goal(sim, rows, Doing.AWAITING, point=sim.points[rows])
+
+
+def _arrive(sim: Simulation) -> None:
+    """At a point or an agent. `queues` sees to places."""
+    goal = columns_of(sim, Goal)
+    there = (goal.distance <= REACHED) & (goal.place < 0) & (goal.doing == Doing.GOING)
+    if len(rows := np.flatnonzero(there & (sim[Drive.delay] <= sim.time))):
+        goal.doing[rows], goal.until[rows] = Doing.STAYING, sim.time + goal.stay[rows]
 
 
 def _bands(sim: Simulation) -> Ints:
@@ -183,7 +203,8 @@ def _follow_choices(sim: Simulation) -> None:
     wanted[led] = np.where(by_choice, goal.place, -1)[heads[led]]
     set_goal(sim, np.flatnonzero(by_choice & (goal.place != wanted)))
     idle = (goal.because == Because.COMPANY) & (goal.doing != Doing.AWAITING)
-    rows = np.flatnonzero(idle & (wanted >= 0))
+    if not len(rows := np.flatnonzero(idle & (wanted >= 0))):
+        return
     queues = np.bincount(goal.place[goal.doing == Doing.QUEUEING], minlength=len(sim.stage.places))
     walk = distances_of(sim, rows)[np.arange(len(rows)), sim[Choice][rows]]
     rows = rows[led[rows] | (walk < NEAR + PER_QUEUER * queues[wanted[rows]])]

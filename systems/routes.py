@@ -5,11 +5,12 @@ import weakref
 
 import numpy as np
 
-from engine import Choice, Drive, Floats, Ints, Parameter, Simulation, System, kernel
-from engine.toolkit import Agents, Bools, Fields, RouteMesh, Solving, Walls, agents_of, at
-from engine.toolkit import direction_at, dot, fields_of, place, put, walls_of
+from engine import Choice, Drive, Floats, Goal, Ints, Parameter, Simulation, System, kernel
+from engine.toolkit import Agents, Bools, Doing, Fields, RouteMesh, Solving, Walls, agents_of, at
+from engine.toolkit import direction_at, dot, end_of, fields_of, fields_to, place, put, walls_of
 
 FEWEST = 5.0  # a crowd that weighs less than this bends no route
+FEWEST_TO_A_PLACE = 4  # fewer who walk there keep to its guiding field
 FAINT = 0.05  # a remembered cost below this is forgotten
 NODES_A_TURN, NODES_AN_AGENT = 10_000, 2  # the larger of the two bounds a turn's solving
 NODES_A_WEIGHT = 80  # so does this, so that a few people on a large floor cost little
@@ -19,7 +20,7 @@ STRIDE, STRIDES, STOPS = 0.4, 4, 4  # the way ahead: so many strides of m to eac
 
 
 class Routes(System):
-    """Solves each exit's field again and again, with the crowd in the cost of a metre."""
+    """Solves each exit's and busy place's field again and again, with the crowd in the cost."""
 
     interval = Parameter(0.1, "time between readings of the route", unit="s", low=0, usual=(0, 1))
     refresh = Parameter(1.0, "least time between two solutions for an exit", unit="s", low=0)
@@ -36,31 +37,34 @@ class Routes(System):
         self._forget()
 
     def process(self, sim: Simulation) -> None:
-        ordinary = [fields for fields in fields_of(sim) if fields.width <= WIDEST]
-        if not ordinary or not ordinary[-1].values.size or sim.scene.spec.floor.field != "shortest":
+        fields, (targets, goals) = _ordinary(fields_of(sim)), _targets(sim)
+        if fields is None or not goals or sim.scene.spec.floor.field != "shortest":
             return self.on_disable(sim)
-        if self._made_for != (made_for := (weakref.ref(sim.stage), ordinary[-1].width)):
+        if self._made_for != (made_for := (weakref.ref(sim.stage), fields.width)):
             self._made_for, self._mesh = made_for, None
             self._forget()
-        self._solve_some(sim, ordinary[-1])
+        for kept in (self._costs, self._looked, self._solved):
+            for goal in kept.keys() - goals:
+                del kept[goal]
+        self._solve_some(sim, targets, goals)
         route, agents, walls = sim[Drive.route], agents_of(sim), walls_of(sim)
         route.fill(0.0)
-        for q, solved in self._solved.items():
-            _read(route, agents, sim[Choice], q, solved.fields, walls)
+        for goal, solved in self._solved.items():
+            _read(route, agents, targets, goal, _number(sim, goal), solved.fields, walls)
 
     def on_disable(self, sim: Simulation) -> None:
         sim[Drive.route] = 0.0
         self._forget()
 
     def _forget(self) -> None:
-        self._costs: dict[int, Floats] = {}  # M, by exit
+        self._costs: dict[int, Floats] = {}  # M, by goal
         self._looked: dict[int, float] = {}  # when M was last brought up to date
         self._weight = 0.0  # of the whole crowd, when it was last looked at
         self._solved: dict[int, Solving] = {}
         self._under_way: tuple[int, Solving, int] | None = None  # the exit, and the nodes left
 
-    def _solve_some(self, sim: Simulation, fields: Fields) -> None:
-        """The exits take turns, and a large floor takes several."""
+    def _solve_some(self, sim: Simulation, targets: Ints, goals: list[int]) -> None:
+        """The goals take turns, and a large floor takes several."""
         budget = max(NODES_A_TURN, NODES_AN_AGENT * sim.count)
         budget = min(budget, int(NODES_A_WEIGHT * max(self._weight, FEWEST)))
         while budget > 0:
@@ -72,19 +76,24 @@ class Routes(System):
                     self._solved[q] = solving
                 budget -= left
                 continue
-            looked, q = min((self._looked.setdefault(q, sim.time), q) for q in sim.exits)
+            looked, q = min((self._looked.setdefault(q, sim.time), q) for q in goals)
             if sim.time - looked < max(self.refresh, sim.dt) - 1e-9:
                 return
             self._looked[q] = sim.time
-            self._look(sim, fields, q, sim.time - looked)
+            self._look(sim, targets == q, q, sim.time - looked)
             budget -= self._mesh.size // 8 if self._mesh else 0
 
-    def _look(self, sim: Simulation, fields: Fields, q: int, elapsed: float) -> None:
-        """Bring the crowd's cost for an exit up to date, and start to solve for it."""
-        kept, bound = math.exp(-elapsed / self.memory), sim[Choice] == q
-        cost = kept * self._costs.pop(q, np.zeros(1, np.float32))
+    def _look(self, sim: Simulation, bound: Bools, goal: int, elapsed: float) -> None:
+        """Bring the crowd's cost for a goal up to date, and start to solve for it."""
+        kept, q, place = math.exp(-elapsed / self.memory), _number(sim, goal), goal - len(sim.open)
+        fields = _ordinary(
+            fields_to(sim, sim.stage.places[place].area) if place >= 0 else fields_of(sim)
+        )
+        if fields is None or not fields.values.size:  # an open plane with no walls
+            return
+        cost = kept * self._costs.pop(goal, np.zeros(1, np.float32))
         agents, walls = agents_of(sim), walls_of(sim)
-        ways = self._solved[q].fields if q in self._solved else fields
+        ways = self._solved[goal].fields if goal in self._solved else fields
         weights = np.empty(sim.count)
         speed = np.minimum(sim[Drive.speed], sim[Drive.pace]) * sim[Drive.speed_factor]
         _weigh(weights, agents, speed, bound, q, fields, walls, self.settings)
@@ -98,11 +107,31 @@ class Routes(System):
             weights = np.append(weights, np.full(STOPS * len(walking), self.coming / STOPS))
             cost = cost + (1 - kept) * self._mesh.per_area(points, weights, self.blur)
         if self._mesh is None or not bound.any() or cost.max() < FAINT:
-            self._solved.pop(q, None)
+            self._solved.pop(goal, None)
             return
-        self._costs[q] = cost
+        self._costs[goal] = cost
         by_walls = WALL_COST * np.maximum(1 - self._mesh.wall_distance / WALL_BAND, 0) ** 2
-        self._under_way = q, self._mesh.solve(q, 1 + by_walls + cost), self._mesh.size
+        self._under_way = goal, self._mesh.solve(q, 1 + by_walls + cost, fields), self._mesh.size
+
+
+def _ordinary(by_width: list[Fields]) -> Fields | None:
+    return next((fields for fields in reversed(by_width) if fields.width <= WIDEST), None)
+
+
+def _targets(sim: Simulation) -> tuple[Ints, list[int]]:
+    """Each agent's goal, and those worth routing. Places are numbered on from the choices."""
+    goals = [q for q, choice in enumerate(sim.stage.choices) if choice.direction is None]
+    if not (sim.stage.places or sim[Goal].any()):
+        return sim[Choice], goals
+    going = (sim[Goal] == Doing.GOING) & (sim[Goal.place] >= 0)
+    targets = np.where(going, len(sim.open) + sim[Goal.place], np.where(sim[Goal], -1, sim[Choice]))
+    busy = np.flatnonzero(np.bincount(targets[going]) >= FEWEST_TO_A_PLACE)
+    return targets.astype(np.int32), goals + busy.tolist()
+
+
+def _number(sim: Simulation, goal: int) -> int:
+    """Its number in its own fields."""
+    return goal if goal < len(sim.open) else 0
 
 
 @kernel
@@ -136,15 +165,15 @@ def _here_and_ahead(agents: Agents, walking: Ints, q: int, ways: Fields, walls: 
     for k in range(len(walking)):
         point = at(points, walking[k])
         for stride in range(STOPS * STRIDES):
-            point += STRIDE * direction_at(ways, walls, q, point)
+            point = end_of(walls, point, STRIDE * direction_at(ways, walls, q, point))
             put(points, count + STOPS * k + stride // STRIDES, point)
     return points
 
 
 @kernel
 def _read(
-    route: Floats, agents: Agents, choice: Ints, q: int, fields: Fields, walls: Walls
+    route: Floats, agents: Agents, targets: Ints, goal: int, q: int, fields: Fields, walls: Walls
 ) -> None:
     for i in range(len(route)):
-        if choice[i] == q and 2 * agents.radius[i] < WIDEST:
+        if targets[i] == goal and 2 * agents.radius[i] < WIDEST:
             put(route, i, direction_at(fields, walls, q, place(agents, i)))

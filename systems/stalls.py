@@ -28,6 +28,7 @@ class Stalls(System):
         walked = np.hypot(*(sim[Position] - sim[self.anchor]).T)
         # Those who wait or stay on purpose are not stuck.
         fresh = (walked > STRIDE) | (sim[Drive.delay] > sim.time) | (sim[Goal] > Doing.GOING)
+        fresh |= sim.stage.shut != sim.stage.locked  # nor is anybody while a door is due to open
         sim[self.anchor][fresh], sim[self.reached][fresh] = sim[Position][fresh], sim.time
         sim[self.changes] *= math.exp(-max(self.interval, sim.dt) / PATIENCE)
 

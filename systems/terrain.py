@@ -32,6 +32,7 @@ class Terrain(System):
         math.nan, "speed down it", key="stair_speed_down", unit="m/s", low=0.01
     )
 
+    on_demand = True
     transient = ("_made_from", "_slopes", "_areas")
     _made_from: object = None
 

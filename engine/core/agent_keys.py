@@ -11,7 +11,6 @@ import numpy as np
 from engine.base.arrays import Array, Floats, Ints
 from engine.base.errors import InputError, plural, suggest
 from engine.base.parameters import Parameter, parse_number
-from engine.core.itineraries import Itineraries
 from engine.ecs.columns import Column
 from engine.ecs.components import Choice, Drive, Opinion
 from engine.ecs.goals import Goal
@@ -31,9 +30,9 @@ class AgentKeys:
         store: Store,
         choices: Sequence[str],
         random: Callable[[str], np.random.Generator],
-        itineraries: Itineraries,
+        route: Callable[[Any, bool], int],
     ) -> None:
-        self._itineraries = itineraries
+        self._route = route  # its number, and whether an agent is to get it
         self.store, self.choices, self.random = store, list(choices), random
         self.targets: dict[str, Column | type] = {PAST_CHOICES: Opinion.shares}
         self._scratch = np.random.default_rng(0)
@@ -70,7 +69,7 @@ class AgentKeys:
         if not isinstance(target, Column):
             return [_instance(target, value) for _ in range(count)]
         if target is Goal.route:
-            return self._itineraries.number(value)
+            return self._route(value, random is None)
         if target is Choice.index:
             return self._place(value)
         if self._is_nearest(key, value):

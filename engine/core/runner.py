@@ -70,7 +70,8 @@ class Runner:
         if state.unheard:
             self.events.announce_unheard()
         self._end_turn()
-        slots, had_turn = state.systems.ticking, state.had_turn
+        slots = state.systems.ticking if state.has_errands else state.systems.essential
+        had_turn = state.had_turn
         if had_turn is None:
             state.forces.clear()
             state.store[Drive.speed_factor].fill(1.0)

@@ -41,6 +41,7 @@ def send(state: State, agents: Any, goal: Any, storey: str | None, stay: float |
         usual = math.inf if stay == math.inf else _seconds(stay)
     if "agent" not in where:  # one who moves is sought afresh, and given up if out of reach
         _require_way(state, rows, target)
+    state.has_errands = True
     set_goal(store, rows, Doing.GOING, Because.SENT, stay=usual, **where)
     store[Drive.delay][rows] = np.minimum(store[Drive.delay][rows], state.time)
 

@@ -12,6 +12,7 @@ from engine.core.agent_keys import AgentKeys
 from engine.core.itineraries import Itineraries
 from engine.core.layer import Layer
 from engine.core.population import Population
+from engine.core.seniority import can_do_without_newer
 from engine.core.stage import Stage
 from engine.core.timetables import open_at_first
 from engine.ecs.close_list import CloseList
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
     from engine.simulation import Simulation
 
 KeyAction = Callable[["Simulation", tuple[float, float]], object]
-_REPLACED = ("tick", "scene", "stage", "had_turn", "unheard")  # never altered in place
+_REPLACED = ("tick", "scene", "stage", "had_turn", "unheard", "has_errands")  # never altered
 _ALTERED = ("actions", "open", "steering")
 
 
@@ -48,6 +49,8 @@ class State:
         self.dt, self.tick = scene.spec.dt, 0
         self.open = np.array([open_at_first(choice) for choice in stage.choices], bool)
         self.steering: dict[int, tuple[float, float]] = {}  # directions that a player has given
+        # Or doors, zones or stairs. Until it has, the systems for those are spared their turns.
+        self.has_errands = not can_do_without_newer(scene.spec)
         self.actions: list[Action] = []
         self.resources: dict[str, Any] = {}  # what systems share
         self.streams = Streams(seed)
@@ -55,7 +58,7 @@ class State:
         self.store = store = Store(len(stage.choices))
         self.world = World(store)
         self.itineraries = Itineraries(self._place_names, self._agent_names)
-        self.agent_keys = AgentKeys(store, stage.names, self.streams.use, self.itineraries)
+        self.agent_keys = AgentKeys(store, stage.names, self.streams.use, self._route)
         self.population = Population(self.world, self.agent_keys, lambda: self.stage.floor.building)
         self.ties, self.strangers, self.close = Ties(store), Strangers(store), CloseList(store)
 
@@ -106,3 +109,8 @@ class State:
     def _agent_names(self) -> dict[str, None]:
         written = written_names(self.scene.data, "agents") if self.loading else []
         return dict.fromkeys(filter(None, [*written, *self.population.names.values()]))
+
+    def _route(self, written: Any, in_earnest: bool) -> int:
+        route = self.itineraries.number(written)
+        self.has_errands |= in_earnest and route > 0
+        return route

@@ -39,6 +39,9 @@ class Schedule(Mapping[str, Any]):
     def __init__(self) -> None:
         self.slots: list[Slot] = []
         self.ticking: list[Slot] = []  # all but the render phase
+        self.essential: list[
+            Slot
+        ] = []  # less the built-in ones that only errands and buildings need
         self.retired: dict[str, Slot] = {}  # removed or replaced by a mod
 
     def __getitem__(self, name: str) -> Any:
@@ -121,3 +124,8 @@ class Schedule(Mapping[str, Any]):
         # New lists, so that a tick under way goes on with the old ones.
         self.slots = slots
         self.ticking = [slot for slot in slots if slot.phase != "render"]
+        self.essential = [
+            slot
+            for slot in self.ticking
+            if not (slot.trusted and hasattr(slot.system, "on_demand"))
+        ]

@@ -11,6 +11,7 @@ One table holds it all, since each array in a bundle slows every call. With one 
 import numpy as np
 
 from engine.base.arrays import Floats
+from engine.base.hints import rarely
 from engine.base.kernel import helper, seldom
 from engine.base.vectors import Vec, cross, dot, length, unit
 from engine.space.geometry import away_from, ends
@@ -27,6 +28,11 @@ APART = (
 FLAT: Floats = np.empty((0, APART))
 FAR = 1e6  # m; the walk between sheets that no stair joins
 MOST_CROSSINGS = 64  # of one straight line
+
+
+@helper
+def has_levels(atlas: Floats) -> bool:
+    return rarely(len(atlas) > 0)
 
 
 @helper
@@ -125,7 +131,7 @@ def level_after(atlas: Floats, level: int, position: Vec, step: Vec) -> int:
 @helper
 def leap(atlas: Floats, point: Vec, step: Vec) -> float:
     """How much farther along x than `point + step` a step from a point ends in the atlas."""
-    if not len(atlas):
+    if not has_levels(atlas):
         return 0.0
     sheet = sheet_at(atlas, point)
     return shift(atlas, sheet_after(atlas, sheet, point - shift(atlas, sheet), step) - sheet).x

@@ -7,8 +7,16 @@ import numpy as np
 
 from engine.base.arrays import Floats, Ints
 from engine.base.kernel import bundle, helper, kernel, prange, seldom
-from engine.base.vectors import Vec, at, dot, put
-from engine.space.atlas import APART, joint_distance, sheet_after, sheet_at, sheet_count, shift
+from engine.base.vectors import Vec, at, dot, length, put
+from engine.space.atlas import (
+    APART,
+    has_levels,
+    joint_distance,
+    sheet_after,
+    sheet_at,
+    sheet_count,
+    shift,
+)
 from engine.space.floor import Floor
 from engine.space.geometry import shortest
 from engine.space.walls import Walls, in_sight
@@ -27,6 +35,7 @@ class Grid(NamedTuple):
     start: Ints
     rows: Ints
     xy: Floats
+    points: Floats  # by row
     atlas: Floats
     straight: bool  # of those on other levels, only those whom a straight line reaches are found
     per_x: float  # cells per metre
@@ -60,7 +69,15 @@ def build_grid(positions: Floats, floor: Floor, cell: float, straight: bool = Tr
     )
     sorted_by_cell = _sort_into_cells(positions, per_x, per_y, nx, ny)
     return Grid(
-        *sorted_by_cell, floor.building.atlas, straight, per_x, per_y, nx, ny, *floor.period
+        *sorted_by_cell,
+        positions,
+        floor.building.atlas,
+        straight,
+        per_x,
+        per_y,
+        nx,
+        ny,
+        *floor.period,
     )
 
 
@@ -109,7 +126,7 @@ def _slots_in(grid: Grid, block: tuple[int, int, int, int], strip: int) -> range
 @helper
 def offset_to(grid: Grid, slot: int, point: Vec) -> Vec:
     """The vector from the point to the agent in a slot."""
-    if len(grid.atlas):
+    if has_levels(grid.atlas):
         other = at(grid.xy, slot)
         sheets = sheet_at(grid.atlas, other) - sheet_at(grid.atlas, point)
         return other - point - shift(grid.atlas, sheets)
@@ -128,7 +145,7 @@ def collect(grid: Grid, i: int, centre: Vec, radius: float, slots: Ints) -> int:
 
     `slots` needs room for one more than there are agents.
     """
-    if len(grid.atlas):
+    if has_levels(grid.atlas):
         return _collect_from_sheets(grid, i, centre, radius, slots)
     block, found = _cells_near(grid, centre, radius), 0
     for strip in range(block[0]):
@@ -142,13 +159,15 @@ def collect(grid: Grid, i: int, centre: Vec, radius: float, slots: Ints) -> int:
 
 @seldom
 def _collect_from_sheets(grid: Grid, i: int, centre: Vec, radius: float, slots: Ints) -> int:
-    atlas, own, found = grid.atlas, sheet_at(grid.atlas, centre), 0
-    position = centre - shift(atlas, own)
-    beyond = radius - joint_distance(atlas, own, position)
+    """Lines are drawn from agent i, since a centre ahead of it may be past a joint or a wall."""
+    atlas, eye, found = grid.atlas, at(grid.points, i) if i >= 0 else centre, 0
+    own = sheet_at(atlas, eye)
+    position = eye - shift(atlas, own)
+    beyond = radius + length(centre - eye) - joint_distance(atlas, own, position)
     for sheet in range(sheet_count(atlas)) if beyond > 0.0 else range(own, own + 1):
         if sheet != own and atlas[own, APART + sheet] >= beyond:
             continue
-        there = position + shift(atlas, sheet)
+        there = centre + shift(atlas, sheet - own)
         block = _cells_near(grid, there, radius)
         for strip in range(block[0]):
             for slot in _slots_in(grid, block, strip):
@@ -156,7 +175,10 @@ def _collect_from_sheets(grid: Grid, i: int, centre: Vec, radius: float, slots: 
                 step = other - there
                 if dot(step, step) < radius * radius and sheet_at(atlas, other) == sheet:
                     traced = grid.straight and beyond > 0.0
-                    met = not traced or sheet_after(atlas, own, position, step) == sheet
+                    met = (
+                        not traced
+                        or sheet_after(atlas, own, position, step + centre - eye) == sheet
+                    )
                     slots[found] = slot
                     found += met and grid.rows[slot] != i
     return found

@@ -8,7 +8,16 @@ import numpy as np
 from engine.base.arrays import Bools, Floats, Ints
 from engine.base.kernel import bundle, helper, kernel, seldom
 from engine.base.vectors import Vec, at, dot, left_of, length, unit
-from engine.space.atlas import FLAT, MOST_CROSSINGS, leap, next_joint, sheet_at, sheet_beyond, shift
+from engine.space.atlas import (
+    FLAT,
+    MOST_CROSSINGS,
+    has_levels,
+    leap,
+    next_joint,
+    sheet_at,
+    sheet_beyond,
+    shift,
+)
 from engine.space.geometry import away_from, crosses
 
 REACH = 1.0  # m; a cell lists every wall within this distance of any of its points
@@ -109,7 +118,7 @@ def is_exposed(walls: Walls, w: int, point: Vec) -> bool:
 @helper
 def wall_crossed(walls: Walls, point: Vec, step: Vec) -> int:
     """A wall that a step from the point meets, or -1."""
-    if len(walls.atlas):
+    if has_levels(walls.atlas):
         return _wall_crossed_on_any_sheet(walls, point, step)
     return _wall_crossed_on_sheet(walls, point, step)
 
@@ -152,17 +161,16 @@ def in_sight(walls: Walls, point: Vec, step: Vec) -> bool:
 def is_walkable(walls: Walls, point: Vec, step: Vec, radius: float) -> bool:
     """Whether a body of that radius could take the step, at most brushing a wall."""
     for side in (0.0, 0.8, -0.8):
-        aside = side * radius * unit(left_of(step))
-        start = point + aside + Vec(leap(walls.atlas, point, aside), 0.0)
+        start = end_of(walls, point, side * radius * unit(left_of(step)))
         if not in_sight(walls, start, step):
             return False
     return True
 
 
 @helper
-def leaves_level(walls: Walls, point: Vec, step: Vec) -> bool:
-    """Whether a step passes onto a stair, or off one."""
-    return leap(walls.atlas, point, step) != 0.0
+def end_of(walls: Walls, point: Vec, step: Vec) -> Vec:
+    """The point at which a step ends, which may be past the end of a stair."""
+    return point + step + Vec(leap(walls.atlas, point, step), 0.0)
 
 
 @helper

@@ -10,6 +10,7 @@ from engine.base.vectors import Vec, at, length, put
 from engine.ecs.columns import Column
 from engine.ecs.components import Body, Drive, Position, Velocity
 from engine.space.atlas import (
+    has_levels,
     level_after,
     sheet_after,
     sheet_at,
@@ -70,7 +71,7 @@ def columns_of(sim: "Simulation", owner: object) -> Any:
 @helper
 def place(agents: Agents, i: int) -> Vec:
     """The point at which to ask walls, fields, areas and the grid about agent i."""
-    if len(agents.atlas):
+    if has_levels(agents.atlas):
         return at(agents.position, i) + shift(agents.atlas, sheet_of(agents.atlas, agents.level[i]))
     return at(agents.position, i)
 
@@ -84,7 +85,7 @@ def short_way(agents: Agents, step: Vec) -> Vec:
 @helper
 def offset(agents: Agents, i: int, j: int) -> Vec:
     """The vector from i to j. If no straight line joins their levels, it is never in sight."""
-    if len(agents.atlas):
+    if has_levels(agents.atlas):
         own, other = (
             sheet_of(agents.atlas, agents.level[i]),
             sheet_of(agents.atlas, agents.level[j]),
@@ -96,7 +97,7 @@ def offset(agents: Agents, i: int, j: int) -> Vec:
 @helper
 def way_to(agents: Agents, i: int, point: Vec) -> Vec:
     """The same from i to a point."""
-    if len(agents.atlas):
+    if has_levels(agents.atlas):
         return way_between_points(agents.atlas, place(agents, i), point)
     return short_way(agents, point - at(agents.position, i))
 
@@ -104,7 +105,7 @@ def way_to(agents: Agents, i: int, point: Vec) -> Vec:
 @helper
 def meets(agents: Agents, i: int, point: Vec) -> bool:
     """Whether a straight line leads from i's level to that of a point, walls aside."""
-    if not len(agents.atlas):
+    if not has_levels(agents.atlas):
         return True
     position, sheet = at(agents.position, i), sheet_at(agents.atlas, point)
     step, own = (
@@ -138,7 +139,7 @@ def facing(agents: Agents, i: int) -> Vec:
 @helper
 def move(agents: Agents, i: int, step: Vec) -> None:
     """Take a step that meets no wall. It may cross a seam, or the end of a stair."""
-    if len(agents.atlas):
+    if has_levels(agents.atlas):
         agents.level[i] = level_after(agents.atlas, agents.level[i], at(agents.position, i), step)
     put(agents.position, i, wrapped(agents, at(agents.position, i) + step))
 

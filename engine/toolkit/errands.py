@@ -7,6 +7,7 @@ from engine.core.itineraries import Itineraries
 from engine.ecs import goals
 from engine.ecs.components import Body, Position
 from engine.ecs.goals import Because, Doing
+from engine.space.fields import Fields
 from engine.space.fields.destinations import Target
 
 if TYPE_CHECKING:
@@ -25,7 +26,13 @@ def set_goal(
     **where: Any,
 ) -> None:
     """Begin an errand for those rows or, with nothing given, end it."""
+    sim.state.has_errands |= bool(doing)
     goals.set_goal(sim.state.store, rows, doing, because, **where)
+
+
+def fields_to(sim: "Simulation", target: Target) -> list[Fields]:
+    """With an area or a point as their goal 0. Each agent's body `fits` one of these."""
+    return sim.stage.destinations.toward(target, sim[Body.radius])
 
 
 def walks_to(sim: "Simulation", target: Target, rows: Ints) -> tuple[Floats, Floats]:

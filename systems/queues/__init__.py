@@ -17,7 +17,7 @@ NEAR = 3.0  # m from a place, or from the end of its queue, at which one joins i
 IN_LINE = 1.0  # m from its spot, at which an agent's turn is settled
 TOUCHED = 0.08  # m from a place that is only passed through
 LINGERING = 10.0  # s for which one who is done may keep the next out
-SETTLING = 6.0  # s after which one who cannot get to its spot inside stays where it is
+STOPPED = 0.05  # m/s
 
 
 class Queues(System):
@@ -30,11 +30,14 @@ class Queues(System):
     turn = Column(math.inf, "the order of those who are in line")
     held = Column(-1, "the place whose room it takes up", dtype="i4")
     spot = Column(-1, "where in that place it stands", dtype="i4")
-    since = Column(math.nan, "when it last was called, entered, or was inside", unit="s")
+    left = Column(math.nan, "when it began to leave that place", unit="s")
+
+    on_demand = True
 
     def __init__(self) -> None:
         self.lines: dict[int, Line] = {}  # by place, from when somebody first had to wait
         self._spots: dict[int, Floats] = {}
+        self._unchanged: dict[int, tuple[int, ...]] = {}  # what each queue last looked like
         self._turns = 0
         self._visits: Counter[str] = Counter()
         self._waited: Counter[str] = Counter()
@@ -43,19 +46,25 @@ class Queues(System):
     def process(self, sim: Simulation) -> None:
         if not sim.stage.places:
             return
+        goal, own = columns_of(sim, Goal), columns_of(sim, self)
         if sim.stage.all_open is not self._stage:
             self._stage, self.lines, self._spots = sim.stage.all_open, {}, {}
-        goal, own, points = columns_of(sim, Goal), columns_of(sim, self), sim.points
-        starting = (goal.doing == Doing.GOING) & (goal.place >= 0) & np.isnan(own.origin[:, 0])
-        own.origin[starting], own.origin[goal.doing > Doing.QUEUEING] = points[starting], np.nan
+            self._unchanged = {}
+            own.spot[:] = 0
+        points, doing = sim.points, np.bincount(goal.doing, minlength=len(Doing)).tolist()
         self._make_room(sim, points)
-        self._join(sim, points)
-        for k in np.unique(goal.place[goal.doing == Doing.QUEUEING]).tolist():
+        if doing[Doing.GOING]:
+            self._join(sim, points)
+        for k in sorted(set(goal.place[goal.doing == Doing.QUEUEING].tolist())):
             self._serve(sim, k, points)
         self._enter(sim, points)
-        for row in np.flatnonzero((goal.doing == Doing.WAITING) & np.isnan(goal.point[:, 0])):
-            line = self._line(sim, goal.place[row], points[row])
-            goal.point[row] = line.aside(sim, goal.point[goal.doing == Doing.WAITING], points[row])
+        if doing[Doing.STAYING] and sim.time % 1 < self.interval:
+            self._settle(sim, points)
+        if doing[Doing.WAITING]:
+            waiting = goal.doing == Doing.WAITING
+            for row in np.flatnonzero(waiting & np.isnan(goal.point[:, 0])):
+                line = self._line(sim, goal.place[row], points[row])
+                goal.point[row] = line.aside(sim, goal.point[waiting], points[row])
 
     @metric("agents who stay in each place")
     def place_count(self, sim: Simulation) -> dict[str, int]:
@@ -77,33 +86,46 @@ class Queues(System):
     def _make_room(self, sim: Simulation, points: Floats) -> None:
         """One who is done frees its room once it is out of the next one's way."""
         goal, own = columns_of(sim, Goal), columns_of(sim, self)
-        inside = (goal.place == own.held) & np.isin(goal.doing, (Doing.CALLED, Doing.STAYING))
+        inside = (
+            (goal.place == own.held) & (goal.doing >= Doing.CALLED) & (goal.doing < Doing.WAITING)
+        )
         for row in np.flatnonzero((own.held >= 0) & ~inside):
-            k = own.held[row]
-            known = k in self.lines and sim.time < own.since[row] + LINGERING
-            if not (known and self.lines[k].is_blocked_from(points[row])):
+            k, left = own.held[row], np.fmin(own.left[row], sim.time)
+            known = k in self.lines and sim.time < left + LINGERING
+            if known and self.lines[k].is_blocked_from(points[row]):
+                own.left[row] = left
+            else:
                 own.held[row] = -1
-        own.since[(own.held >= 0) & inside & (goal.until <= sim.time + self.interval)] = sim.time
 
     def _join(self, sim: Simulation, points: Floats) -> None:
         goal, own, places = columns_of(sim, Goal), columns_of(sim, self), sim.stage.places
         going = (goal.doing == Doing.GOING) & (goal.place >= 0) & (sim[Drive.delay] <= sim.time)
+        starting = going & np.isnan(own.origin[:, 0])
+        own.origin[starting] = points[starting]
         queues = np.bincount(goal.place[goal.doing == Doing.QUEUEING], minlength=len(places))
         near, head = going & (goal.distance < NEAR + SPACING * queues[goal.place]), sim[Group.head]
-        for k in np.unique(goal.place[near]).tolist():
-            place, there = places[k], going & (goal.place == k)
-            companions = (
-                np.isin(head, head[there & near]) & (head >= 0) & (goal.distance < math.inf)
-            )
-            rows = np.flatnonzero(there & (near | companions))
-            passing = np.isnan(goal.stay[rows]) & (goal.because[rows] != Because.CHOICE)
-            passing &= not (place.stay or place.until or place.capacity)
-            passed, rows = rows[passing], rows[~passing]
-            passed = passed[_touch(sim, passed, points[passed], goal.distance[passed], TOUCHED)]
-            goal.doing[passed], goal.until[passed] = Doing.STAYING, sim.time
-            self._visits[place.name] += len(passed)
-            goal.doing[rows], own.joined[rows], own.turn[rows] = Doing.QUEUEING, sim.time, math.inf
-            goal.until[rows] = min((time for time in place.until if time >= sim.time), default=-1)
+        for k in sorted(set(goal.place[near].tolist())):
+            place, rows = places[k], np.flatnonzero(near & (goal.place == k))
+            if not (place.stay or place.until or place.capacity):
+                passing = np.isnan(goal.stay[rows]) & (goal.because[rows] != Because.CHOICE)
+                self._pass(sim, place.name, rows[passing & (goal.distance[rows] < 1)], points)
+                rows = rows[~passing]
+            if len(rows):
+                companions = (head >= 0) & np.isin(head, head[rows]) & (goal.distance < math.inf)
+                rows = np.union1d(rows, np.flatnonzero(companions & going & (goal.place == k)))
+                goal.doing[rows], own.joined[rows], own.turn[rows] = (
+                    Doing.QUEUEING,
+                    sim.time,
+                    math.inf,
+                )
+                goal.until[rows] = min((at for at in place.until if at >= sim.time), default=-1)
+
+    def _pass(self, sim: Simulation, name: str, rows: Ints, points: Floats) -> None:
+        if len(rows):
+            rows = rows[_touch(sim, rows, points[rows], sim[Goal.distance][rows], TOUCHED)]
+            sim[Goal][rows], sim[Goal.until][rows] = Doing.STAYING, sim.time
+            sim[self.origin][rows] = np.nan
+            self._visits[name] += len(rows)
 
     def _serve(self, sim: Simulation, k: int, points: Floats) -> None:
         """Call those at the front for whom there is room, and line the others up."""
@@ -116,9 +138,13 @@ class Queues(System):
             return
         if k not in self._spots:
             self._spots[k] = spots_in(sim, place, points[rows[0]])
-        rows, bands = self._in_order(sim, k, rows, points)
         capacity = place.capacity or len(self._spots[k])
         free = capacity - np.count_nonzero(own.held == k)
+        state = int(free), len(rows), int(sim.entities[rows].sum())
+        if self._unchanged.get(k) == state and np.isfinite(own.turn[rows]).all():
+            return
+        self._unchanged[k] = state
+        rows, bands = self._in_order(sim, k, rows, points)
         while len(rows) and free > 0:
             together = np.count_nonzero(np.cumprod(bands == bands[0]))
             if free < together <= capacity:
@@ -168,10 +194,15 @@ class Queues(System):
     def _call(self, sim: Simulation, k: int, rows: Ints) -> None:
         goal, own, place = columns_of(sim, Goal), columns_of(sim, self), sim.stage.places[k]
         random, spots = sim.random("queues"), self._spots[k]
-        taken = own.spot[(own.held == k) & (own.spot < len(spots))]
-        own.spot[rows] = pick_spots(spots, taken, len(rows), random) if place.capacity != 1 else 0
+        there = own.held == k
+        friends = there & np.isin(sim.entities, sim.ties.heeds[slice(*sim.ties.spans[rows[0]])])
+        own.spot[rows] = 0
+        if place.capacity != 1:
+            own.spot[rows] = pick_spots(
+                spots, own.spot[there], own.spot[friends], len(rows), random
+            )
         goal.doing[rows], goal.point[rows] = Doing.CALLED, spots[own.spot[rows]]
-        own.held[rows], own.since[rows] = k, sim.time
+        own.held[rows], own.left[rows], own.origin[rows] = k, np.nan, np.nan
         stay: Any = place.stay
         if isinstance(stay, dict):
             stay = draw(stay, 1, random, 0, math.inf)[0]
@@ -182,17 +213,20 @@ class Queues(System):
         self._waited[place.name] += (sim.time - own.joined[rows]).sum()
 
     def _enter(self, sim: Simulation, points: Floats) -> None:
-        goal, own = columns_of(sim, Goal), columns_of(sim, self)
+        goal = columns_of(sim, Goal)
         if len(rows := np.flatnonzero(goal.doing == Doing.CALLED)):
             areas = [sim.stage.places[k].area for k in goal.place[rows].tolist()]
             away = shapely.distance(areas, shapely.points(points[rows]))
             reached = np.hypot(*(goal.point[rows] - points[rows]).T) < 0.15
             rows = rows[reached | _touch(sim, rows, points[rows], away, 0.0)]
             goal.until[rows] = np.maximum(goal.until[rows], sim.time + goal.stay[rows])
-            goal.doing[rows], own.since[rows] = Doing.STAYING, sim.time
-        late = (own.held >= 0) & (goal.doing == Doing.STAYING) & (sim.time > own.since + SETTLING)
-        rows = np.flatnonzero(late & (goal.place == own.held) & (goal.distance > 0.5))
-        if len(rows := rows[np.hypot(*sim[Velocity][rows].T) < 0.1]):
+            goal.doing[rows] = Doing.STAYING
+
+    def _settle(self, sim: Simulation, points: Floats) -> None:
+        """One who is inside, and cannot get through to its spot, stays where it is."""
+        goal = columns_of(sim, Goal)
+        short = (goal.doing == Doing.STAYING) & (goal.place >= 0) & (goal.distance > 0.5)
+        if len(rows := np.flatnonzero(short & (np.hypot(*sim[Velocity].T) < STOPPED))):
             areas = [sim.stage.places[k].area for k in goal.place[rows].tolist()]
             rows = rows[shapely.contains_xy(areas, *points[rows].T)]
             goal.point[rows] = points[rows]

@@ -92,18 +92,17 @@ class Line:
         return self._beside_doorway(sim, middle)
 
     def _beside_doorway(self, sim: Simulation, middle: Floats) -> tuple[Floats, Floats, Floats]:
-        floor, path = _floor(sim), [middle]
-        while len(path) < 400 and self._area.distance(shapely.Point(path[-1])) < 6:
-            path.append(floor.ends_of(path[-1], 0.2 * self._way_back(sim, path[-1]))[0])
-        spots = np.array(path)
-        spots = spots[floor.contains(spots)]
-        outside = shapely.distance(self._area, shapely.points(spots)).clip(max=FRONT)
-        open_floor = floor.wall_distance(spots) > 0.6
-        k = (outside + 0.1 * _is_roomy(sim, spots) + 0.1 * open_floor).argmax()
-        mouth, before = spots[k], spots[max(k - 1, 0)]
-        ways = np.exp(
-            1j * (_angle(floor.offset(before, mouth)[0]) + np.radians([70, -70, 90, -90]))
-        )
+        floor, point = _floor(sim), middle
+        for _ in range(400):  # out of the place the way that people come in, until clear of it
+            way = self._way_back(sim, point)
+            point = floor.ends_of(point, 0.1 * way)[0]
+            if self._area.distance(shapely.Point(point)) > FRONT and _is_roomy(sim, point[None])[0]:
+                break
+            if self._area.distance(shapely.Point(point)) > 6 or not way.any():
+                break
+        before = np.array(shapely.shortest_line(self._area, shapely.Point(point)).coords[0])
+        mouth, outward = point, _angle(point - before)
+        ways = np.exp(1j * (outward + np.radians([50, -50, 80, -80])))
         beside = floor.ends_of(mouth, LANE * _xy(ways))
         fit = self._is_free(sim, beside) & _is_roomy(sim, beside) & floor.sees(mouth, beside)
         room = self._room(sim, beside, ways, np.empty((0, 2)))

@@ -44,13 +44,17 @@ class Destinations:
         With radii, they are for bodies of those sizes.
         """
         points, radii = as_points(points), np.zeros(len(points)) if radii is None else radii
-        if (sizes := sizes_among(radii)) not in self._sharing:
-            self._sharing[sizes] = self._widths.of(sizes)
         ways, lengths = np.empty_like(points), np.empty(len(points))
-        for width, bits in self._sharing[sizes].items():
-            fields = self._fields(target, width)._replace(sizes=bits)
+        for fields in self.toward(target, radii):
             _read(points, radii, fields, self._floor.walls, ways, lengths)
         return ways, lengths
+
+    def toward(self, target: Target, radii: Floats) -> list[Fields]:
+        """Fields with the target as their goal 0. Each of those bodies `fits` one."""
+        if (sizes := sizes_among(radii)) not in self._sharing:
+            self._sharing[sizes] = self._widths.of(sizes)
+        sharing = self._sharing[sizes].items()
+        return [self._fields(target, width)._replace(sizes=bits) for width, bits in sharing]
 
     def __deepcopy__(self, memo: object) -> "Destinations":
         return self

@@ -66,7 +66,7 @@ class RouteMesh:
             cell_x=lattice.cell_x,
             cell_y=lattice.cell_y,
         )
-        self._seeds: dict[int, Seeds] = {}
+        self._seeds: dict[bytes, Seeds] = {}
         self.size = len(self._mesh.links)
         self.wall_distance = self._mesh.clearance
 
@@ -77,24 +77,26 @@ class RouteMesh:
         _deposit(points, amounts / cell_area, self._fields, self._floor.walls, total)
         return _diffuse(total, self._mesh.links, blur**2 / cell_area)
 
-    def solve(self, q: int, slowness: Floats) -> "Solving":
-        """Begin to solve |∇T| = slowness for exit q."""
-        if q not in self._seeds:
-            table = self._fields.table
-            aim = table[int(table[q, 2]) : int(table[q, 3])]
-            self._seeds[q] = seeds_of(self._mesh, self._walls, aim)
-        march = start_march(self._mesh, self._seeds[q], slowness)
-        return Solving(march, lambda: self._fields_from(q, finish(march)))
+    def solve(self, q: int, slowness: Floats, fields: Fields | None = None) -> "Solving":
+        """Begin to solve |∇T| = slowness for goal q of those fields, or else of its own."""
+        goals = fields or self._fields
+        aim = goals.table[int(goals.table[q, 2]) : int(goals.table[q, 3])]
+        if (seeds := self._seeds.get(aim.tobytes())) is None:
+            seeds = self._seeds[aim.tobytes()] = seeds_of(self._mesh, self._walls, aim)
+        march = start_march(self._mesh, seeds, slowness)
+        return Solving(march, lambda: self._fields_from(goals, seeds, finish(march)))
 
     def __deepcopy__(self, memo: object) -> "RouteMesh":
         return self  # it never changes
 
-    def _fields_from(self, q: int, cost: Floats) -> Fields:
-        values, table = np.zeros((1, self.size, 3), np.float32), self._fields.table.copy()
+    def _fields_from(self, goals: Fields, seeds: Seeds, cost: Floats) -> Fields:
+        values, table = np.zeros((1, self.size, 3), np.float32), goals.table.copy()
         values[0, :, 2] = cost
-        point_downhill(cost, self._mesh, self._seeds[q], values[0])
-        table[: self._fields.goal_count, 0] = 0
-        return self._fields._replace(table=table, values=values)
+        point_downhill(cost, self._mesh, seeds, values[0])
+        table[: goals.goal_count, 0] = 0
+        return self._fields._replace(
+            table=table, values=values, goal_count=goals.goal_count, first_seal=goals.first_seal
+        )
 
 
 @kernel

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from engine.base.arrays import Floats
 from engine.base.kernel import helper, kernel
 from engine.base.vectors import ZERO, Vec, at, dot, length, put, unit
-from engine.space.atlas import leap
+from engine.space.atlas import has_levels, leap
 from engine.space.fields.corners import past_corner
 from engine.space.fields.layout import Fields, way_at_node
 from engine.space.fields.targets import EXACT_CELLS, approach
@@ -204,7 +204,7 @@ def _node_reached(
     fields: Fields, walls: Walls, point: Vec, step: Vec, row: int, column: int
 ) -> int:
     """The node, or -1, at the end of a step to that lattice point. It may be beyond a joint."""
-    if len(walls.atlas):
+    if has_levels(walls.atlas):
         column += round(leap(walls.atlas, point, step) / fields.cell_x)
     return fields.lookup[row, column] >> 1 if 0 <= column < fields.lookup.shape[1] else -1
 

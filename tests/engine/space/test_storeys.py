@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import shapely
 
-from engine import InputError, Position, Simulation, Velocity
+from engine import Drive, InputError, Position, Simulation, Velocity
 from engine.space.panels import Panels
 from tests.building import by_entity
 from tests.storeys import level_of, position_of, tower, turned, two_storeys
@@ -60,6 +60,19 @@ def test_bodies_push_each_other_across_a_joint_as_on_one_floor():
         forces.append(sim.forces["contact"].copy())
     assert np.count_nonzero(forces[0][:, 0]) > 20
     assert forces[1] == pytest.approx(forces[0], abs=1e-3)
+
+
+def test_people_keep_their_distance_and_step_aside_across_a_joint_as_on_one_floor():
+    wishes = []
+    for sim in twins(2.0, 16):
+        sim.remove_system("guidance")
+        sim.set("headway.wall_crowding", 0)
+        sim[Drive.direction] = np.outer(np.resize([1, -1], 16), (math.cos(2.0), math.sin(2.0)))
+        sim[Drive.wish] = sim[Drive.flow] = 1.34
+        sim.step()
+        wishes.append(np.column_stack([sim[Drive.limit], sim[Drive.flow]]))
+    assert np.count_nonzero(wishes[0][:, 0] < 1) > 4
+    assert wishes[1] == pytest.approx(wishes[0], abs=0.02)
 
 
 def test_people_over_each_other_neither_see_nor_touch():
@@ -126,7 +139,7 @@ def test_nobody_leaves_the_floor_however_hard_they_are_shaken():
     scene["crowds"] += [{"count": 5, "storey": storey["name"]} for storey in scene["storeys"]]
     sim, random, visited = Simulation.load(scene), np.random.default_rng(1), set()
     for _ in range(300):
-        sim[Velocity] = random.normal(0, 6, (sim.count, 2))
+        sim[Velocity] = random.uniform(-7, 7, (sim.count, 2))
         sim.step(4)
         assert sim.floor.contains(sim.points).all()
         assert (sim.floor.building.levels_at(sim.points) == sim[Position.level]).all()
