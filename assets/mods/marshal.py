@@ -25,7 +25,7 @@ class Marshalling(esper.Processor):
     def process(self, sim: Simulation) -> None:
         pull = 1 - math.exp(-self.authority * sim.dt)
         for _, (marshal, position, opinion) in esper.get_components(Marshal, Position, Opinion):
-            listeners = sim.near(position.xy, marshal.reach, in_sight=True)
+            listeners = sim.near(sim.points[position.row], marshal.reach, in_sight=True)
             swayed = pull * sim[Opinion.susceptibility][listeners, None]
             sim[Opinion][listeners] += swayed * (opinion.shares - sim[Opinion][listeners])
 
@@ -35,9 +35,10 @@ class Earshot(Layer):
 
     def draw(self, sim: Simulation, canvas: "Canvas") -> None:
         for _, (marshal, position) in esper.get_components(Marshal, Position):
-            canvas.discs(position.xy, marshal.reach, "#f0e442", alpha=0.07)
-            canvas.discs(position.xy, marshal.reach, "#f0e442", width=1.5)
-            canvas.discs(position.xy, 0.35, "#f0e442", width=2)
+            spot = canvas.view.spots(sim)[position.row]
+            canvas.discs(spot, marshal.reach, "#f0e442", alpha=0.07)
+            canvas.discs(spot, marshal.reach, "#f0e442", width=1.5)
+            canvas.discs(spot, 0.35, "#f0e442", width=2)
 
 
 def appoint(sim: Simulation, cursor: tuple[float, float]) -> None:

@@ -55,9 +55,9 @@ class Haze(Layer):
 
     def draw(self, sim: Simulation, canvas: "Canvas") -> None:
         if (smoke := sim.systems["smoke"]).enabled:
-            x0, y0, x1, y1 = box = sim.floor.bounds or canvas.camera.box
+            x0, y0, x1, y1 = box = canvas.camera.box
             x, y = np.meshgrid(np.linspace(x0, x1, 160), np.linspace(y0, y1, 100))
-            thickness = smoke.thickness(sim, np.column_stack([x.ravel(), y.ravel()]))
+            thickness = smoke.thickness(sim, canvas.view.points(sim, np.dstack([x, y])))
             canvas.heat(thickness.reshape(x.shape), box, ("#55524e", "#b8b2a8"))
 
 

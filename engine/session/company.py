@@ -47,7 +47,7 @@ def why_this_speed(sim: Simulation, row: int, name: Namer) -> tuple[str, float |
     if not sim[Drive.direction][row].any():
         return "stands, on its errand" if sim[Goal][row] else "has nowhere to go", 0.0
     if (factor := sim[Drive.speed_factor][row]) < 0.98:
-        why = "nears its spot" if sim[Goal][row] else "slowed by the ground"
+        why = "nears its spot" if sim[Goal.distance][row] < 2 else "slowed by the ground"
         return why, factor * min(own, pace, limit)
     if limit < min(own, pace) - NOTICED:
         return "slowed by those ahead", limit

@@ -34,19 +34,19 @@ class Panels:
         self.titles = [_title(building, plan) for plan in plans]
         if storey in building.names:
             plans = [plan for plan in plans if building.level(storey) in plan]
-        x0, y0, x1, y1 = building.extent or (0.0, 0.0, 0.0, 0.0)
-        gap = max(0.1 * max(x1 - x0, y1 - y0), 2.5)
-        step = np.array([x1 - x0 + gap, y1 - y0 + gap])
-        counts = range(1, len(plans) + 1)
-        columns = min(counts, key=lambda n: max(n * step[0] / SHAPE, -(-len(plans) // n) * step[1]))
         self.offsets = np.full((len(building.levels), 2), math.nan)  # NaN for what is hidden
+        self.echoes = self.offsets.copy()  # where a stair shows again, at its upper storey
+        boxes = np.array([_box(building, plan) for plan in plans])
+        layouts = (_arranged(boxes, columns) for columns in range(1, len(plans) + 1))
+        offsets = min(layouts, key=lambda by: max(np.ptp(_moved(boxes, by), axis=0) / (SHAPE, 1)))
+        offsets -= offsets[np.argmax([0 in plan for plan in plans])].copy()  # the ground stays put
         self.panels = []
-        for k, plan in enumerate(plans):
-            dx, dy = self.offsets[plan] = step * (k % columns, k // columns)
-            box = x0 + dx, y0 + dy, x1 + dx, y1 + dy
-            self.panels.append(Panel(_title(building, plan), plan, box))
-        *_, right, top = np.max([panel.box for panel in self.panels], axis=0).tolist()
-        self.box: Box = x0, y0, right, top
+        for plan, box, offset in zip(plans, boxes, offsets, strict=True):
+            self.offsets[plan], self.echoes[_arriving(building, plan)] = offset, offset
+            x0, y0, x1, y1 = (box + np.tile(offset, 2)).tolist()
+            self.panels.append(Panel(_title(building, plan), plan, (x0, y0, x1, y1)))
+        corners = _moved(boxes, offsets)
+        self.box: Box = (*corners.min(axis=0).tolist(), *corners.max(axis=0).tolist())
 
     def spots(self, positions: Floats, levels: Ints) -> Floats:
         """Where positions on those levels appear. Those that are hidden get NaN."""
@@ -69,7 +69,8 @@ class Panels:
         if not self.building.has_storeys:
             return spots, np.zeros(len(spots), int)
         boxes = np.reshape([panel.box for panel in self.panels], (-1, 2, 2))
-        nearest = np.linalg.norm(spots[:, None] - boxes.mean(axis=1), axis=2).argmin(axis=1)
+        inside = spots[:, None].clip(boxes[:, 0], boxes[:, 1])
+        nearest = np.linalg.norm(spots[:, None] - inside, axis=2).argmin(axis=1)
         levels = np.empty(len(spots), int)
         for k in np.unique(nearest):
             rows, panel = np.flatnonzero(nearest == k), self.panels[k]
@@ -108,6 +109,41 @@ def _plans(building: Building) -> list[list[int]]:
         plan += [k for k, it in enumerate(levels) if it.stair and it.stair.lower in plan]
         plan.sort(key=lambda k: (levels[k].low, bool(levels[k].stair)))
     return plans
+
+
+def _arriving(building: Building, plan: list[int]) -> list[int]:
+    """The stairs that come up into a plan from another, where none of its own is in their place."""
+    stairs = {k: level for k, level in enumerate(building.levels) if level.stair}
+    own = shapely.union_all([level.area for k, level in stairs.items() if k in plan])
+    return [
+        k
+        for k, level in stairs.items()
+        if level.stair and level.stair.upper in plan and k not in plan
+        if shapely.area(shapely.intersection(own, level.area)) <= OVERLAP
+    ]
+
+
+def _box(building: Building, plan: list[int]) -> Floats:
+    areas = [building.levels[k].area for k in (*plan, *_arriving(building, plan))]
+    return np.nan_to_num(shapely.total_bounds(areas))
+
+
+def _arranged(boxes: Floats, columns: int) -> Floats:
+    """Offsets that put the boxes in rows from the bottom. In a row or a column they line up."""
+    gap = max(0.1 * (boxes[:, 2:] - boxes[:, :2]).max(), 2.5)
+    offsets = np.empty((len(boxes), 2))
+    for axis, bands in enumerate(np.divmod(np.arange(len(boxes)), columns)[::-1]):
+        start = 0.0
+        for band in range(bands.max() + 1):
+            among = bands == band
+            offsets[among, axis] = start - boxes[among, axis].min()
+            start += boxes[among, axis + 2].max() - boxes[among, axis].min() + gap
+    return offsets
+
+
+def _moved(boxes: Floats, offsets: Floats) -> Floats:
+    """Their corners, two each."""
+    return (boxes + np.tile(offsets, 2)).reshape(-1, 2)
 
 
 def _title(building: Building, plan: list[int]) -> str:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine import Choice, Group, Layer, Opinion, Velocity
+from engine import Choice, Group, Layer, Opinion, Position, Velocity
 from engine import Floats, Ints
 from engine.toolkit import COOL, THEME, along, choice_colours, opinion_colours, rgba
 from engine.toolkit import choice_colour
@@ -38,6 +38,10 @@ class AgentsLayer(Layer):
             canvas.polygons(noses, choice_colours(len(sim.choices))[sim[Choice][rows]])
             canvas.discs(centre, size + 0.8 * canvas.point, THEME.void, alpha=0.85)
         canvas.discs(at, radius, colours)
+        if sim.floor.building.has_storeys:  # those on a stair show faintly where it arrives
+            panels, level = canvas.view.panels(sim), sim[Position.level]
+            walked = sim[Position] - canvas.view.lag * sim[Velocity]
+            canvas.discs(walked + panels.echoes[level], radius, colours, alpha=0.35)
         if (row := canvas.view.selected_row(sim)) >= 0:
             canvas.discs(at[row], radius[row] + 6 * canvas.point, THEME.accent, width=2)
 

@@ -22,13 +22,10 @@ def draw_ground(sim: Drawable, canvas: Canvas) -> None:
         if level.area is not None and not level.stair and not math.isnan(offset[0]):
             canvas.area(translate(level.area, *offset), THEME.floor)
     _draw_grid(canvas)
-    for panel in panels.panels:
-        offset = panels.offsets[panel.levels[0]]
-        for k, level in enumerate(levels):  # those that come up into it, and then its own
-            if level.stair and level.stair.upper in panel.levels and k not in panel.levels:
-                _draw_stair(canvas, level, offset, faint=True)
-        for level in (levels[k] for k in panel.levels if levels[k].stair):
-            _draw_stair(canvas, level, offset, faint=False)
+    for offsets in (panels.echoes, panels.offsets):
+        for level, offset in zip(levels, offsets, strict=True):
+            if level.stair and not math.isnan(offset[0]):
+                _draw_stair(canvas, level, offset, faint=offsets is panels.echoes)
     for slope in floor.slopes:
         if not levels[slope.level].stair and (area := panels.shown(slope.area, slope.level)):
             canvas.area(area, ZONE, alpha=0.2)

@@ -12,6 +12,7 @@ from engine.core.drawable import Seeing, TieLaw, system_offering
 from engine.ecs.components import Choice, Group, Opinion, Position, Velocity
 from engine.session.company import Breakdown, group_force_on, whom_it_follows, why_this_speed
 from engine.session.editing.agent_tables import keyed_columns
+from engine.session.errands import errand_of
 from engine.session.inspecting import Heeded, heeded_by, law_of
 from engine.session.live import LiveSession
 from engine.window.panels import Panel
@@ -96,6 +97,12 @@ class LiveAgentPanel(AgentPanel):
         sim, name = self.session.sim, self.session.name_of
         reason, wanted = why_this_speed(sim, row, name)
         form.heading("Walking", f"{math.hypot(*sim[Velocity][row]):.2f} m/s")
+        doing, route = errand_of(sim, row)
+        if sim.floor.building.has_storeys:
+            form.fact("storey", sim.levels[sim[Position.level][row]])
+        if sim.stage.places or doing:  # always there, so that what lies below holds still
+            form.fact(doing or "has no errand", "")
+            form.fact(f"route: {route or 'none'}", "")
         form.fact(whom_it_follows(sim, row, name), "")
         form.fact(reason, f"wants {wanted:.2f} m/s" if wanted else "")
 
