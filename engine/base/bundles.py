@@ -1,6 +1,7 @@
 """Named tuples that are made on demand, to hand a kernel many values as one argument."""
 
 import functools
+import zlib
 from collections import namedtuple
 from collections.abc import Callable, Mapping
 from operator import attrgetter
@@ -40,6 +41,9 @@ def _reader_of(owner: type) -> tuple[Any, Callable[[object], tuple[Any, ...]]]:
 def _described_by(description: str) -> Any:
     name, *fields = description.split()
     kinds = dict(field.split(":") for field in fields)
+    name += (
+        f"_{zlib.crc32(description.encode()):x}"  # a threaded build tells classes by their names
+    )
     made = cast(Any, namedtuple(name, kinds, rename=True, module=__name__))
     made.__qualname__, made.is_bundle = description, True
     made.__annotations__ = {field: _NUMBERS.get(kind) for field, kind in kinds.items()}
