@@ -60,7 +60,7 @@ def _follow(
         if dot(at(route, i), at(route, i)) > 0.0:
             put(agents.direction, i, at(route, i))
             continue
-        here, q = place(agents, i), choice[i]
+        here, q = place(agents, i), choice[i] + 0  # widened, or `direction_at` is compiled twice
         walked = here - at(last.read_at, i)
         if last.read_for[i] != q or dot(walked, walked) > stride * stride:
             put(last.way, i, direction_at(fields, walls, q, here) if q >= 0 else ZERO)

@@ -5,6 +5,7 @@ All use of numba's private names is in this file, and each has a fallback.
 
 import contextlib
 import functools
+import gc
 import inspect
 import types
 import zlib
@@ -29,14 +30,91 @@ def cached_build(function: Any, threaded: bool, **options: Any) -> Any:
         function.__closure__,
     )
     parts = "".join(
-        [function.__module__, repr((threaded, options)), *_ingredients(function, set())]
+        [function.__module__, repr((threaded, options, _WHOLE)), *_ingredients(function, set())]
     )
     twin.__qualname__ = f"{function.__qualname__}_{zlib.crc32(parts.encode(), _vectors()):x}"
     build = numba.njit(nogil=True, parallel=threaded and _keep_all_writes(), **options)(twin)
     with contextlib.suppress(RuntimeError):  # no folder can hold the cache
         build.enable_caching()
-        _load_with_care(build, lightly=function.__module__.startswith(("engine.", "systems.")))
+        _load_with_care(build, lightly=is_built_in(function))
     return build
+
+
+def compiled(build: Any, signature: tuple[Any, ...]) -> Any:
+    """The entry point for those types, from the cache or else from the compiler."""
+    collecting = gc.isenabled()
+    gc.disable()  # it would search the compiler's objects over and over, for a tenth of the time
+    try:
+        return build.compile(signature)
+    finally:
+        if collecting:
+            gc.enable()
+
+
+def is_built_in(function: Any) -> bool:
+    """Whether it is ours. The short cuts here are not taken with code that we have not seen."""
+    return function.__module__.startswith(("engine.", "systems."))
+
+
+@functools.cache
+def for_linking_only() -> dict[str, Any]:
+    """Options for a function that only compiled code calls, and that does not print.
+
+    numba optimises each function together with all that it calls, and makes machine code of that.
+    A helper five calls deep would go through this five times, and only the kernel's copy is run.
+    """
+    try:
+        from numba.core.codegen import JITCodeLibrary
+        from numba.core.compiler import Compiler
+    except ImportError:
+        return {}
+
+    class Unfinished(JITCodeLibrary):
+        def _optimize_final_module(self) -> None:
+            pass
+
+        def _finalize_final_module(self) -> None:
+            self._finalized = True
+
+    class Linker(Compiler):
+        def compile_extra(self, function: Any) -> Any:
+            state = self.state
+            state.library = Unfinished(state.targetctx.codegen(), function.__qualname__)
+            state.flags.no_compile = state.flags.no_cpython_wrapper = True
+            result = super().compile_extra(function)
+            key = [function].copy  # numba files it under its entry point, which must be a built-in
+            result.target_context.insert_user_function(key, result.fndesc, [result.library])
+            return result._replace(entry_point=key)
+
+    known = all(hasattr(JITCodeLibrary, name) for name in vars(Unfinished) if name[1] != "_")
+    return {"pipeline_class": Linker} if known else {}
+
+
+def _pass_bundles_whole() -> bool:
+    """numba takes a tuple apart for each call, and a bundle of arrays has up to 100 parts."""
+    try:
+        from numba.core.datamodel import default_manager
+        from numba.core.datamodel.models import TupleModel
+    except ImportError:
+        return False
+
+    class Whole(TupleModel):
+        def get_argument_type(self) -> Any:
+            return self.get_value_type()
+
+        def as_argument(self, builder: Any, value: Any) -> Any:
+            return value
+
+        from_argument = as_argument
+
+    def model(manager: Any, kind: Any) -> Any:
+        return (Whole if hasattr(kind.instance_class, "is_bundle") else TupleModel)(manager, kind)
+
+    default_manager.register(numba.types.NamedTuple, model)
+    return True
+
+
+_WHOLE = _pass_bundles_whole()
 
 
 @functools.cache

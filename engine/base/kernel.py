@@ -12,7 +12,7 @@ import numba
 import numpy as np
 from numba.extending import typeof_impl
 
-from engine.base.compiling import cached_build, is_cached
+from engine.base.compiling import cached_build, compiled, for_linking_only, is_built_in, is_cached
 
 if TYPE_CHECKING:
     prange = range
@@ -27,18 +27,26 @@ THREADED_FROM = 2000
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 # Without the runtime, passing an array costs no atomic reference count.
 HELPER_OPTIONS = {"forceinline": True, "_nrt": False, **_OPTIONS}
-_KIND_PARTS = ("type({})", "{}.dtype", "{}.ndim", "{}.flags.num")
+_KIND_TESTS = ("_type_({}) is", "{}.dtype ==", "{}.ndim ==", "{}.flags.num ==")
+_ALLOCATING = frozenset({"np", "copy"})  # a built-in kernel that makes an array names one of these
 _hurried = ContextVar("hurried", default=False)
 
 
 def helper(function: Function) -> Function:
     """Compile a small function into the kernels that call it. It cannot allocate arrays."""
-    return cast(Function, numba.njit(**HELPER_OPTIONS)(function))
+    return _helper(function, HELPER_OPTIONS)
 
 
 def seldom(function: Function) -> Function:
     """A helper that stays a call, so that a branch which few scenes take swells no hot loop."""
-    return cast(Function, numba.njit(_nrt=False, **_OPTIONS)(function))
+    return _helper(function, {"_nrt": False, **_OPTIONS})
+
+
+def _helper(function: Function, options: dict[str, Any]) -> Function:
+    prints = "print" in function.__code__.co_names
+    if numba.config.DISABLE_JIT or prints or not is_built_in(function):
+        return cast(Function, numba.njit(**options)(function))
+    return cast(Function, Helper(function, options))
 
 
 def kernel(function: Function) -> Function:
@@ -69,6 +77,26 @@ def without_waiting() -> Iterator[None]:
         _hurried.reset(token)
 
 
+class Helper:
+    """It gets machine code of its own only if Python calls it."""
+
+    def __init__(self, function: Any, options: dict[str, Any]) -> None:
+        functools.update_wrapper(self, function)
+        self.py_func, self._options = function, options
+
+    def __call__(self, /, *args: Any, **named: Any) -> Any:
+        return self._for_python(*args, **named)
+
+    @functools.cached_property
+    def _for_python(self) -> Any:
+        return numba.njit(**self._options)(self.py_func)
+
+    @functools.cached_property
+    def _numba_type_(self) -> Any:
+        self._for_kernels = numba.njit(**self._options, **for_linking_only())(self.py_func)
+        return numba.typeof(self._for_kernels)  # which holds it only weakly
+
+
 class Kernel:
     """Goes straight to the machine code while its arguments stay of the kinds that they were.
 
@@ -95,7 +123,11 @@ class Kernel:
     def build(self, threaded: bool) -> Any:
         """numba's dispatcher. It is made late, when all that the function names is defined."""
         if threaded not in self._builds:
-            self._builds[threaded] = cached_build(self.py_func, threaded, **_OPTIONS)
+            # Without the runtime, taking over an array from Python allocates nothing.
+            names = self.py_func.__code__.co_names
+            lean = is_built_in(self.py_func) and not threaded and _ALLOCATING.isdisjoint(names)
+            options = {"_nrt": not lean, **_OPTIONS}
+            self._builds[threaded] = cached_build(self.py_func, threaded, **options)
         return self._builds[threaded]
 
     def _dispatch(self, /, *args: Any, **named: Any) -> Any:
@@ -110,11 +142,11 @@ class Kernel:
             build, other = self.build(many), self._ready.get((not many, kinds))
             if other and _hurried.get() and not is_cached(build):
                 return self.build(not many)(*args)
-            entry = build.compile(tuple(build.typeof_pyval(_as_declared(arg)) for arg in args))
+            entry = compiled(build, tuple(build.typeof_pyval(_as_declared(arg)) for arg in args))
             if not all(map(_is_told_by_kind, args)):
                 entry = build
-            rows = f"(len(args[0]) >= {THREADED_FROM}) is {many}" if splits else "True"
-            self._ready[many, kinds] = _guarded(entry, kinds, rows, self._dispatch)
+            size = many if splits else None
+            self._ready[many, kinds] = _guarded(self.py_func, entry, kinds, size, self._dispatch)
         self._call = self._ready[many, kinds]
         return self._call(*args)
 
@@ -127,17 +159,23 @@ def _kind_of(arg: Any) -> tuple[Any, ...]:
     )
 
 
-def _guarded(entry: Any, kinds: tuple[Any, ...], rows: str, otherwise: Any) -> Any:
+def _guarded(
+    function: Any, entry: Any, kinds: tuple[Any, ...], many: bool | None, otherwise: Any
+) -> Any:
     """`entry` for arguments of those kinds. The test is written out, since a loop is slower."""
-    names, tests = {"entry": entry, "otherwise": otherwise}, [f"len(args) == {len(kinds)}"]
-    for k, kind in enumerate(kinds):
-        for part, (what, value) in enumerate(zip(_KIND_PARTS, kind, strict=False)):
-            names[f"kind_{k}_{part}"] = value
-            tests.append(f"{what.format(f'args[{k}]')} == kind_{k}_{part}")
-    test = " and ".join(["not named", *tests, rows])
-    return eval(
-        f"lambda *args, **named: entry(*args) if {test} else otherwise(*args, **named)", names
-    )
+    given = [*inspect.signature(function).parameters]
+    names = {"_entry_": entry, "_otherwise_": otherwise, "_type_": type, "_len_": len}
+    tests = ["True"]
+    for name, kind in zip(given, kinds, strict=True):
+        for test, value in zip(_KIND_TESTS, kind, strict=False):
+            names[f"_kind_{len(tests)}_"] = value
+            tests.append(f"{test.format(name)} _kind_{len(tests)}_")
+    if many is not None:
+        tests.append(f"_len_({given[0]}) {'>=' if many else '<'} {THREADED_FROM}")
+    args, test = ", ".join(given), " and ".join(tests)
+    guard = eval(f"lambda {args}: _entry_({args}) if {test} else _otherwise_({args})", names)
+    guard.__defaults__, guard.__qualname__ = function.__defaults__, function.__qualname__
+    return guard
 
 
 @typeof_impl.register(Kernel)

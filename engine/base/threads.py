@@ -22,13 +22,16 @@ class ThreadGovernor:
         self._spent, self._ticks, self._blocks = 0.0, 0, 0
 
     def run(self, tick: Callable[[], None], agents: int) -> None:
-        allowed = numba.get_num_threads()
         started = self._clock()
-        numba.set_num_threads(1 if self.alone else allowed)
-        try:
+        if self.alone and numba.config.NUMBA_NUM_THREADS > 1:
+            allowed = numba.get_num_threads()
+            numba.set_num_threads(1)
+            try:
+                tick()
+            finally:
+                numba.set_num_threads(allowed)
+        else:
             tick()
-        finally:
-            numba.set_num_threads(allowed)
         self._note((self._clock() - started) / agents)
 
     def _note(self, cost: float) -> None:

@@ -9,6 +9,7 @@ from numba import types
 from numba.extending import overload
 
 from engine.base.arrays import Floats
+from engine.base.compiling import for_linking_only
 from engine.base.kernel import HELPER_OPTIONS, bundle, helper
 
 
@@ -53,7 +54,7 @@ def _teach_numba(method: Any, kinds: tuple[type, ...], *operations: Any) -> None
         return method if tuple(map(_kind_of, given)) == kinds else None
 
     for operation in operations:
-        overload(operation, jit_options=HELPER_OPTIONS)(choose)
+        overload(operation, jit_options=HELPER_OPTIONS | for_linking_only())(choose)
 
 
 _teach_numba(Vec.__add__, (Vec, Vec), operator.add, operator.iadd)

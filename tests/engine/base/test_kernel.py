@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from numba.core import event
 
-from engine import Parameter, System, kernel, prange
+from engine import Parameter, System, helper, kernel, prange
 from engine.base.bundles import bundle_class
 from engine.base.compiling import cached_build
 from engine.base.kernel import THREADED_FROM, without_waiting
@@ -76,13 +76,14 @@ def test_vectors_compute_as_numpy_does_in_python_and_in_a_kernel():
         assert np.hstack(function(Vec(*a), Vec(*b))) == pytest.approx(expected)
 
 
-def test_the_threaded_build_keeps_writes_to_a_bundles_arrays():
-    def fill(rows, both):
-        for i in prange(len(rows)):
-            both.second[i] = rows[i]
+def test_the_threaded_build_tells_bundles_apart_and_keeps_writes_to_their_arrays():
+    def fill(given, both):
+        for i in prange(len(given.rows)):
+            both.second[i] = given.rows[i]
 
-    both = bundle_class("Both", {"first": "f8", "second": "f8"})(np.zeros(3), np.zeros(3))
-    cached_build(fill, threaded=True)(np.ones(3), both)
+    given = bundle_class("Columns", {"rows": "f8"})(np.ones(3))
+    both = bundle_class("Columns", {"first": "f8", "second": "f8"})(np.zeros(3), np.zeros(3))
+    cached_build(fill, threaded=True)(given, both)
     assert both.second.tolist() == [1, 1, 1]
 
 
@@ -120,3 +121,23 @@ def test_a_kernel_is_called_as_any_function_is(threads, monkeypatch):
     fill(1.0, values[0])
     fill(1.0, step=2.0, values=values[1])
     assert values.tolist() == [[1, 1, 1], [1, 3, 5]]
+    fill(5.0, values[0])  # the quick way knows defaults and names too
+    fill(step=1.0, values=values[1], value=5.0)
+    assert values.tolist() == [[5, 5, 5], [5, 6, 7]]
+    with pytest.raises(TypeError, match=r"fill.*'values'"):
+        fill(1.0)
+
+
+def test_a_kernels_parameters_may_have_any_names():
+    add = kernel(lambda len, type, entry: len[0] + type + entry)
+    assert [add(np.ones(1), k, 0.5) for k in (1, 2, 0.25)] == [2.5, 3.5, 1.75]
+
+
+def test_a_mods_helper_can_print_and_be_called_from_python(capsys):
+    @helper
+    def shown(x):
+        print(x)
+        return length(Vec(x, 4.0))
+
+    assert (kernel(lambda x: shown(x))(3.0), shown(0.0)) == (5, 4)
+    assert capsys.readouterr().out.split() == ["3.0", "0.0"]
