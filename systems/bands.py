@@ -39,7 +39,9 @@ class Bands(System):
         if not len(sim.ties.heeds):
             self.on_disable(sim)
             return
-        steered = np.isin(sim.entities, list(sim.steering))
+        steered = np.zeros(sim.count, bool)
+        for entity in sim.steering:
+            steered |= sim.entities == entity
         head, guide = _find_bands(
             self._members(sim, steered), agents_of(sim), ties_of(sim), self.settings
         )

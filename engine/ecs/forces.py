@@ -1,15 +1,19 @@
 """The named forces of a tick."""
 
 from collections.abc import Container, Iterator, Mapping
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from engine.base.arrays import Floats
+from engine.base.bundles import bundle_class
+from engine.base.kernel import kernel
 from engine.ecs.columns import Column
 from engine.ecs.store import Store
 
 PREFIX = "force "  # of the name of a force's column
+AT_ONCE = 6  # forces to a kernel's call, which costs about as much as NumPy's does for one
+_Batch = bundle_class("Forces", {f"force_{k}": "flat" for k in range(AT_ONCE)})
 
 
 class Forces(Mapping[str, Floats]):
@@ -46,19 +50,17 @@ class Forces(Mapping[str, Floats]):
             self._store.drop(column)
 
     def clear(self) -> None:
-        for force in self._arrays():
-            force.fill(0.0)
+        for batch in self._batches():
+            _clear(batch)
 
     def total(self) -> Floats:
         """The sum, in an array that the next call reuses."""
-        forces, total = self._arrays(), self._total
-        if len(total) != self._store.count:
-            total = self._total = np.empty((self._store.count, 2))
-        addends: list[ArrayLike] = [*forces, 0.0, 0.0]
-        np.add(addends[0], addends[1], total)  # a pass less than starting from zeros
-        for force in forces[2:]:
-            total += force
-        return total
+        if len(self._total) != self._store.count:
+            self._total = np.empty((self._store.count, 2))
+        self._total.fill(0.0)
+        for batch in self._batches():
+            _add_up(self._total, batch)
+        return self._total
 
     def _add(self, name: str) -> None:
         column = Column(width=2)
@@ -68,7 +70,26 @@ class Forces(Mapping[str, Floats]):
         # Sorted, so that rounding in the sum does not depend on which came first.
         self.columns = dict(sorted({**self.columns, name: column}.items()))
 
-    def _arrays(self) -> list[Floats]:
-        if (arrays := self._store.views.get(Forces)) is None:
-            arrays = self._store.views[Forces] = list(self.values())
-        return arrays
+    def _batches(self) -> list[Any]:
+        """The flattened forces. Empty arrays fill the last batch."""
+        if (batches := self._store.views.get(Forces)) is None:
+            flat = [force.reshape(-1) for force in self.values()]
+            flat += [np.empty(0)] * (-len(flat) % AT_ONCE)
+            batches = [_Batch._make(flat[k : k + AT_ONCE]) for k in range(0, len(flat), AT_ONCE)]
+            self._store.views[Forces] = batches
+        return batches
+
+
+@kernel
+def _clear(forces: Any) -> None:
+    for force in forces:
+        for k in range(len(force)):
+            force[k] = 0.0
+
+
+@kernel
+def _add_up(total: Floats, forces: Any) -> None:
+    flat = total.flat
+    for force in forces:
+        for k in range(len(force)):
+            flat[k] += force[k]

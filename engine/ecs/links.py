@@ -123,6 +123,10 @@ class Ties(Links):
         vars(self).update({name: np.empty(0) for name in self.entries[1:]})
         vars(self).update(remote=np.empty(0, bool), attended=np.empty(0, bool))
 
+    def relinked(self) -> None:
+        super().relinked()
+        self.store.views.clear()  # the kernels' bundle holds the old arrays
+
     def add(self, agents: Ints, heeded: Ints, **values: ArrayLike) -> None:
         """Tie each agent to the entity beside it, in place of any tie that it had to that one."""
         own, other = self.store.rows(agents), self.store.rows(heeded)

@@ -39,13 +39,12 @@ class Schedule(Mapping[str, Any]):
     def __init__(self) -> None:
         self.slots: list[Slot] = []
         self.ticking: list[Slot] = []  # all but the render phase
-        self.essential: list[
-            Slot
-        ] = []  # less the built-in ones that only errands and buildings need
+        self.essential: list[Slot] = []  # less the built-in ones for errands and buildings
         self.retired: dict[str, Slot] = {}  # removed or replaced by a mod
+        self._by_name: dict[str, Any] = {}
 
     def __getitem__(self, name: str) -> Any:
-        return {slot.name: slot.system for slot in self.slots}[name]
+        return self._by_name[name]
 
     def __iter__(self) -> Iterator[str]:
         return (slot.name for slot in self.slots)
@@ -63,7 +62,7 @@ class Schedule(Mapping[str, Any]):
 
     def is_on(self, name: str) -> bool:
         """Whether a system of that name is there and enabled."""
-        return any(slot.name == name and slot.system.enabled for slot in self.slots)
+        return name in self._by_name and bool(self._by_name[name].enabled)
 
     def fate(self, name: str) -> str:
         """What became of a system that has been retired."""
@@ -122,7 +121,7 @@ class Schedule(Mapping[str, Any]):
 
     def _use(self, slots: list[Slot]) -> None:
         # New lists, so that a tick under way goes on with the old ones.
-        self.slots = slots
+        self.slots, self._by_name = slots, {slot.name: slot.system for slot in slots}
         self.ticking = [slot for slot in slots if slot.phase != "render"]
         self.essential = [
             slot

@@ -57,28 +57,9 @@ class Pairs(NamedTuple):
 
 def build_grid(positions: Floats, floor: Floor, cell: float, straight: bool = True) -> Grid:
     """Index points in cells of about that size."""
-    cell = max(cell, 0.05)
-    spans = zip(floor.period, _spread(positions), strict=True)
-    counts = [max(int((period or spread + cell) / cell), 1) for period, spread in spans]
-    most = 4 * len(positions) + 64
-    shrink = max(math.sqrt(counts[0] * counts[1] / most), 1.0)
-    nx, ny = (min(max(int(count / shrink), 1), most) for count in counts)
-    per_x, per_y = (
-        n / period * max(int(period / cell / n), 1) if period else 1 / cell
-        for n, period in zip((nx, ny), floor.period, strict=True)
-    )
-    sorted_by_cell = _sort_into_cells(positions, per_x, per_y, nx, ny)
-    return Grid(
-        *sorted_by_cell,
-        positions,
-        floor.building.atlas,
-        straight,
-        per_x,
-        per_y,
-        nx,
-        ny,
-        *floor.period,
-    )
+    start, rows, xy, *cells = _sort_into_cells(positions, max(float(cell), 0.05), *floor.period)
+    shared = positions, floor.building.atlas, straight
+    return Grid._make((start, rows, xy, *shared, *cells, *floor.period))
 
 
 def find_pairs(positions: Floats, floor: Floor, radius: float, need_sight: bool) -> Pairs:
@@ -190,7 +171,7 @@ def batch_rows(batch: int, count: int) -> range:
     return range(count * batch // BATCHES, count * (batch + 1) // BATCHES)
 
 
-@kernel
+@helper
 def _spread(positions: Floats) -> tuple[float, float]:
     x0 = y0 = math.inf
     x1 = y1 = -math.inf
@@ -200,10 +181,29 @@ def _spread(positions: Floats) -> tuple[float, float]:
     return min(max(0.0, x1 - x0), 1e9), min(max(0.0, y1 - y0), 1e9)
 
 
+@helper
+def _lay_cells(
+    positions: Floats, cell: float, period_x: float, period_y: float
+) -> tuple[float, float, int, int]:
+    """Cells per metre and in all, along x and y. There are about four to an agent at most."""
+    (width, height), most = _spread(positions), 4 * len(positions) + 64
+    wide = max(int((period_x if period_x else width + cell) / cell), 1)
+    high = max(int((period_y if period_y else height + cell) / cell), 1)
+    shrink = max(math.sqrt(float(wide) * high / most), 1.0)
+    nx, ny = min(max(int(wide / shrink), 1), most), min(max(int(high / shrink), 1), most)
+    return _per_metre(nx, period_x, cell), _per_metre(ny, period_y, cell), nx, ny
+
+
+@helper
+def _per_metre(count: int, period: float, cell: float) -> float:
+    return count / period * max(int(period / cell / count), 1) if period else 1 / cell
+
+
 @kernel
 def _sort_into_cells(
-    positions: Floats, per_x: float, per_y: float, nx: int, ny: int
-) -> tuple[Ints, Ints, Floats]:
+    positions: Floats, cell_size: float, period_x: float, period_y: float
+) -> tuple[Ints, Ints, Floats, float, float, int, int]:
+    per_x, per_y, nx, ny = _lay_cells(positions, cell_size, period_x, period_y)
     count = len(positions)
     cells, start = np.empty(count, np.int32), np.zeros(nx * ny + 2, np.int32)
     for i in range(count):
@@ -217,7 +217,7 @@ def _sort_into_cells(
         slot = start[cells[i] + 1]
         start[cells[i] + 1] += 1
         rows[slot], xy[slot, 0], xy[slot, 1] = i, positions[i, 0], positions[i, 1]
-    return start[:-1], rows, xy
+    return start[:-1], rows, xy, per_x, per_y, nx, ny
 
 
 @kernel

@@ -1,5 +1,6 @@
 """The agents' numbers as kernels get them, and how two agents stand to each other."""
 
+import functools
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from engine.base.arrays import Floats, Ints
@@ -63,9 +64,14 @@ def columns_of(sim: "Simulation", owner: object) -> Any:
         return views[Column, kind]
     except KeyError:
         arrays = {name: sim[column] for name, column in declared(kind, Column).items()}
-        kinds = {name: f"{array.dtype}x{array.ndim}" for name, array in arrays.items()}
-        columns = views[Column, kind] = bundle_class("Columns", kinds)(*arrays.values())
+        kinds = tuple([(name, array.dtype, array.ndim) for name, array in arrays.items()])
+        columns = views[Column, kind] = _columns_class(kinds)(*arrays.values())
         return columns
+
+
+@functools.cache  # each departure makes the bundles anew, and naming a dtype is slow
+def _columns_class(kinds: tuple[tuple[str, Any, int], ...]) -> Any:
+    return bundle_class("Columns", {name: f"{dtype}x{ndim}" for name, dtype, ndim in kinds})
 
 
 @helper

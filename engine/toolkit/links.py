@@ -42,7 +42,12 @@ _NO_SHARES = np.empty(0)
 
 
 def ties_of(sim: "Simulation") -> Ties:
-    return tuple.__new__(Ties, _read_ties(sim.ties))
+    views = sim.state.store.views
+    try:
+        return views[Ties]
+    except KeyError:
+        ties = views[Ties] = Ties._make(_read_ties(sim.ties))
+        return ties
 
 
 def strangers_of(sim: "Simulation") -> Links:
