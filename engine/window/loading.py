@@ -17,7 +17,7 @@ from engine.window.ui.dialogs import Question
 from engine.window.ui.widgets import Widgets
 
 REST = 0.04  # s between frames, which would otherwise take the interpreter from the work
-USUAL_KERNELS = 130  # about as many as a first start compiles
+CREEP = 20.0  # s in which the bar closes most of its gap, so that it never stands still
 
 
 @dataclass
@@ -27,6 +27,7 @@ class Progress:
     doing: str = "Starting"
     share: float = 0.0
     compiled: int = 0
+    first_start: bool = False  # the engine's own kernels are among them
 
 
 class LoadingScreen(Screen):
@@ -60,7 +61,7 @@ class LoadingScreen(Screen):
 
     def update(self, seconds: float) -> None:
         self._waited += seconds
-        share = max(self.progress.share, 1 - math.exp(-2 * self.progress.compiled / USUAL_KERNELS))
+        share = 1 - (1 - self.progress.share) * math.exp(-self._waited / CREEP)
         self._shown += (share - self._shown) * min(6 * seconds, 1)
         wait([self.job], REST)
         self._finish()

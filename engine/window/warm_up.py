@@ -4,12 +4,11 @@ import contextlib
 import sys
 from collections.abc import Callable, Iterator, Sequence
 
-import numpy as np
 from numba.core import event
 
+from engine.base.compiling import is_built_in
 from engine.base.errors import InputError
 from engine.base.kernel import THREADED_FROM
-from engine.core.drawable import Seeing, TieLaw, system_offering
 from engine.core.placement import onto_floor
 from engine.core.warnings import print_warnings
 from engine.mods.finding import ModSource
@@ -20,8 +19,11 @@ from engine.session.replay import Replay
 from engine.session.view import View
 from engine.simulation import Simulation
 from engine.space.floor import as_points
+from engine.window.compile_ahead import SLOWEST_START, compile_ahead, rehearse_extras
 from engine.window.loading import Progress
 from engine.window.picture import Painter
+
+MOST_TICKS = 300  # of a rehearsal
 
 
 def load_replay(read: Callable[[], Playback], progress: Progress) -> Replay:
@@ -58,29 +60,21 @@ def _rehearse(sim: Simulation, progress: Progress) -> None:
         if progress.compiled or sim.count >= THREADED_FROM:  # a few newcomers take other builds
             middle = onto_floor(sim.floor, as_points((painter.camera.x, painter.camera.y)))[0]
             sim.act("spawn_crowd", count=4, group_size=4, around=middle)
-        if progress.compiled:  # loading the rest from the cache is too quick to notice later
-            _rehearse_extras(sim, painter)
         painter.paint(sim, caption=False)
+        if progress.first_start:  # loading the rest from the cache is too quick to notice later
+            sim.step(min(round(SLOWEST_START / sim.dt), MOST_TICKS))
+            if not compile_ahead():
+                rehearse_extras(sim, painter)
     sim.restore(start)
-
-
-def _rehearse_extras(sim: Simulation, painter: Painter) -> None:
-    painter.canvas.discs(np.zeros((2000, 2)), painter.canvas.point, "#000000")
-    painter.canvas.heat([[0.0]], (0, 0, 1, 1))
-    sim.near((0, 0), 1.0, in_sight=True)
-    if sim.choices:
-        sim.stage.directions(0, [(0, 0)])
-    if sim.count < 1000 and (seeing := system_offering(sim, Seeing)):
-        seeing.sight(sim)
-    if force := system_offering(sim, TieLaw):
-        force.matrices(sim)
-        force.curve(1, 1, 1, np.zeros(1))
 
 
 @contextlib.contextmanager
 def _counting_kernels(progress: Progress) -> Iterator[None]:
     class Counter(event.Listener):
-        def on_start(self, _: object) -> None:
+        def on_start(self, started: event.Event) -> None:
+            if not progress.compiled and is_built_in(started.data["dispatcher"].py_func):
+                progress.first_start = True
+                compile_ahead()
             progress.compiled += 1
 
         def on_end(self, _: object) -> None:
