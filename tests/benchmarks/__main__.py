@@ -1,33 +1,79 @@
-"""The table in docs/speed.md: `make bench`, or python -m tests.benchmarks [PLAN.wkt...]
+"""The table in docs/speed.md: `make bench`, or python -m tests.benchmarks [ROW...] [PLAN.wkt...]
 
-Each plan given is timed against JuPedSim as well. Run it on an idle machine.
+With no ROW it times them all. Each plan is timed against JuPedSim. Run it on an idle machine.
 """
 
+import itertools
 import json
 import os
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 from time import time
 
 
-def measure(*words):
+def measure(*words, **environment):
     command = [sys.executable, "-m", "tests.benchmarks.measures", *map(str, words)]
-    return json.loads(subprocess.check_output(command, text=True).splitlines()[-1])
+    printed = subprocess.check_output(command, text=True, env=os.environ | environment)
+    return json.loads(printed.splitlines()[-1])
 
 
 def against_jupedsim(name, what, least):
     found = measure("against_jupedsim", name)
     ratio, alone = (found[key] / found["jupedsim"] for key in ("ours", "one_thread"))
     measured = (
-        f"{ratio:.0f} times on {found['threads']} threads, {alone:.0f} on one "
+        f"{ratio:.1f} times on {found['threads']} threads, {alone:.1f} on one "
         f"({found['ours'] / 1e6:.1f} against {found['jupedsim'] / 1e6:.3f} million a second)"
     )
     what = f"{found['agents']:,} agents {what}, {found['walls']} walls"
-    return what, f"{least} times JuPedSim", measured, ratio >= least
+    yield what, f"{least} times JuPedSim", measured, ratio >= least
 
 
-def largest_crowd_at_30():
+def orca():
+    ours, *theirs = measure("against_orca")
+    for step, rate, target in zip((0.1, 0.25), theirs, ("level", "aim: level"), strict=True):
+        measured = f"{ours / rate:.2f} times ({ours:,.0f} against {rate:,.0f} person-seconds)"
+        what = f"the hall on one thread, against ORCA at {step} s"
+        yield what, target, measured, ours >= rate or step > 0.1
+
+
+def layouts():
+    for name, cost in measure("against_the_hall").items():
+        yield f"cost per agent, {name} against hall", "aim: 2 times", f"{cost:.2f} times", True
+
+
+def scaling():
+    few, many = measure("scaling")
+    growth = few / many
+    yield "cost per agent, 10,000 to 100,000", "1.5 times", f"{growth:.2f} times", growth <= 1.5
+
+
+def large(count, target, most):
+    found = measure("large", count)
+    measured = "{gigabytes:.2f} GB; loads in {load:.0f} s; ".format(**found)
+    measured += f"{found['rate'] / 1e6:.1f} million a second"
+    yield f"{count:,} agents, no window", target, measured, found["gigabytes"] < most
+
+
+def window():
+    found = measure("window", 10_000, 60)
+    yield "window, 10,000 agents in real time", "16.7 ms", *frames(found)
+
+
+def stadium():
+    found = measure("stadium")
+    yield "window, `stadium` with three overlays", "16.7 ms", *frames(found)
+    measured = "{worst:.0f} ms; routes take at most {routes:.0f} ms of a frame".format(**found)
+    yield "its slowest frame", "33 ms", measured, found["worst"] <= 33
+
+
+def frames(found):
+    measured = "{mean:.1f} ms a frame; 95 % within {slow:.1f} ms".format(**found)
+    return measured, found["mean"] <= 1000 / 60
+
+
+def largest():
     holds, fails = 0, 64_000
     while fails - holds > 2000:
         middle = (holds + fails) // 2
@@ -35,58 +81,81 @@ def largest_crowd_at_30():
             holds = middle
         else:
             fails = middle
-    return holds
+    yield "largest crowd in real time at 30 frames a second", "", f"{holds:,}", True
 
 
-def first_frame(scene):
-    def seconds():
-        started = time()
-        return measure("first_frame", scene) - started
-
-    middle = sorted(seconds() for _ in range(5))[2]
-    return f"first frame of `{scene}`, warm cache", "2 s", f"{middle:.1f} s", middle <= 2
-
-
-def rows(plans):
-    yield against_jupedsim("hall", "in a hall", 15)
-    yield against_jupedsim("offices", "in offices", 10)
-    yield against_jupedsim("jam", "in a jam at two doors", 10)
-    for plan in plans:
-        yield against_jupedsim(plan, f"on {Path(plan).name}", 10)
-    few, many = measure("scaling")
-    growth = few / many
-    yield "cost per agent, 10,000 to 100,000", "1.5 times", f"{growth:.2f} times", growth <= 1.5
-    for count, target, most in ((100_000, "1 GB", 1), (1_000_000, "runs", float("inf"))):
-        found = measure("large", count)
-        measured = "{gigabytes:.2f} GB; loads in {load:.0f} s; ".format(**found)
-        measured += f"{found['rate'] / 1e6:.1f} million a second"
-        yield f"{count:,} agents, no window", target, measured, found["gigabytes"] < most
-    found = measure("window", 10_000, 60)
-    measured = "{mean:.1f} ms a frame; 95 % within {slow:.1f} ms".format(**found)
-    yield "window, 10,000 agents in real time", "16.7 ms", measured, found["mean"] <= 1000 / 60
-    yield "largest crowd in real time at 30 frames a second", "", f"{largest_crowd_at_30():,}", True
+def small():
     speed = measure("small")
-    yield "20 agents, no window", "100 times real time", f"{speed:.0f} times", speed >= 100
+    yield "20 agents, no window", "150 times real time", f"{speed:.0f} times", speed >= 150
+
+
+def spawning():
     found = measure("spawning")
     measured = "{median:.0f} ms; at worst {worst:.0f} ms".format(**found)
     yield "spawning 100 into 10,000, with the next tick", "33 ms", measured, found["worst"] <= 33
+
+
+def far_walls():
     slower = measure("far_walls")
     yield "a tick with 2,000 more walls far away", "2 times", f"{slower:.2f} times", slower < 2
-    yield first_frame("binary_choice")
-    yield first_frame("stadium")
 
 
-def main(plans):
+def idle_mod():
+    share = 100 * measure("idle_mod")
+    yield "a mod that does nothing, at 10,000 agents", "5 %", f"{share:.1f} % of a tick", share < 5
+
+
+def seconds_to_first_frame(scene, **environment):
+    started = time()
+    return measure("first_frame", scene, **environment) - started
+
+
+def first_frame():
+    for scene in ("binary_choice", "stadium"):
+        middle = sorted(seconds_to_first_frame(scene) for _ in range(5))[2]
+        yield f"first frame of `{scene}`, warm cache", "2 s", f"{middle:.1f} s", middle <= 2
+
+
+def first_start():
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as empty:
+        seconds = seconds_to_first_frame(
+            "binary_choice", NUMBA_CACHE_DIR=empty, GROUPFORCE_CACHE=empty
+        )
+    yield "first frame of `binary_choice`, nothing compiled", "", f"{seconds:.0f} s", True
+
+
+def shares():
+    costs = sorted(measure("shares").items(), key=lambda pair: -pair[1])
+    measured = ", ".join(f"`{name}` {cost:.0f}" for name, cost in costs[:12])
+    yield "µs of a tick in the hall", "", measured, True
+
+
+# Each yields what it measures, its target, the result, and whether that holds.
+ROWS = {
+    "hall": lambda: against_jupedsim("hall", "in a hall", 20),
+    "offices": lambda: against_jupedsim("offices", "in offices", 10),
+    "jam": lambda: against_jupedsim("jam", "in a jam at two doors", 10),
+    **{row.__name__: row for row in (orca, layouts, scaling)},
+    "memory": lambda: large(100_000, "1 GB", 1),
+    "million": lambda: large(1_000_000, "runs", float("inf")),
+    **{row.__name__: row for row in (window, stadium, largest, small, spawning, far_walls)},
+    **{row.__name__: row for row in (idle_mod, first_frame, first_start, shares)},
+}
+
+
+def main(words):
+    plans = [word for word in words if word not in ROWS]
+    for word in plans:
+        if not Path(word).is_file():
+            return f"'{word}' is no row and no file; give a WKT plan, or any of {', '.join(ROWS)}"
+    rows = [ROWS[name]() for name in [word for word in words if word in ROWS] or ROWS]
+    rows += [against_jupedsim(plan, f"on {Path(plan).name}", 10) for plan in plans]
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # a warm cache includes Python's own
     print("| Measure | Target | Measured | |\n|---|---|---|---|")
     missed = False
-    for what, target, measured, holds in rows(plans):
+    for what, target, measured, holds in itertools.chain(*rows):
         print(f"| {what} | {target} | {measured} | {'' if holds else '**miss**'} |", flush=True)
         missed |= not holds
-    costs = sorted(measure("shares").items(), key=lambda pair: -pair[1])
-    print(
-        "\nµs per tick in the hall:", ", ".join(f"{name} {cost:.0f}" for name, cost in costs[:12])
-    )
     return missed
 
 

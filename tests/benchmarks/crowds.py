@@ -47,6 +47,14 @@ def jam(count=10_000, density=4.0):
     return scene(shapely.union_all([room, *doors]), exits, count, packed)
 
 
+def tower(count=10_000):
+    """20 storeys of 24 x 24 m, with two stairwells and one exit."""
+    from tests import storeys  # it imports the engine, which the first frame must do itself
+
+    built = storeys.tower(20, count, side=24.0, wells=2)
+    return built | {"crowds": [crowd | {"group_size": 4} for crowd in built["crowds"]]}
+
+
 def on_plan(wkt):
     """Somebody's own plan, at 1 per m² up to 10,000, with an exit at each end."""
     walkable = max(shapely.get_parts(shapely.from_wkt(wkt)), key=lambda part: part.area)

@@ -1,6 +1,6 @@
 """One measurement, in a process of its own: python -m tests.benchmarks.measures NAME [ARGUMENT...]
 
-It prints its result as JSON. All times are wall-clock times.
+It prints its result as JSON. Times are wall-clock times, except against ORCA.
 """
 
 import json
@@ -9,7 +9,7 @@ import resource
 import sys
 from pathlib import Path
 from statistics import median
-from time import perf_counter, sleep, time
+from time import perf_counter, process_time, sleep, time
 
 from tests.benchmarks import crowds
 
@@ -37,7 +37,7 @@ def against_jupedsim(name):
     import numba
 
     from engine import Simulation
-    from tests.benchmarks.rival import jupedsim_rate, jupedsim_twin
+    from tests.benchmarks.rivals import jupedsim_rate, jupedsim_twin
 
     built = {"hall": lambda: crowds.hall(10_000), "offices": crowds.offices, "jam": crowds.jam}
     scene = built[name]() if name in built else crowds.on_plan(Path(name).read_text())
@@ -52,6 +52,40 @@ def against_jupedsim(name):
     rates["one_thread"] = [rate(sim, 4 * PERIOD) for _ in range(ROUNDS)]
     facts = {"walls": len(sim.floor.segments), "agents": scene["crowds"][0]["count"]}
     return {key: median(values) for key, values in rates.items()} | facts | {"threads": threads}
+
+
+def against_orca():
+    """Our person-seconds for each CPU second on one thread, and ORCA's at its two steps."""
+    os.environ["NUMBA_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
+    from tests.benchmarks.rivals import Orca
+
+    sim = warmed(crowds.hall(10_000), 0)
+    orcas, rounds = [Orca(sim, step) for step in (0.1, 0.25)], []
+    for seconds in [3, *[4] * ROUNDS]:
+        count, started = sim.count, process_time()
+        sim.step(seconds * PERIOD)
+        ours = (count + sim.count) / 2 * seconds / (process_time() - started)
+        rounds.append([ours, *(orca.rate(seconds) for orca in orcas)])
+    return [median(rates) for rates in zip(*rounds[1:], strict=True)]
+
+
+def against_the_hall():
+    """The cost per agent over the hall's. The tower's stairs have had 20 s to fill."""
+    hall, tower = warmed(crowds.hall(10_000)), warmed(crowds.tower(), 20 * PERIOD)
+    sims = {"jam": warmed(crowds.jam()), "offices": warmed(crowds.offices()), "tower": tower}
+    rounds = [[rate(sim, 2 * PERIOD) for sim in (hall, *sims.values())] for _ in range(ROUNDS)]
+    return {name: median(r[0] / r[k] for r in rounds) for k, name in enumerate(sims, 1)}
+
+
+def idle_mod():
+    """The share of a tick that goes to a guarded system which does nothing."""
+    from engine import System
+
+    sim = warmed(crowds.hall(10_000))
+    sim.add_system(System(), name="idle")
+    started = perf_counter()
+    sim.step(5 * PERIOD)
+    return sim.systems.slot("idle").seconds / (perf_counter() - started)
 
 
 def shares():
@@ -119,20 +153,31 @@ def _window():
 
 
 def window(count, fps):
-    """The real loop with no frame limit. Each frame simulates 1/fps seconds."""
+    return _frames(warmed(crowds.hall(int(count))), int(fps))
+
+
+def stadium():
+    """With three overlays, once everybody has set off."""
+    return _frames(warmed("stadium", 15 * PERIOD), 60, ("ties", "trails", "density"))
+
+
+def _frames(sim, fps, overlays=()):
+    """Milliseconds in the real loop with no frame limit. Each frame simulates 1/fps seconds."""
     from engine.session.live import LiveSession
     from engine.window.playing import PlayScreen
 
-    app, session = _window(), LiveSession(warmed(crowds.hall(int(count))))
+    app, session, routes = _window(), LiveSession(sim), sim.systems.slot("routes")
     session.budget = 10.0  # every frame does all its ticks, however long they take
+    session.view.overlays |= dict.fromkeys(overlays, True)
     app.show(PlayScreen(app, session))
-    times = []
-    for _ in range(8 * int(fps)):
-        started = perf_counter()
-        app.frame(1 / int(fps))
-        times.append((perf_counter() - started) * 1e3)
-    times = sorted(times[2 * int(fps) :])
-    return {"mean": sum(times) / len(times), "slow": times[int(0.95 * len(times))]}
+    frames = []
+    for _ in range(8 * fps):
+        started, routes.seconds = perf_counter(), 0.0
+        app.frame(1 / fps)
+        frames.append(((perf_counter() - started) * 1e3, routes.seconds * 1e3))
+    times, routing = map(sorted, zip(*frames[2 * fps :], strict=True))
+    spread = {"mean": sum(times) / len(times), "slow": times[int(0.95 * len(times))]}
+    return spread | {"worst": times[-1], "routes": routing[-1]}
 
 
 def first_frame(scene):
