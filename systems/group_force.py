@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from engine import Body, Drive, Floats, Ints, Parameter, Simulation, System, helper, kernel, prange
+from engine import Body, Drive, Floats, Group, Ints, Parameter, Simulation, System, helper, kernel
+from engine import prange
 from engine.toolkit import Agents, Links, Ties, Vec, add, agents_of, at, columns_of, dot, entries
 from engine.toolkit import facing, length, put, relative_velocity, separation, sparse, strangers_of
 from engine.toolkit import ties_of, unit
@@ -24,7 +25,11 @@ class GroupForce(System):
     damping = Parameter(160.0, "Eq. 10: gain on c_ij (v_j − v_i)", unit="kg/s", low=0)
     cap = Parameter(400.0, "most that one pair repels", unit="N", low=0)
     strangers = Parameter(False, "apply Eq. 11 to attended strangers too")
-    d0 = Parameter(0.75, "Eq. 11: desired distance; the paper has 1", unit="m", low=0, usual=(0, 3))
+    strength = Parameter(
+        400.0, "Eq. 11: A over c_ij; the paper has 100", unit="N", low=0, usual=(0, 1000)
+    )
+    range = Parameter(4.0, "Eq. 11: B over c_ij; the paper has 10", unit="m", low=0, usual=(0, 20))
+    d0 = Parameter(0.7, "Eq. 11: desired distance; the paper has 1", unit="m", low=0, usual=(0, 3))
     towing = Parameter(False, "let it move an agent faster than that can walk")
     k1 = Parameter(
         0.0, "Eq. 9: gain on the integral of d0 − d", unit="N/(m s)", low=0, usual=(0, 50)
@@ -59,7 +64,8 @@ class GroupForce(System):
         for links, ties in zip((sim.ties, sim.strangers), self._acting(sim), strict=False):
             entry, own, other = links.live()
             acting = ties.attended[entry]
-            parts.append((_laws(entry[acting], ties, self.d0), own[acting], other[acting]))
+            entry, own, other = entry[acting], own[acting], other[acting]
+            parts.append((_laws(entry, ties, sim[Group.grip][own], self.settings), own, other))
         laws, own, other = (np.concatenate(part) for part in zip(*parts, strict=True))
         named = zip(("A", "B", "D0"), laws.T, strict=True)
         return {name: sparse(values, own, other, sim.count) for name, values in named}
@@ -96,7 +102,7 @@ class GroupForce(System):
     def _add(self, force: Floats, sim: Simulation, tables: list[Ties], settings: Any) -> None:
         pull, agents = _pull_by_pid if self.law == "pid" else _pull_exponentially, agents_of(sim)
         for ties in tables:
-            pull(force, agents, ties, settings)
+            pull(force, agents, ties, sim[Group.grip], settings)
         if not settings.towing:
             _spare_the_slow(force, agents, columns_of(sim, Drive))
 
@@ -117,27 +123,32 @@ def _as_ties(strangers: Links) -> Ties:
 
 
 @kernel
-def _pull_exponentially(force: Floats, agents: Agents, ties: Ties, p: GroupForce) -> None:
+def _pull_exponentially(
+    force: Floats, agents: Agents, ties: Ties, grip: Floats, p: GroupForce
+) -> None:
     for i in prange(len(force)):
         for k in entries(ties, i):
             j = ties.rows[k]
-            if j >= 0 and ties.attended[k]:
+            if j >= 0 and ties.attended[k] and grip[i] > 0.0:
                 d, n = separation(agents, i, j)
-                A, B, d0 = _law(ties, k, p.d0)  # Eq. 11
+                A, B, d0 = _law(ties, k, grip[i], p)  # Eq. 11
                 push = min(_exponential(A, B, d0 - d), p.cap)  # Eq. 8
                 drag = p.damping * ties.share[k] * relative_velocity(agents, i, j)  # Eq. 10
                 add(force, i, _weight(p.anisotropy, agents, i, n) * push * n + drag)
 
 
 @kernel
-def _pull_by_pid(force: Floats, agents: Agents, ties: Ties, p: GroupForce) -> None:
+def _pull_by_pid(force: Floats, agents: Agents, ties: Ties, grip: Floats, p: GroupForce) -> None:
     limit = p.integral_limit if p.k1 > 0 else 0.0
     for i in prange(len(force)):
         for k in entries(ties, i):
             j = ties.rows[k]
-            if j >= 0 and ties.attended[k]:
+            if j >= 0 and ties.attended[k] and grip[i] > 0.0:
                 d, n = separation(agents, i, j)
-                gap, rate = _law(ties, k, p.d0)[2] - d, dot(relative_velocity(agents, i, j), n)
+                gap, rate = (
+                    _law(ties, k, grip[i], p)[2] - d,
+                    dot(relative_velocity(agents, i, j), n),
+                )
                 ties.integral[k] = min(max(ties.integral[k] + gap * agents.dt, -limit), limit)
                 push = min(p.k1 * ties.integral[k] + p.k2 * gap + p.k3 * rate, p.cap)  # Eq. 9
                 add(force, i, _weight(p.anisotropy, agents, i, n) * push * n)
@@ -163,13 +174,13 @@ def _within_speed(f: Vec, agents: Agents, i: int, v0: float) -> Vec:
 
 
 @helper
-def _law(ties: Ties, k: int, usual_d0: float) -> tuple[float, float, float]:
+def _law(ties: Ties, k: int, grip: float, p: GroupForce) -> tuple[float, float, float]:
     """A tie's own A, B and d0, or else those of Eq. 11."""
     c, A, B, d0 = ties.share[k], ties.A[k], ties.B[k], ties.d0[k]
     return (
-        100.0 * c if math.isnan(A) else A,
-        0.001 + 10.0 * c if math.isnan(B) else B,
-        usual_d0 if math.isnan(d0) else d0,
+        p.strength * grip * c if math.isnan(A) else A,
+        0.001 + p.range * c if math.isnan(B) else B,
+        p.d0 if math.isnan(d0) else d0,
     )
 
 
@@ -188,10 +199,10 @@ def _weight(anisotropy: float, agents: Agents, i: int, n: Vec) -> float:
 
 
 @kernel
-def _laws(wanted: Ints, ties: Ties, usual_d0: float) -> Floats:
+def _laws(wanted: Ints, ties: Ties, grip: Floats, p: GroupForce) -> Floats:
     laws = np.empty((len(wanted), 3))
     for k in range(len(wanted)):
-        laws[k, 0], laws[k, 1], laws[k, 2] = _law(ties, wanted[k], usual_d0)
+        laws[k, 0], laws[k, 1], laws[k, 2] = _law(ties, wanted[k], grip[k], p)
     return laws
 
 

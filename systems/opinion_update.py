@@ -1,5 +1,7 @@
 """OpinionUpdate: agents sway each other through C (Eq. 4 and 5)."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from engine import Choice, Drive, Floats, Goal, Ints, Opinion, Parameter, Simulation, System
@@ -35,6 +37,24 @@ class OpinionUpdate(System):
             return
         old, opinion = sim[Opinion].copy(), columns_of(sim, Opinion)
         _mix(old, opinion, self._input(sim), ties_of(sim), strangers_of(sim))
+
+    def advise(self, sim: Simulation) -> Iterator[tuple[str, str]]:
+        spec = sim.scene.spec
+        keys = [
+            spec.defaults,
+            *(table.keys for table in (*spec.agents, *spec.crowds, *spec.sources)),
+        ]
+        keys += [table.leader for table in (*spec.crowds, *spec.sources)]
+        # By the scene too, since those who have left or are still to come have no row.
+        if any(own.get("susceptibility", 1) != 1 for own in keys):
+            return
+        if (sim[Opinion.susceptibility] < 1).any():
+            return
+        text = "has no effect while susceptibility is 1; set that lower, such as 0.8 in [defaults]"
+        if self.prejudice != "constant":
+            yield "systems.opinion_update.prejudice", f"'{self.prejudice}' {text}"
+        elif any("prejudice" in own for own in keys):
+            yield "", f"the agents' prejudice {text}"
 
     def _input(self, sim: Simulation) -> Floats:
         own = sim[Opinion.prejudice]

@@ -4,11 +4,13 @@ import math
 
 import numpy as np
 
-from engine import Drive, Floats, Group, Ints, Parameter, Simulation, System, kernel
-from engine.toolkit import Agents, add, agents_of, at, columns_of, cross, dot, offset
+from engine import Column, Drive, Floats, Group, Ints, Parameter, Simulation, System, helper, kernel
+from engine.toolkit import Agents, add, agents_of, at, columns_of, cross, dot, length, offset, put
 
 ROW = 4  # people who walk abreast; a larger band is no slower, and keeps level more loosely
 LEAST_SHARE = 0.5  # of the band's speed; one who stopped for the others would block a door
+AS_ONE = 1.5  # m from the band's centre within which one is passed as a part of it
+HELD_UP = 0.25  # of `Drive.held_up`; more than that in a dense crowd is a crush
 
 
 class Pace(System):
@@ -18,40 +20,77 @@ class Pace(System):
     patience = Parameter(
         120.0, "a head waits this long, then fetches the late", unit="s", low=0, usual=(0, 300)
     )
-    slowing = Parameter(0.06, "share of the speed lost to each companion", low=0, high=0.3)
-    levelling = Parameter(0.15, "speed lost for each metre ahead", unit="1/s", low=0, usual=(0, 1))
-    bend = Parameter(0.2, "how far ahead the flanks walk, for each metre aside", low=0, high=1)
+    slowing = Parameter(0.05, "share of the speed lost to each companion", low=0, high=0.3)
+    levelling = Parameter(0.4, "speed lost for each metre ahead", unit="1/s", low=0, usual=(0, 1))
+    bend = Parameter(0.28, "how far ahead the flanks walk, for each metre aside", low=0, high=1)
+    stagger = Parameter(0.27, "spread of how far ahead each likes to be", unit="m", low=0, high=2)
+    clearing = Parameter(
+        2.0, "time after a crush in which each keeps its own speed", unit="s", low=0, usual=(0, 10)
+    )
+
+    habit = Column(0.0, "how far ahead it likes to be, in units of the stagger")
+    crushed_at = Column(-math.inf, "when it was last in a crush", unit="s")
+
+    def on_spawn(self, sim: Simulation, entities: Ints) -> None:
+        sim[self.habit][sim.rows(entities)] = (
+            sim.random("pace").uniform(-1, 1, len(entities)) * 3**0.5
+        )
 
     def process(self, sim: Simulation) -> None:
-        sim[Drive.pace] = math.inf
+        self.on_disable(sim)
         if not len(sim.ties.heeds) or not sim.systems.is_on("group_force"):
             return
-        walks = np.logical_or(*sim[Drive.direction].T) & (sim[Drive.speed] > 0)
+        drive, group = columns_of(sim, Drive), columns_of(sim, Group)
+        head, walks = sim.rows(group.head), np.logical_or(*drive.direction.T) & (drive.speed > 0)
         walks &= ~np.isin(sim.entities, list(sim.steering))
-        head, drive = sim.rows(sim[Group.head]), columns_of(sim, Drive)
         head[~(walks & walks[head])] = -1
-        _keep_level(drive.pace, head, agents_of(sim), drive.speed, self.settings)
+        sim[self.crushed_at][(drive.flow < drive.speed / 2) & (drive.held_up > HELD_UP)] = sim.time
+        # Or those who are stuck behind a door would hold up those who are in it.
+        group.grip[group.agrees & (sim.time - sim[self.crushed_at] < self.clearing)] = 0.0
+        _keep_level(head, drive, group, agents_of(sim), sim[self.habit], self.settings)
         _wait(drive.pace, head, drive.delay, sim.time + sim.dt / 2, self.patience)
 
     def on_disable(self, sim: Simulation) -> None:
-        sim[Drive.pace] = math.inf
+        sim[Drive.pace], sim[Group.to_centre], sim[Group.grip] = math.inf, 0.0, 1.0
 
 
 @kernel
-def _keep_level(pace: Floats, head: Ints, agents: Agents, speed: Floats, p: Pace) -> None:
-    size, total, least = np.zeros(len(head)), np.zeros(len(head)), speed.copy()
-    offsets = np.zeros((len(head), 2))  # summed; like the others, in the head's row
+def _keep_level(
+    head: Ints, drive: Drive, group: Group, agents: Agents, habit: Floats, p: Pace
+) -> None:
+    # Sums over each band, in its head's row.
+    count = len(head)
+    size, speeds, aheads = np.zeros(count), np.zeros(count), np.zeros(count)
+    offsets, least, ahead = np.zeros((count, 2)), drive.speed.copy(), np.zeros(count)
     for i, h in enumerate(head):
         if h >= 0:
-            size[h], total[h], least[h] = size[h] + 1, total[h] + speed[i], min(least[h], speed[i])
+            size[h], speeds[h] = size[h] + 1, speeds[h] + drive.speed[i]
+            least[h] = min(least[h], drive.speed[i])
             add(offsets, h, offset(agents, h, i))
     for i, h in enumerate(head):
-        if h >= 0 and size[h] > 1:
-            row, e = min(size[h], ROW), at(agents.direction, i)
-            u = min(least[h], total[h] / size[h] * (1.0 - p.slowing * (row - 1)))
-            from_centre = offset(agents, h, i) - at(offsets, h) / size[h]
-            ahead = dot(e, from_centre) - p.bend * abs(cross(e, from_centre))
-            pace[i] = max(u - p.levelling * row / size[h] * ahead, LEAST_SHARE * u)
+        if h >= 0:
+            e, to_centre = at(drive.direction, i), at(offsets, h) / size[h] - offset(agents, h, i)
+            lead = p.bend * min(abs(cross(e, to_centre)), AS_ONE) + p.stagger * habit[i]
+            ahead[i] = _ahead_of_head(agents, i, h, group.agrees[i]) - lead
+            aheads[h] += ahead[i]
+            if length(to_centre) < AS_ONE and group.grip[i] > 0.0:
+                put(group.to_centre, i, to_centre)
+    for i, h in enumerate(head):
+        if h >= 0 and size[h] > 1 and group.grip[i] > 0.0:
+            n, m = size[h], min(size[h], ROW)
+            group.grip[i] = m / n
+            u = min(least[h], speeds[h] / n * (1.0 - p.slowing * (m - 1)))
+            drive.pace[i] = max(
+                u - p.levelling * m / n * (ahead[i] - aheads[h] / n), LEAST_SHARE * u
+            )
+
+
+@helper
+def _ahead_of_head(agents: Agents, i: int, h: int, agrees: bool) -> float:
+    """By both their ways, which differ round a bend. One who is carried has none of its own."""
+    by_head = dot(at(agents.direction, h), offset(agents, h, i))
+    by_own = -dot(at(agents.direction, i), offset(agents, i, h))
+    return (by_head + by_own) / 2 if agrees else by_head
 
 
 @kernel

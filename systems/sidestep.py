@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from engine import Drive, Group, Ints, Parameter, Simulation, System, helper, kernel, prange
+from engine import Drive, Floats, Group, Ints, Parameter, Simulation, System, helper, kernel, prange
 from engine.toolkit import BATCHES, REACH, Agents, Grid, Vec, Walls, agents_of, at, batch_rows
 from engine.toolkit import clearance, collect, columns_of, cross, dot, from_nearest_wall, grid_of
 from engine.toolkit import in_sight, left_of, length, offset_to, place, unit, walls_of
@@ -13,6 +13,8 @@ NEAR = 1.6  # m that anyone looks ahead, however slowly it walks
 KEEP_RIGHT = 0.1  # m; someone who comes head-on seems this much further to the left
 EXPECTED = 0.5  # share of an oncomer's wish that is added to its velocity, so stalemates dissolve
 REACTION = 0.6  # s; keeps the urge finite at the moment of passing
+TOO_LATE = 1.0  # s before they meet, from which one rather passes through a band than round it
+ELBOW_ROOM = 0.35  # m between companions who walk abreast
 WIDEST = 0.3  # the sidestep, as a share of the desired speed
 OFF_WALL, WALL_TIME = 0.05, 0.5  # m that a sidestep stays off a wall, closing in within s
 
@@ -24,13 +26,17 @@ class Sidestep(System):
     foresight = Parameter(3.0, "how far one looks ahead", unit="s", low=0, high=10)
     berth = Parameter(0.4, "gap at which one passes; half when overtaking", unit="m", low=0, high=2)
     dodge = Parameter(1.2, "how briskly one steps round others", low=0, usual=(0, 4))
+    fanning = Parameter(
+        1.0, "how briskly one steps beside a companion", unit="1/s", low=0, usual=(0, 3)
+    )
     yielding = Parameter(2.0, "how much one slows for those who cross", low=0, usual=(0, 5))
 
     def process(self, sim: Simulation) -> None:
         drive = columns_of(sim, Drive)
         if drive.flow.min(initial=math.inf) < math.inf:
             grid, walls = grid_of(sim, 1.0), walls_of(sim)
-            _step_aside(sim[Group.head], agents_of(sim), drive, grid, walls, self.settings)
+            group = columns_of(sim, Group)
+            _step_aside(drive.sidestep, group, agents_of(sim), drive, grid, walls, self.settings)
 
     def on_disable(self, sim: Simulation) -> None:
         sim[Drive.sidestep] = 0.0
@@ -38,16 +44,22 @@ class Sidestep(System):
 
 @kernel
 def _step_aside(
-    head: Ints, agents: Agents, drive: Drive, grid: Grid, walls: Walls, p: Sidestep
+    sidestep: Floats,
+    group: Group,
+    agents: Agents,
+    drive: Drive,
+    grid: Grid,
+    walls: Walls,
+    p: Sidestep,
 ) -> None:
     for batch in prange(BATCHES):
-        slots = np.empty(len(head) + 1, np.int32)
-        for i in batch_rows(batch, len(head)):
+        slots = np.empty(len(sidestep) + 1, np.int32)
+        for i in batch_rows(batch, len(sidestep)):
             v0, speed = drive.wish[i], min(drive.flow[i], drive.wish[i])
-            aside, back = _urges(head, agents, drive, i, grid, walls, slots, p)
+            aside, back = _urges(group, agents, drive, i, grid, walls, slots, p)
             most = min(WIDEST * v0, speed)  # so that a jam stands still
             side = _clear_of_walls(min(max(aside, -most), most), agents, i, walls)
-            drive.sidestep[i] = side
+            sidestep[i] = side
             if v0 > 0.0:
                 forward = min(max(speed - p.yielding * back, speed / 2), math.sqrt(v0**2 - side**2))
                 drive.limit[i] = min(drive.limit[i], forward)
@@ -55,7 +67,7 @@ def _step_aside(
 
 @helper
 def _urges(
-    head: Ints,
+    group: Group,
     agents: Agents,
     drive: Drive,
     i: int,
@@ -73,13 +85,24 @@ def _urges(
     clear, aside, back = clearance(walls, here), 0.0, 0.0
     for k in range(count):
         j, step = grid.rows[slots[k]], offset_to(grid, slots[k], here)
+        if group.head[i] == group.head[j] >= 0:
+            aside += p.fanning * group.grip[i] * _out_from_behind(agents, i, j, step)
+            continue
         aligned = dot(at(drive.direction, j), e) * (drive.wish[j] > 0.0)
-        push = _evasion(agents, drive, i, j, step, speed, aligned, p)
-        if dot(push, push) > 0.0 and (head[i] < 0 or head[i] != head[j]):
+        push = _evasion(agents, drive, i, j, step, group.to_centre, aligned, p)
+        if dot(push, push) > 0.0:
             seen = dot(step, step) < clear * clear or in_sight(walls, here, step)
             aside += seen * cross(e, push)
             back += seen * max(-dot(e, push), 0.0) * (1.0 - abs(aligned))
     return aside, back
+
+
+@helper
+def _out_from_behind(agents: Agents, i: int, j: int, step: Vec) -> float:
+    """How far to the left one would step to walk beside a companion who is just ahead."""
+    left = cross(at(agents.direction, i), step)
+    room = agents.radius[i] + agents.radius[j] + ELBOW_ROOM
+    return -math.copysign(max(room - abs(left), 0.0), left) * (length(step) < NEAR)
 
 
 @helper
@@ -89,19 +112,28 @@ def _evasion(
     i: int,
     j: int,
     step: Vec,
-    speed: float,
+    to_centre: Floats,
     aligned: float,
     p: Sidestep,
 ) -> Vec:
-    """The change of velocity that widens the closest approach to one person."""
+    """The change of velocity that widens the closest approach to one person.
+
+    Bands pass whole, on the side on which their centres do. One on the far flank steps as far as
+    the one on the near flank.
+    """
+    speed = min(drive.flow[i], drive.wish[i])
     expected = EXPECTED * max(-aligned, 0.0) * drive.wish[j] * at(drive.direction, j)
     w = speed * at(drive.direction, i) - at(agents.velocity, j) - expected
     slowness = 1.0 / (length(w) + 1e-9)
     t = dot(step, w) * slowness * slowness
     miss = cross(w, step) * slowness + KEEP_RIGHT * (1.0 - aligned) / 2
     room = agents.radius[i] + agents.radius[j] + p.berth * (1.0 - max(aligned, 0.0) / 2)
-    urge = p.dodge * max(room - abs(miss), 0.0) * (t > 0.0) / (abs(t) + REACTION)
-    return -math.copysign(urge * slowness, miss) * left_of(w)
+    whole = slowness * min(t / TOO_LATE, 1.0)
+    own, other = whole * cross(w, at(to_centre, i)), whole * cross(w, at(to_centre, j))
+    side = math.copysign(1.0, miss + other - own)
+    room += 2.0 * max(side * own, 0.0)
+    urge = p.dodge * max(room - side * miss, 0.0) * (t > 0.0) / (abs(t) + REACTION)
+    return -side * urge * slowness * left_of(w)
 
 
 @helper

@@ -42,6 +42,10 @@ class Group(Component):
     party = Column(0, "the lowest entity ever linked to it by ties, attended or not", dtype="i4")
     head = Column(-1, "the entity that leads its band, or -1 if it walks alone", dtype="i4")
     guide = Column(-1, "the entity in sight that it defers to most, or -1", dtype="i4")
+    to_centre = Column(0.0, "the way to the centre of the row that it walks in", unit="m", width=2)
+    grip = Column(
+        1.0, "how firmly its band holds it: less if that is large, and 0 in a crush", low=0
+    )
     agrees = Column(False, "whether it wants to go the way of the one that it follows, if any")
     immersion = Column(0.0, "share of the driving force that self-repulsion cancels")
     active = Column(True, "whether the drive that is left outweighs the group force")

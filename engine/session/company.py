@@ -49,6 +49,8 @@ def why_this_speed(sim: Simulation, row: int, name: Namer) -> tuple[str, float |
     if (factor := sim[Drive.speed_factor][row]) < 0.98:
         why = "nears its spot" if sim[Goal.distance][row] < 2 else "slowed by the ground"
         return why, factor * min(own, pace, limit)
+    if sim[Group.grip][row] == 0 and len(band) > 1:
+        return "on its own, in a crush", min(own, limit)
     if limit < min(own, pace) - NOTICED:
         return "slowed by those ahead", limit
     if pace > own - NOTICED:

@@ -36,6 +36,8 @@ def test_the_paper_preset_is_the_equations_as_printed():
         "decision.follow": False,
         "decision.hold_distance": 0,
         "pace.enabled": False,
+        "group_force.strength": 100,
+        "group_force.range": 10,
         "group_force.d0": 1,
         "group_force.towing": True,
         "self_repulsion.agreement": False,

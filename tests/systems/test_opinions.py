@@ -147,3 +147,19 @@ def test_a_queue_in_sight_sends_people_to_the_free_exit():
     )
     assert near["exits"]["far"] < 8 and quick["exits"]["far"] > 10
     assert quick["time"] < 0.85 * near["time"]
+
+
+@pytest.mark.parametrize(
+    ("overrides", "warned"),
+    [
+        ({}, False),
+        ({"systems.opinion_update.prejudice": "near_exits"}, True),
+        ({"crowds.0.prejudice": "west"}, True),
+        ({"systems.opinion_update.prejudice": "noise", "defaults.susceptibility": 0.9}, False),
+        ({"crowds.0.prejudice": "west", "crowds.0.leader.susceptibility": 0}, False),
+    ],
+)
+def test_a_prejudice_that_cannot_act_gets_a_warning(overrides, warned):
+    scene = two_door_room(duration=0, crowds=[{"count": 2}])
+    said = Simulation.load(scene, overrides=overrides).summary().get("warnings", [])
+    assert any("susceptibility" in line for line in said) == warned

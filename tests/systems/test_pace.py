@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from engine import Drive, Position, Simulation, Velocity
+from engine import Drive, Group, Position, Simulation, Velocity
+from engine.study.verify.pedestrian.common import flow, played, room_with_door
 from tests.building import EAST_WEST
 
 
@@ -10,6 +11,7 @@ def family(*members, weight=4, **overrides):
     agents = [{"name": str(k), "position": [0, 0.75 * k]} | own for k, own in enumerate(members)]
     ties = [{"agent": str(k), "heeds": "0", "weight": weight} for k in range(1, len(members))]
     scene = {"choices": EAST_WEST[:1], "agents": agents, "ties": ties, "dt": 0.02}
+    scene["systems"] = {"pace": {"stagger": 0}}
     return Simulation.load(scene, overrides=overrides)
 
 
@@ -20,7 +22,7 @@ def after(seconds, sim):
 
 @pytest.mark.parametrize(
     ("speeds", "pace"),
-    [([1.5, 0.7], 0.7), ([0.8, 1.4, 1.7], 0.8), ([1.2] * 2, 1.2 * 0.94), ([1.2] * 6, 1.2 * 0.82)],
+    [([1.5, 0.7], 0.7), ([0.8, 1.4, 1.7], 0.8), ([1.2] * 2, 1.2 * 0.95), ([1.2] * 4, 1.2 * 0.85)],
 )
 def test_a_band_keeps_to_its_slowest_and_is_slower_than_its_mean(speeds, pace):
     sim = family(*({"speed": speed} for speed in speeds), **{"systems.pace.bend": 0})
@@ -44,8 +46,8 @@ def test_one_behind_the_other_come_level():
 
 
 def test_the_middle_of_three_hangs_back():
-    left, middle, right = after(30, family({}, {}, {}))[Position][:, 0]
-    assert 0.05 < (left + right) / 2 - middle < 0.3
+    middle, left, right = after(20, family({}, {}, {"position": [0, -0.75]}))[Position][:, 0]
+    assert (left + right) / 2 - middle == pytest.approx(0.28 * 0.7, abs=0.03)
 
 
 @pytest.mark.parametrize(
@@ -63,3 +65,28 @@ def test_without_it_or_the_group_force_everyone_has_their_own_pace(system):
     assert sim[Drive.pace].max() < 0.6
     sim.set(f"systems.{system}.enabled", False)
     assert np.isinf(after(0.5, sim)[Drive.pace]).all()
+
+
+def test_one_in_a_companions_footsteps_steps_out_beside_it():
+    ahead, aside = np.abs(np.diff(after(12, family({"position": [0.7, 0.74]}, {}))[Position].T))
+    assert ahead < 0.1 and 0.65 < aside < 0.8
+
+
+def test_a_stranger_passes_round_a_couple_and_not_through_it():
+    stranger = {"position": [12, 0.42], "opinion": "west"}
+    sim = family({}, {}, choices=EAST_WEST, defaults={"opinion": "east"})
+    sim.spawn(stranger.pop("position"), **stranger)
+    while sim[Position][2, 0] > sim[Position][0, 0]:
+        sim.step()
+    sides = sim[Position][:2, 1] - sim[Position][2, 1]
+    assert sides.prod() > 0 and np.abs(sides).min() > 0.4
+
+
+def test_a_large_class_is_held_loosely_and_is_no_slower_at_a_door():
+    flows = [
+        flow(played(room_with_door(7, 7, dt=0.02, crowds=[{"count": 50, "group_size": n}])), "door")
+        for n in (1, 25)
+    ]
+    assert flows[1] > 0.88 * flows[0]
+    sim = family(*[{"position": [k % 4, k // 4]} for k in range(16)])
+    assert after(0.1, sim)[Group.grip] == pytest.approx(4 / 16)

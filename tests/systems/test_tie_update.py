@@ -73,9 +73,9 @@ def test_values_from_eq_11_go_on_following_c_but_d0_starts_at_the_usual_one():
     sim.tie(second, third, weight=1, A=30, d0=3)
     sim.step()
     acting = sim.systems["group_force"].matrices(sim)
-    assert acting["A"][0, 2] == pytest.approx(100 * 0.5)
+    assert acting["A"][0, 2] == pytest.approx(400 * 0.5)
     assert acting["A"][1, 2] == pytest.approx(30)
-    assert acting["D0"][sim.rows(first), 2] == pytest.approx((0.75 + 3) / 2)
+    assert acting["D0"][sim.rows(first), 2] == pytest.approx((0.7 + 3) / 2)
 
 
 def test_a_pair_that_gossips_settles_on_the_mean_and_keeps_its_strengths():

@@ -1,0 +1,38 @@
+"""A quick cut of the group cases. `groupforce verify groups` runs them in full."""
+
+import numpy as np
+import pytest
+
+from engine.study.figures import styled_figure
+from engine.study.verify.groups import CASES
+from engine.study.verify.groups.shapes import Moment, Shapes
+
+CUTS = {
+    "formation": {"seeds": [1], "seconds": 100},
+    "speed": {"seeds": [1], "seconds": 100},
+    "door": {"seeds": [1], "count": 60},
+    "slow_and_late": {},
+}  # the others repeat what tests/systems and the cards' trials hold
+
+
+@pytest.mark.parametrize("name", CUTS)
+def test_the_claims_hold_and_their_plots_draw(name):
+    outcome = CASES[name](**CUTS[name])
+    assert outcome.findings
+    assert [finding for finding in outcome.findings if not finding.holds] == []
+    for draw in outcome.plots.values():
+        with styled_figure() as figure:
+            draw(figure)
+            assert all(axes.has_data() and axes.get_xlabel() for axes in figure.axes)
+
+
+def test_shapes_are_measured_along_and_across_the_walk():
+    """Northwards: a V, a pair in file, a single beside that pair, and half of a pair."""
+    spots = [[-0.8, 0.2], [0, 0], [0.8, 0.2], [9, 0], [9, 1], [9.4, 0], [30, 0]]
+    groups, sizes = np.array([[0, 0, 0, 3, 3, 5, 6], [3, 3, 3, 2, 2, 1, 2]])
+    velocity = np.outer([1, 1, 1, 1.5, 1.5, 2, 9], [0, 1])
+    shapes = Shapes([[Moment(np.arange(7), groups, sizes, np.array(spots), velocity)]])
+    assert shapes.spacing[3] == pytest.approx([np.hypot(0.8, 0.2)] * 3)
+    assert (shapes.abreast[3], shapes.abreast[2]) == ([True] * 3, [False] * 2)
+    assert shapes.middle_behind == pytest.approx([0.2])
+    assert (shapes.speed_ratio(2), shapes.speed_ratio(3), shapes.brushing()) == (0.75, 0.5, 0.5)
