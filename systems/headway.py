@@ -12,7 +12,8 @@ from engine.toolkit import grid_of, in_sight, length, offset_to, place, relative
 
 LENGTH, WIDTH = 1.6, 1.0  # m; half-axes of the ellipse in which an agent judges the density
 FADING = 1.5  # s for which a push from behind is remembered, so that it carries through a passage
-BOLDNESS = 0.3  # share of the speed that is left when all ahead are oncoming or standing
+MOST_PRESSED = 1.2  # 1/m²; with more, the flow through a door would grow with the crowd
+BOLDNESS = 0.55  # share of the speed that is left when all ahead are oncoming or standing
 ANTICIPATION = 0.7  # s; a gap counts as it will be that much later
 LANE, MERGING = 0.1, 0.5  # m aside within which one follows; and more, as two ways converge
 PASSING = 15.0  # m/s gained for each metre beyond that lane
@@ -36,19 +37,19 @@ class Headway(System):
 
     interval = Parameter(0.1, "time between looks ahead", unit="s", low=0, usual=(0, 0.5))
     half_density = Parameter(
-        2.4, "felt density that about halves the speed", unit="1/m²", low=0.01, usual=(0.5, 5)
+        2.13, "felt density that about halves the speed", unit="1/m²", low=0.01, usual=(0.5, 5)
     )
-    wall_crowding = Parameter(0.75, "how much denser it feels at a wall", low=0, usual=(0, 2))
-    oncomers = Parameter(0.8, "how much more one counts who comes or stands", low=0, usual=(0, 2))
+    wall_crowding = Parameter(0.62, "how much denser it feels at a wall", low=0, usual=(0, 2))
+    oncomers = Parameter(1.3, "how much more one counts who comes or stands", low=0, usual=(0, 2))
     least_share = Parameter(0.03, "share of the speed that is left in any crowd", low=0, high=1)
     urge = Parameter(
-        0.15, "how far a denser crowd behind offsets the one ahead", low=0, usual=(0, 2)
+        0.55, "how far a denser crowd behind offsets the one ahead", low=0, usual=(0, 2)
     )
     time_gap = Parameter(
         1.1, "T: time kept to the one ahead", unit="s", low=0.01, high=10, usual=(0.1, 3)
     )
     hurry = Parameter(
-        1.5, "how far a denser crowd behind shortens T", unit="m²", low=0, usual=(0, 5)
+        2.0, "how far a denser crowd behind shortens T", unit="m²", low=0, usual=(0, 5)
     )
     creep = Parameter(
         0.01, "speed with which one presses on with no gap", unit="m/s", low=0, usual=(0, 1)
@@ -96,7 +97,7 @@ def _look_ahead(
             reach = 2 * agents.radius[i] + p.time_gap * min(drive.flow[i], drive.wish[i]) + 0.2
             crowding, count = _look_round(agents, drive, i, reach, grid, walls, slots)
             front = crowding.front * (1.0 + p.wall_crowding * _nearness(walls, here))
-            pressed = own.pressed[i] = max(own.pressed[i], crowding.back - front)
+            pressed = own.pressed[i] = max(own.pressed[i], min(crowding.back - front, MOST_PRESSED))
             least = p.least_share + BOLDNESS * crowding.opposing / (crowding.front + 1e-9)
             felt = front + p.oncomers * crowding.opposing - p.urge * pressed
             v0 = drive.speed[i]  # a crowd slows a slow walker only once it is slower still

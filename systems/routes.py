@@ -28,7 +28,7 @@ class Routes(System):
     blur = Parameter(0.3, "distance over which a person is felt", unit="m", low=0, high=5)
     anyone = Parameter(0.2, "cost of a metre among one person per m²", low=0)
     slow = Parameter(0.8, "added if they stand", low=0)
-    oncoming = Parameter(0.5, "added if they come the other way", low=0)
+    oncoming = Parameter(0.6, "added if they come the other way", low=0)
     coming = Parameter(0.45, "cost of where they are about to walk, 6.4 m ahead", low=0)
 
     def __init__(self) -> None:

@@ -24,8 +24,8 @@ def test_the_speed_by_density_equals_a_plain_implementation():
         ahead, behind = weights[u > 0].sum(), weights[u < 0].sum()
         opposing = weights[(u > 0) & (sim[Drive.direction][seen] @ [ex, ey] < 0)].sum()
         front = ahead * (1 + law.wall_crowding * (1 - sim.floor.wall_distance(position[i])[0]))
-        felt = max(front + law.oncomers * opposing - law.urge * max(behind - front, 0), 0)
-        least = law.least_share + 0.3 * opposing / (ahead or 1)
+        felt = max(front + law.oncomers * opposing - law.urge * np.clip(behind - front, 0, 1.2), 0)
+        least = law.least_share + 0.55 * opposing / (ahead or 1)
         share = least + (1 - least) / (1 + (felt / law.half_density) ** 5)
         v0 = sim[Drive.speed][i]
         assert sim[Drive.flow][i] == pytest.approx(min(v0, share * max(v0, 1.34)), rel=1e-6)
