@@ -2,7 +2,7 @@
 
 import copy
 import re
-from typing import Any
+from typing import Any, get_args, get_type_hints
 
 from engine.base.errors import InputError
 from engine.base.parameters import Parameter
@@ -11,7 +11,7 @@ from engine.scene.overrides import override, value_of
 from engine.scene.schema import ControlSpec
 from engine.session.editing.agent_tables import keyed_columns
 from engine.session.editing.editor import Editor
-from engine.session.editing.things import Data
+from engine.session.editing.things import MODELS, Data
 
 
 class Lesson:
@@ -28,6 +28,14 @@ class Lesson:
     def parameter(self, control: ControlSpec) -> Parameter[Any] | None:
         is_setting = control.key.startswith("systems.")
         return setting(self.session.sim.state, control.key)[2] if is_setting else None
+
+    def is_whole(self, control: ControlSpec) -> bool:
+        """Whether it takes whole numbers only."""
+        if parameter := self.parameter(control):
+            return parameter.whole
+        model, last = MODELS.get(control.key.partition(".")[0]), control.key.rpartition(".")[2]
+        hint = get_type_hints(model).get(last) if model else None
+        return int in (hint, *get_args(hint))
 
     def restarts(self, control: ControlSpec) -> bool:
         live = re.fullmatch(r"systems\..*|choices\..*\.open", control.key)
@@ -46,7 +54,7 @@ class Lesson:
 
     def set(self, control: ControlSpec, value: Any) -> None:
         session, sim = self.session, self.session.sim
-        if isinstance(self.value(control), int) and control.key.endswith(("count", "size")):
+        if self.is_whole(control):
             value = round(value)
         keys = {control.key: value} if control.key else control.options[value]
         edits = {key: to for key, to in keys.items() if not key.startswith("systems.")}

@@ -56,8 +56,7 @@ class CardPanel(Panel):
         elif isinstance(value, int | float):
             usual = parameter.usual if parameter else (0, 2 * abs(value) or 1)
             low, high = control.range or usual
-            whole = parameter.whole if parameter else control.key.endswith(("count", "size"))
-            patient = lesson.restarts(control)
+            whole, patient = lesson.is_whole(control), lesson.restarts(control)
             form.number(key, label, value, (low, high), change, whole=whole, patient=patient)
         else:
             form.value(key, label, value, change)
@@ -76,6 +75,10 @@ class CardPanel(Panel):
         labels = {n: n if k else f"Eq. {n}" for k, n in enumerate(self.equations)}
         form.chips("equation", labels, number, partial(setattr, self, "number"))
         _draw_equation(form, self.equations[number], values)
+        if values and not (preset := session.sim.scene.spec.preset).startswith("paper"):
+            form.note(
+                f"The {preset} preset adds to the printed laws, so the values may not fit them."
+            )
 
 
 def _draw_equation(form: Form, equation: Equation, values: dict[str, Any]) -> None:

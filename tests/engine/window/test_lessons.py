@@ -41,6 +41,18 @@ def test_a_lesson_waits_and_its_slider_restarts_it_when_let_go():
     assert player.session.series.ghost[-1] is last and not player.screen.editor.unsaved
 
 
+def test_a_slider_for_a_whole_number_gives_one(room):
+    keys = {"people": "crowds.0.count", "room": "places.bar.capacity", "pace": "defaults.speed"}
+    controls = [{"label": label, "key": key, "range": [1, 9]} for label, key in keys.items()]
+    bar = {"name": "bar", "area": [1, 1, 3, 3], "capacity": 2}
+    player = Player(room | {"card": {"controls": controls}, "places": [bar]})
+    for label in keys:
+        player.slide(f"control {label}", 0.42)
+    spec = player.sim.scene.spec
+    assert (spec.crowds[0].count, spec.places[0].capacity) == (4, 4)
+    assert spec.defaults["speed"] == pytest.approx(4.36, abs=0.1)  # a pixel of the slider
+
+
 def test_the_plot_gives_the_value_under_the_pointer_and_that_of_the_last_run():
     walker = {"position": [0, 0], "speed": 2, "tau": 2}
     scene = {"choices": [{"name": "east", "direction": [1, 0]}], "agents": [walker]}
