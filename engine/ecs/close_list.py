@@ -30,7 +30,7 @@ class CloseList(Links):
         super().__init__(store)
         store.add(self.anchor)
         self.cutoff = 0.0
-        self._width = 8
+        self._room = 0  # entries for each batch of rows
 
     def forget(self) -> None:
         self.cutoff = 0.0
@@ -45,13 +45,13 @@ class CloseList(Links):
         self.cutoff, anchors[:] = cutoff, positions
         points = floor.building.points(positions, store[Position.level])
         grid = build_grid(points, floor, cutoff + SKIN, straight=False)  # they have yet to move
+        entities, self._room = store[Store.entity], self._room or 4 * store.count // BATCHES
         while True:
-            rows = np.empty(len(positions) * self._width, np.int32)
+            rows, needed = np.empty(BATCHES * self._room, np.int32), np.empty(BATCHES, np.int64)
             self.heeds = np.zeros_like(rows)
-            entities = self.store[Store.entity]
-            _gather(points, entities, grid, cutoff + SKIN, self.spans, self.heeds, rows)
-            most = int((self.spans[:, 1] - self.spans[:, 0]).max(initial=0))
-            fitted, self._width = most <= self._width, most + 2 + most // 8
+            _gather(points, entities, grid, cutoff + SKIN, self.spans, self.heeds, rows, needed)
+            most = int(needed.max())
+            fitted, self._room = most <= self._room, most + 8 + most // 8
             if fitted:
                 break
         self._rows, self._layout = rows, self.store.layout
@@ -79,20 +79,23 @@ def _gather(
     spans: Ints,
     heeds: Ints,
     rows: Ints,
+    needed: Ints,
 ) -> None:
-    """Fill each agent's stretch of `heeds` and `rows`. A span may tell of more than fitted."""
-    width = len(rows) // max(len(positions), 1)
+    """Fill each batch's stretch of `heeds` and `rows`. It may have `needed` more than fitted."""
+    room = len(rows) // BATCHES
     for batch in prange(BATCHES):
-        slots, found = np.empty(len(positions) + 1, np.int32), np.empty(width, np.int32)
+        slots, found = np.empty(len(positions) + 1, np.int32), np.empty(len(positions), np.int32)
+        start, used = room * np.int64(batch), 0
         for i in batch_rows(batch, len(positions)):
-            count = collect(grid, i, at(positions, i), reach, slots)
-            spans[i, 0], spans[i, 1] = i * width, i * width + count
-            if count > width:
+            first, count = start + used, collect(grid, i, at(positions, i), reach, slots)
+            spans[i, 0], spans[i, 1], used = first, first + count, used + count
+            if used > room:
                 continue
             for k in range(count):
                 found[k] = entities[grid.rows[slots[k]]]
             for k in range(count):  # sorting by counting has no branches to mispredict
-                place = i * width
+                place = first
                 for other in range(count):
                     place += found[other] < found[k]
                 heeds[place], rows[place] = found[k], grid.rows[slots[k]]
+        needed[batch] = used
