@@ -42,7 +42,8 @@ class Pace(System):
             return
         drive, group = columns_of(sim, Drive), columns_of(sim, Group)
         head, walks = sim.rows(group.head), np.logical_or(*drive.direction.T) & (drive.speed > 0)
-        walks &= ~np.isin(sim.entities, list(sim.steering))
+        for entity in sim.steering:
+            walks &= sim.entities != entity
         head[~(walks & walks[head])] = -1
         sim[self.crushed_at][(drive.flow < drive.speed / 2) & (drive.held_up > HELD_UP)] = sim.time
         # Or those who are stuck behind a door would hold up those who are in it.
