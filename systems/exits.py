@@ -39,8 +39,8 @@ class Exits(System):
         """A box on the open floor is entered from several sides, and passes more than a door."""
         for q, area in sim.exits.items() if sim.count >= QUEUE and sim.floor.walkable else ():
             rim = (area & sim.floor.walkable).boundary
-            walls = shapely.linestrings(sim.floor.segments.reshape(-1, 2, 2))
-            walls = shapely.union_all(walls[shapely.dwithin(walls, rim, 0.2)]).buffer(0.02)
+            lines = np.asarray(shapely.linestrings(sim.floor.segments.reshape(-1, 2, 2)))
+            walls = shapely.union_all(lines[shapely.dwithin(lines, rim, 0.2)]).buffer(0.02)
             open_rim = rim - walls
             width = 2 * shapely.minimum_bounding_radius(open_rim)
             bound = sim.points[sim[Choice] == q]

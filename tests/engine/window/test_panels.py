@@ -3,7 +3,7 @@ import pygame
 import pytest
 
 from engine import Drive, Opinion, Position
-from engine.base.parameters import parameters_of
+from engine.base.parameters import Retired, parameters_of
 from engine.scene.schema import COLOURINGS
 from engine.session.editing.agent_tables import keyed_columns
 from engine.session.inspecting import heeded_by, law_of
@@ -150,6 +150,8 @@ def test_every_parameter_of_every_system_has_a_control_that_acts_at_once(player)
     for system in list(sim.systems):
         player.click(f"system {system}")
         for name, parameter in parameters_of(sim.systems[system]).items():
+            if isinstance(parameter, Retired):
+                continue
             key = f"{system}.{name}"
             before = sim.get(key)
             if isinstance(before, bool):

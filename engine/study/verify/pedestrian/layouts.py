@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from engine import Simulation
+from engine.base.arrays import Box
 from engine.study.statistics import mean_of
 from engine.study.verify.findings import Finding, Outcome
 from engine.study.verify.pedestrian.common import MIXED, SEEDS, Data, floor_of, played, steady_flow
@@ -97,7 +98,7 @@ def large_corner(count: int = 500, seeds: Sequence[int] = SEEDS[:2]) -> Outcome:
 
 def _bend(degrees: int, count: int) -> Data:
     """The crowd comes from a room in the east, along the south leg."""
-    legs = [(14, -8, 24, BEND), (0, 0, 14, BEND)]
+    legs: list[Box] = [(14, -8, 24, BEND), (0, 0, 14, BEND)]
     if degrees == 90:
         legs.append((0, 0, BEND, 10))
         way_out, line = [0, 9.4, BEND, 10], [0, BEND + 2, BEND, BEND + 2]
