@@ -38,7 +38,7 @@ class Exits(System):
     def advise(self, sim: Simulation) -> Iterator[tuple[str, str]]:
         """A box on the open floor is entered from several sides, and passes more than a door."""
         for q, area in sim.exits.items() if sim.count >= QUEUE and sim.floor.walkable else ():
-            rim = (area & sim.floor.walkable).boundary
+            rim = area.intersection(sim.floor.walkable or area).boundary
             lines = np.asarray(shapely.linestrings(sim.floor.segments.reshape(-1, 2, 2)))
             walls = shapely.union_all(lines[shapely.dwithin(lines, rim, 0.2)]).buffer(0.02)
             open_rim = rim - walls

@@ -58,7 +58,6 @@ def test_an_mp4_of_a_recording(room):
     sim.step(200)
     last = np.frombuffer(frames[-1], np.uint8).reshape(240, 402, 3).astype(int)
     painter = Painter(sim, (402, 240))
-    painter.view.overlays["ties"] = False  # a recording holds none
     error = abs(last - painter.pixels(sim))
     assert error.mean() < 3
     assert error.mean(axis=2).max() < 80
