@@ -12,7 +12,7 @@ SPACING = 0.7  # m from one person to the next
 FRONT = 0.65  # m from the place to the first
 LANE = 0.95  # m from one line to another, or to its own earlier part
 PASSING = 0.65  # m at which others walk past one who queues
-HOPS = (1.2, 1.8, 2.4, 3.0)  # m; over a doorway, where nobody should stand
+LONGEST_GAP = 4.0  # m that a line leaves free, through a doorway
 AHEAD = np.arange(1, 5) * SPACING  # with this much room, a line goes straight on
 _TURNS = np.radians([0, *(way * angle for angle in range(15, 106, 15) for way in (1, -1))])
 _ROUND = np.exp(1j * np.linspace(0, 2 * np.pi, 16, endpoint=False))
@@ -110,19 +110,36 @@ class Line:
         return (mouth, mouth, beside[best]) if fit.any() else (before, mouth, mouth)
 
     def _next(self, sim: Simulation, others: Floats) -> Floats | None:
+        """Straight on if there is room; else out the way that people come in; else wherever."""
         floor, end, ways = _floor(sim), self.spots[-1], np.exp(1j * (self._heading + _TURNS))
+        spots = floor.ends_of(end, SPACING * _xy(ways))
+        fit = self._is_free(sim, spots, others) & floor.is_clear(end, SPACING * _xy(ways))
+        roomy, room = fit & _is_roomy(sim, spots), self._room(sim, spots, ways, others)
+        if roomy[0] and room[0] == 1:
+            return spots[0]
         back = _xy(ways) @ self._way_back(sim, end)
-        for steps, roomy in (((SPACING,), True), (HOPS, True), ((SPACING,), False)):
-            for step in steps:
-                spots = floor.ends_of(end, step * _xy(ways))
-                fit = self._is_free(sim, spots, others) & floor.is_clear(end, step * _xy(ways))
-                fit &= _is_roomy(sim, spots) if roomy else floor.wall_distance(spots) > 0.25
-                room = self._room(sim, spots, ways, others)
-                if fit[0] and room[0] == 1:
-                    return spots[0]
-                if fit.any():
-                    score = np.cos(_TURNS) + 1.5 * room + 1.2 * back
-                    return spots[np.where(fit, score, -np.inf).argmax()]
+        if back.any() and not floor.sees(end, self._origin)[0]:
+            onward = roomy & (back > 0.5)
+            if onward.any():
+                roomy = onward
+            elif (spot := self._past_the_narrows(sim, others)) is not None:
+                return spot
+        fit = roomy if roomy.any() else fit & (floor.wall_distance(spots) > 0.25)
+        score = np.cos(_TURNS) + 1.5 * room + 1.2 * back
+        return spots[np.where(fit, score, -np.inf).argmax()] if fit.any() else None
+
+    def _past_the_narrows(self, sim: Simulation, others: Floats) -> Floats | None:
+        """The first spot on or beside the way back at which one stands in no doorway."""
+        floor, point = _floor(sim), self.spots[-1]
+        for _ in range(round(LONGEST_GAP / 0.2)):
+            way = self._way_back(sim, point)
+            point = floor.ends_of(point, 0.2 * way)[0]
+            steps = np.outer((0, 0.25, -0.25, 0.5, -0.5), (-way[1], way[0]))
+            spots = floor.ends_of(point, steps)
+            fit = self._is_free(sim, spots, others) & floor.is_clear(point, steps)
+            fit &= _is_roomy(sim, spots) & _apart(spots, self.spots[-2:], 0.95 * SPACING)
+            if fit.any():
+                return spots[fit.argmax()]
         return None
 
     def _room(self, sim: Simulation, spots: Floats, ways: Floats, others: Floats) -> Floats:
