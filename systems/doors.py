@@ -51,7 +51,7 @@ class Doors(System):
             self._prepare(sim)
         if len(self._free_at) != len(doors):
             self._free_at = np.zeros(len(doors))
-        if len(self._gates.number):
+        if len(self._gates.number) or not sim.tick:  # so that no later click waits for a compiler
             force, agents, walls = sim.force("doors"), agents_of(sim), walls_of(sim)
             _hold_back(
                 force, sim.forces.total(), agents, walls, self._gates, self._free_at, sim.time

@@ -28,6 +28,8 @@ def run(args: argparse.Namespace) -> int:
         sim = Simulation(scene_from(args), args.seed, args.mod)
     spec = sim.scene.spec
     counts = {"agents": sim.count, "ties": len(sim.ties.live()[0]), "choices": len(sim.choices)}
+    counts |= {"storeys": len(spec.storeys) + bool(spec.storeys), "stairs": len(spec.stairs)}
+    counts |= {"doors": len(spec.doors), "zones": len(spec.zones), "places": len(spec.places)}
     counts |= {"sources": len(spec.sources), "walls": len(sim.floor.segments)}
     for source in spec.sources:  # the longest stable dt depends on who is there
         sim.spawn_from(source, source.group_sizes(10, sim.random("check")))

@@ -12,7 +12,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "suites",
         nargs="*",
         metavar="SUITE",
-        help="paper, pedestrian or groups, or one case such as paper.noise; all by default",
+        help="paper, pedestrian, groups, buildings, or a case such as paper.noise; all by default",
     )
     parser.add_argument("--list", action="store_true", help="name the cases and run none")
     parser.add_argument("--markdown", action="store_true", help="print a Markdown table")

@@ -15,6 +15,7 @@ import numba
 import numpy as np
 
 from engine.core.drawable import Seeing, TieLaw, system_offering
+from engine.ecs.components import Position
 from engine.simulation import Simulation
 from engine.window.picture import Painter
 
@@ -45,7 +46,7 @@ def compile_ahead() -> bool:
 
 
 def rehearse_extras(sim: Simulation, painter: Painter) -> None:
-    """Call the kernels of the overlays and the panels."""
+    """Call the kernels of the overlays, the panels and a click that sends an agent."""
     painter.canvas.discs(np.zeros((2000, 2)), painter.canvas.point, "#000000")
     painter.canvas.heat([[0.0]], (0, 0, 1, 1))
     sim.near((0, 0), 1.0, in_sight=True)
@@ -56,6 +57,9 @@ def rehearse_extras(sim: Simulation, painter: Painter) -> None:
     if force := system_offering(sim, TieLaw):
         force.matrices(sim)
         force.curve(1, 1, 1, np.zeros(1))
+    if 0 < sim.count < 1000:
+        sim.send(sim.entities[0], sim[Position][0], storey=sim.levels[sim[Position.level][0]])
+        sim.step(min(round(0.1 / sim.dt), 100))
 
 
 def main() -> None:
@@ -68,7 +72,7 @@ def main() -> None:
     painter = Painter(room, (64, 64))
     painter.paint(room, caption=False)
     for slot in room.systems.slots:
-        slot.system.enabled = slot.name == "routes"
+        slot.system.enabled = slot.name in ("routes", "approach")
     room.run(until=SLOWEST_START)
     rehearse_extras(room, painter)
 

@@ -18,7 +18,6 @@ from engine.session.editing.unfinished import UnfinishedScene
 from engine.session.replay import Replay
 from engine.session.view import View
 from engine.simulation import Simulation
-from engine.space.floor import as_points
 from engine.window.compile_ahead import SLOWEST_START, compile_ahead, rehearse_extras
 from engine.window.loading import Progress
 from engine.window.picture import Painter
@@ -58,8 +57,9 @@ def _rehearse(sim: Simulation, progress: Progress) -> None:
         painter = Painter(sim, (64, 64))
         painter.canvas.polygons([(0, 0), (1, 0), (0, 1)], "#000000")
         if progress.compiled or sim.count >= THREADED_FROM:  # a few newcomers take other builds
-            middle = onto_floor(sim.floor, as_points((painter.camera.x, painter.camera.y)))[0]
-            sim.act("spawn_crowd", count=4, group_size=4, around=middle)
+            middle = painter.view.points(sim, (painter.camera.x, painter.camera.y))
+            (position,), (level,) = sim.floor.building.locate(onto_floor(sim.floor, middle))
+            sim.act("spawn_crowd", count=4, group_size=4, around=position, storey=sim.levels[level])
         painter.paint(sim, caption=False)
         if progress.first_start:  # loading the rest from the cache is too quick to notice later
             sim.step(min(round(SLOWEST_START / sim.dt), MOST_TICKS))

@@ -15,7 +15,6 @@ from systems.render.bodies import PLACE, Canvas
 from systems.render.storeys import ZONE, draw_ground, draw_titles
 
 MOST_LABELS = 40
-MOST_NAMED_DOORS = 12
 
 
 class FloorLayer(Layer):
@@ -49,6 +48,8 @@ class FloorLayer(Layer):
                 labels.add(area, text, colour if sim.open[q] else THEME.muted, is_exit=True)
 
     def _draw_doors(self, sim: Drawable, canvas: Canvas, labels: "_Labels") -> None:
+        """In a row of gates, no name would be known to belong to which."""
+        middles = np.array([_middle(door.line) for door in sim.stage.doors])
         for door in sim.stage.doors:
             if line := _shown(sim, canvas, _line(door.line), door.storey):
                 ends, is_shut = shapely.get_coordinates(line), door.name in sim.stage.shut
@@ -56,7 +57,7 @@ class FloorLayer(Layer):
                 width = min(max(0.12 / canvas.point, 2.0), 4.5) if is_shut else 1.2
                 canvas.lines(ends[0], ends[1], colour, alpha=1.0 if is_shut else 0.55, width=width)
                 canvas.discs(ends, 2.5 * canvas.point, colour)
-                if len(sim.stage.doors) <= MOST_NAMED_DOORS:
+                if (np.hypot(*(middles - _middle(door.line)).T) < 60 * canvas.point).sum() == 1:
                     labels.add(line, door.name, colour)
 
     def _draw_places(self, sim: Drawable, canvas: Canvas, labels: "_Labels") -> None:
@@ -81,7 +82,7 @@ class FloorLayer(Layer):
                 sim, canvas, translate(shape, building.shifts[building.level(storey)]), storey
             )
 
-        for source in spec.sources:
+        for source in {(it.area, it.storey): it for it in spec.sources}.values():
             if area := shown(source.area, source.storey):
                 canvas.area(area, THEME.accent, alpha=0.08)
                 canvas.area(area, THEME.accent, alpha=0.5, width=1)
@@ -102,6 +103,10 @@ class FloorLayer(Layer):
 def _shown(sim: Drawable, canvas: Canvas, shape: Any, storey: str) -> BaseGeometry | None:
     """A shape of the atlas as it appears, if it does."""
     return shape and canvas.view.panels(sim).shown(shape, sim.floor.building.level(storey))
+
+
+def _middle(segment: tuple[float, ...]) -> tuple[float, float]:
+    return (segment[0] + segment[2]) / 2, (segment[1] + segment[3]) / 2
 
 
 def _line(segment: tuple[float, ...]) -> BaseGeometry:
