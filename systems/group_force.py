@@ -192,7 +192,7 @@ def _exponential(A: float, B: float, gap: float) -> float:
 
 @helper
 def _weight(anisotropy: float, agents: Agents, i: int, n: Vec) -> float:
-    """λ + (1 − λ)(1 + cos φ)/2."""
+    """λ + (1 − λ)(1 + cos θ)/2."""
     if anisotropy == 1.0:
         return 1.0
     return anisotropy + (1.0 - anisotropy) * (1.0 - dot(facing(agents, i), n)) / 2
