@@ -19,6 +19,7 @@ TRIALS = []
 LIGHTER = {  # than the scene itself, to save time
     "stadium": {"crowds.families.count": 160, "crowds.singles.count": 40},
     "alarm": {"dt": 0.02},
+    "plaza": {"dt": 0.02},
     "evacuation": {"dt": 0.02},
     "marshal": {"crowds.0.count": 30, "dt": 0.02},
     "smoke": {"crowds.0.count": 30, "dt": 0.02},
@@ -317,6 +318,16 @@ def they_turn_to_the_other_exits(sim):
 def the_flow_falls(sim):
     usual = untouched("bottleneck")["metrics"]["line_flow.gate"]
     assert sim.run()["metrics"]["line_flow.gate"] < 0.95 * usual
+
+
+@trial("plaza", {"Pace": False})
+def the_rows_fall_apart(sim):
+    def staggered(sim):
+        heads = sim.rows(sim[Group.head])
+        steps = (sim[Position] - sim[Position][heads]) * sim[Drive.direction]
+        return np.abs(steps.sum(axis=1))[(heads >= 0) & (heads != np.arange(sim.count))].mean()
+
+    assert staggered(after(12, sim)) > 1.2 * staggered(after(12, tried("plaza")))
 
 
 @trial("corridor", {"People": 74})
