@@ -22,7 +22,7 @@ def after(seconds, sim):
 
 @pytest.mark.parametrize(
     ("speeds", "pace"),
-    [([1.5, 0.7], 0.7), ([0.8, 1.4, 1.7], 0.8), ([1.2] * 2, 1.2 * 0.95), ([1.2] * 4, 1.2 * 0.85)],
+    [([1.5, 0.7], 0.7), ([0.8, 1.4, 1.7], 0.8), ([1.2] * 2, 1.2 * 0.95), ([1.2] * 3, 1.2 * 0.9)],
 )
 def test_a_band_keeps_to_its_slowest_and_is_slower_than_its_mean(speeds, pace):
     sim = family(*({"speed": speed} for speed in speeds), **{"systems.pace.bend": 0})
@@ -90,3 +90,4 @@ def test_a_large_class_is_held_loosely_and_is_no_slower_at_a_door():
     assert flows[1] > 0.88 * flows[0]
     sim = family(*[{"position": [k % 4, k // 4]} for k in range(16)])
     assert after(0.1, sim)[Group.grip] == pytest.approx(4 / 16)
+    assert sim[Drive.pace].mean() == pytest.approx(1.34 * 0.85)
