@@ -21,6 +21,9 @@ LIGHTER = {  # than the scene itself, to save time
     "alarm": {"dt": 0.02},
     "plaza": {"dt": 0.02},
     "evacuation": {"dt": 0.02},
+    "school": {"dt": 0.02, "crowds.ground floor.count": 0},
+    "station": {"dt": 0.02, "sources.first arrivals.count": 0, "crowds.early.count": 0},
+    "evening_out": {"dt": 0.02, "sources.0.rate": 3, "sources.0.opinion.bar": 9},
     "marshal": {"crowds.0.count": 30, "dt": 0.02},
     "smoke": {"crowds.0.count": 30, "dt": 0.02},
 }
@@ -406,6 +409,43 @@ def the_flock_dissolves(sim):
 def the_lighter_are_blown_backwards(sim):
     against = after(6, sim)[Drive.direction][:, 0] < 0
     assert sim[Velocity][against & (sim[Body.mass] < 60), 0].min() > 0
+
+
+# Storeys and errands
+
+
+def on_flights(sim, side, *flights):
+    return np.isin(sim[Position.level], [sim.levels.index(f"{side} flight {k}") for k in flights])
+
+
+@trial("school")
+def the_jam_backs_up_the_stairs(sim):
+    above, below = on_flights(after(40, sim), "west", 3, 4), on_flights(sim, "west", 1, 2)
+    assert above.sum() > 20 and speeds(sim)[above].mean() < 0.6 * speeds(sim)[below].mean()
+
+
+@trial("school", {"East stairwell open": False})
+def everybody_comes_down_the_west_one(sim):
+    assert on_flights(after(20, sim), "west", 1, 2).any()
+    assert not on_flights(sim, "east", 1, 2).any()
+
+
+@trial("station", {"A ticket takes": "12 s"})
+def the_queues_grow(sim):
+    lengths = after(70, sim).metrics("queue_length")
+    assert min(lengths["queue_length.tickets 1"], lengths["queue_length.tickets 2"]) >= 2
+
+
+@trial("evening_out", {"Room in the bar": 12}, {"Room in the bar": 40})
+def a_queue_forms_if_the_bar_is_small(sim):
+    counts, room = after(33, sim).metrics(), sim.stage.places[1].capacity
+    assert (counts["queue_length.bar"] > 4) == (room == 12)
+    assert 8 < counts["place_count.bar"] <= room
+
+
+@trial("evening_out", {"Café open": False})
+def nobody_goes_to_the_cafe(sim):
+    assert after(3, sim).count and sim.choices.index("café") not in sim[Choice]
 
 
 @pytest.mark.parametrize(("name", "moves", "check"), TRIALS)
