@@ -205,7 +205,10 @@ def draw_heat(pixels: Array, shares: Floats, corners: Floats, table: Array) -> N
     inks, opacities, line = np.empty(256, np.int64), np.empty(256), np.empty(columns + 1)
     for k in range(256):
         inks[k], opacities[k] = _ink(table, k)
-    across = columns / (x1 - x0)
+    across, cells, parts = columns / (x1 - x0), np.empty(right, np.int64), np.empty(right)
+    for x in range(left, right):
+        u = min(max((x + 0.5 - x0) * across - 0.5, 0.0), columns - 1.0)
+        cells[x], parts[x] = int(u), u - int(u)
     for y in range(top, bottom):
         v = min(max((y + 0.5 - y0) / (y1 - y0) * rows - 0.5, 0.0), rows - 1.0)
         for k in range(columns + 1):
@@ -213,7 +216,7 @@ def draw_heat(pixels: Array, shares: Floats, corners: Floats, table: Array) -> N
             near, far = shares[int(v), column], shares[min(int(v) + 1, rows - 1), column]
             line[k] = 255.0 * (near + (far - near) * (v - int(v)))
         for x in range(left, right):
-            u = min(max((x + 0.5 - x0) * across - 0.5, 0.0), columns - 1.0)
-            step = int(line[int(u)] + (line[int(u) + 1] - line[int(u)]) * (u - int(u)))
+            cell, part = np.uint32(cells[np.uint32(x)]), parts[np.uint32(x)]
+            step = np.uint8(int(line[cell] + (line[cell + 1] - line[cell]) * part))
             if opacities[step] >= 1.0:
                 _blend(pixels, x, y, inks[step], opacities[step])

@@ -30,11 +30,13 @@ class TrailsLayer(Layer):
         colours, then = opinion_colours(sim[Opinion]), sim.time
         later, width = places(sim, canvas).copy(), min(max(0.07 / canvas.point, 0.8), 2.0)
         for time, entities, positions, levels in reversed(self._marks):
-            rows = sim.rows(entities)
-            earlier = np.full_like(later, np.nan)
-            earlier[rows[rows >= 0]] = canvas.view.panels(sim).spots(positions, levels)[rows >= 0]
+            marked = np.full(sim.count + 1, -1)  # -1 picks the spare, here and in the spots
+            marked[sim.rows(entities)] = np.arange(len(entities))
+            spots = canvas.view.panels(sim).spots(positions, levels)
+            earlier = np.vstack([spots, (np.nan, np.nan)]).take(marked[:-1], axis=0)
             farthest = min([LEAP * (then - time), *(p / 2 for p in sim.floor.period if p)])
-            later[np.hypot(*(later - earlier).T) > farthest] = np.nan
+            x, y = (later - earlier).T
+            later[np.flatnonzero(x * x + y * y > farthest**2)] = np.nan
             alpha = (0.55 if sim.count < 150 else 0.25) * (1 - (sim.time - time) / span)
             canvas.lines(later, earlier, colours, alpha=alpha, width=width)
             later, then = earlier, time
