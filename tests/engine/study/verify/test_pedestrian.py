@@ -25,6 +25,7 @@ CUTS = {
     "rimea_12": {"count": 30, "seeds": [1]},
     "imo_4": {"seeds": [1]},
     "imo_8": {"count": 30, "against": (0, 30), "seeds": [1]},
+    "nist_2_9": {"seeds": [1, 2, 3]},
     "nist_3_2": {"seeds": [1, 2]},
     "nist_3_3": {"seeds": [1, 2]},
     "nist_4_1": {"seeds": [1]},
