@@ -317,7 +317,7 @@ def they_turn_to_the_other_exits(sim):
     assert set(after(3, sim)[Choice].tolist()) == set(np.flatnonzero(sim.open).tolist())
 
 
-@trial("bottleneck", {"Urge": 0}, {"People": 20})
+@trial("bottleneck", {"Urge": 0}, {"People": 10})
 def the_flow_falls(sim):
     usual = untouched("bottleneck")["metrics"]["line_flow.gate"]
     assert sim.run()["metrics"]["line_flow.gate"] < 0.95 * usual
