@@ -52,7 +52,7 @@ class Errands(System):
         set_goal(sim, np.arange(sim.count))
 
     @metric("agents who have an errand, or wait for somebody")
-    def on_errands(self, sim: Simulation) -> float:
+    def errand_count(self, sim: Simulation) -> float:
         return int(np.count_nonzero(sim[Goal]))
 
     def _finish(self, sim: Simulation) -> None:

@@ -11,7 +11,9 @@ from engine.toolkit import Bools
 SPACING = 0.7  # m from one person to the next
 FRONT = 0.65  # m from the place to the first
 LANE = 0.95  # m from one line to another, or to its own earlier part
-PASSING = 0.65  # m at which others walk past one who queues
+# m from one who queues, and from walls: where others walk past, and where a doorway would show.
+RINGS = ((0.65, 0.25), (0.85, 0.15))
+HALL = 8.0  # m; with less before it, a line does not run on past the way out
 LONGEST_GAP = 4.0  # m that a line leaves free, through a doorway
 AHEAD = np.arange(1, 5) * SPACING  # with this much room, a line goes straight on
 _TURNS = np.radians([0, *(way * angle for angle in range(15, 106, 15) for way in (1, -1))])
@@ -115,10 +117,12 @@ class Line:
         spots = floor.ends_of(end, SPACING * _xy(ways))
         fit = self._is_free(sim, spots, others) & floor.is_clear(end, SPACING * _xy(ways))
         roomy, room = fit & _is_roomy(sim, spots), self._room(sim, spots, ways, others)
-        if roomy[0] and room[0] == 1:
-            return spots[0]
         back = _xy(ways) @ self._way_back(sim, end)
-        if back.any() and not floor.sees(end, self._origin)[0]:
+        leads_out = back.any() and not floor.sees(end, self._origin)[0]
+        strays = leads_out and back[0] < 0.5 and not floor.is_clear(end, HALL * _xy(ways[:1]))[0]
+        if roomy[0] and room[0] == 1 and not strays:
+            return spots[0]
+        if leads_out:
             onward = roomy & (back > 0.5)
             if onward.any():
                 roomy = onward
@@ -178,13 +182,13 @@ def _to_keep_clear(sim: Simulation, place: Any) -> Any:
 def _is_roomy(sim: Simulation, spots: Floats) -> Bools:
     """Whether others could get round one who stands there: walls cut the way round once at most."""
     floor, starts = _floor(sim), spots.repeat(len(_ROUND), axis=0)
-    steps = np.tile(PASSING * _xy(_ROUND), (len(spots), 1))
-    free = floor.is_clear(starts, steps) & (
-        floor.wall_distance(floor.ends_of(starts, steps)) > 0.25
-    )
-    free = free.reshape(len(spots), -1)
-    arcs = (free & ~np.roll(free, 1, axis=1)).sum(axis=1)
-    return free.any(axis=1) & (arcs <= 1) & (floor.wall_distance(spots) >= 0.35)
+    roomy = floor.wall_distance(spots) >= 0.35
+    for radius, clearance in RINGS:
+        steps = np.tile(radius * _xy(_ROUND), (len(spots), 1))
+        free = floor.wall_distance(floor.ends_of(starts, steps)) > clearance
+        free = (free & floor.is_clear(starts, steps)).reshape(len(spots), -1)
+        roomy &= free.any(axis=1) & ((free & ~np.roll(free, 1, axis=1)).sum(axis=1) <= 1)
+    return roomy
 
 
 def _apart(spots: Floats, others: Floats, gap: float) -> Bools:

@@ -6,7 +6,7 @@ import shapely
 
 from engine import Goal, Position, Simulation, Velocity
 from engine.toolkit import Doing
-from tests.storeys import run_until
+from tests.storeys import run_until, two_storeys
 
 DESK = {"name": "desk", "area": [5.5, 10.5, 6.5, 11.5], "stay": 2, "capacity": 1}
 HALL = {
@@ -91,3 +91,15 @@ def test_a_place_holds_as_many_as_can_stand_and_the_rest_do_not_miss_their_time(
     assert 7 <= staying <= 11 and len(queueing(sim)) == 16 - staying
     sim.step(25)
     assert not sim[Goal].any()
+
+
+def test_a_long_queue_goes_out_of_a_small_room_and_up_the_stairs():
+    floor = {"walkable": [0, 0, 10, 6], "walls": [[0, 2, 3.6, 2], [4.6, 2, 10, 2]]}
+    desk = DESK | {"area": [8.8, 4, 9.8, 5], "stay": 100}
+    crowd = {"count": 22, "storey": "first", "area": [15, 0, 18, 8], "route": ["desk"]}
+    sim = Simulation.load(two_storeys(floor=floor, places=[desk], crowds=[crowd], dt=0.02))
+    sim.step(1800)
+    x, y = queueing(sim).T
+    assert len(x) == 21 and np.count_nonzero((y > 2) & (x < 10)) < 10
+    assert np.count_nonzero(sim[Position.level] == 2) > 2
+    assert np.hypot(x - 4.1, y - 2).min() > 0.6

@@ -6,9 +6,11 @@ import sqlite3
 import numpy as np
 import pedpy
 import pytest
+from matplotlib.figure import Figure
 
 from engine import InputError, Painter, Position, Recorder, Simulation, open_trajectories
 from engine.record.playback import Playback
+from engine.study.report import maps
 from engine.study.report.digest import Digest
 from tests.building import by_entity
 from tests.engine.study.helping import cli, play
@@ -70,13 +72,16 @@ def test_a_replay_shows_the_storeys_and_the_door_as_they_were(recorded):
     replay.close()
 
 
-def test_the_report_maps_each_storey_apart(recorded, tmp_path):
+def test_the_report_maps_each_storey_apart(recorded):
     with open_trajectories(recorded[0]) as run:
         digest = Digest(run)
     people = np.nan_to_num(digest.density()).sum(axis=0) * digest.cell**2
     assert digest.bounds == pytest.approx((0, 0, 18, 22.5))
     assert people[25:].sum() > 1 and people[:20].sum() > 3 and not people[20:25].any()
     assert not digest.restaged
+    figure = Figure()
+    maps.trajectories(figure, digest)
+    assert {"ground", "first"} <= {text.get_text() for text in figure.axes[0].texts}
 
 
 def test_it_repeats(recorded):
