@@ -94,7 +94,7 @@ def _own_will(sim: Simulation, row: int) -> float:
     """The c_ii that Eq. 13 takes."""
     ties = slice(*sim.ties.spans[row])
     shares, remote = sim.ties.share[ties], sim.ties.remote[ties]
-    agrees = sim[Group.agrees][row] and getattr(sim.systems.get("self_repulsion"), "agreement", 0)
+    agrees = sim[Group.agrees][row] and _agreement(sim)
     own = sim[Opinion.self_share][row] + agrees * shares[~remote].sum()
     return own / max(1 - shares[remote].sum(), own, 1e-300)
 
@@ -123,3 +123,8 @@ def _pair_readings(sim: Simulation, row: int, partner: Heeded) -> dict[str, tupl
         values |= {"A": (A, "N"), "B": (B, "m"), "d0": (d0, "m"), "gap": (d0 - distance, "m")}
         values["push"] = force.curve(A, B, d0, [distance])[0] if B > 0 else 0, "N"
     return values
+
+
+def _agreement(sim: Simulation) -> float:
+    """That setting of whichever system has it."""
+    return next((s.agreement for s in sim.systems.values() if hasattr(s, "agreement")), 0)

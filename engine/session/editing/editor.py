@@ -16,7 +16,7 @@ from engine.session.editing.agent_tables import AgentTables
 from engine.session.editing.people import People, on_the_floor
 from engine.session.editing.scene_file import SceneFile
 from engine.session.editing.things import Data, Thing, Things, storeys_of, value_at
-from engine.session.editing.unfinished import UnfinishedScene
+from engine.session.editing.unfinished import UnfinishedScene, off_the_floor
 from engine.session.jobs import in_background
 from engine.session.live import LiveSession
 from engine.simulation import Simulation
@@ -103,7 +103,7 @@ class Editor:
         def start() -> None:
             after = change(self.data)
             if after != (before := self.data):
-                self._go_to(after, lambda: done(before, after))
+                self._go_to(after, lambda: done(before, after), is_new=True)
 
         def done(before: Data, after: Data) -> None:
             self._note(before, same_step)
@@ -243,7 +243,7 @@ class Editor:
 
         self._go_to(source[-1], moved)
 
-    def _go_to(self, after: Data, then: Callable[[], object]) -> None:
+    def _go_to(self, after: Data, then: Callable[[], object], is_new: bool = False) -> None:
         before = self.data
         # After a flawed start, an edit may have made room or a way out for those who are missing.
         flawed = self.flaws and not differences.is_only_in_looks(before, after)
@@ -251,7 +251,10 @@ class Editor:
 
         def arrive() -> None:
             storey, view = self._storey_in(after), self.session.view
-            (self._start_from if restarts else self._apply)(after)
+            if restarts:
+                self._start_from(after, is_new)
+            else:
+                self._apply(after)
             view.storey = view.storey and storey
             then()
 
@@ -268,12 +271,14 @@ class Editor:
         renamed = (name for name in new if len(old) == len(new) and new[name] == old[self.storey])
         return next(renamed, self.storey)
 
-    def _start_from(self, after: Data) -> None:
+    def _start_from(self, after: Data, is_new: bool) -> None:
         session = self.session
         try:
             sim = Simulation(self.scene(after), session.sim.seed, session.mods)
         except InputError as error:
             raise differences.refusal(error) from None
+        if is_new and (lost := off_the_floor(sim.scene) - off_the_floor(session.sim.first_scene)):
+            raise InputError(f"That will not do: {min(lost)}")
         if session.sim.tick:
             session.news.append("The run starts again, with this change")
         self._versions.append((0, after))

@@ -31,6 +31,11 @@ class UnfinishedScene(Scene):
             super().refuse(found)
 
 
+def off_the_floor(scene: Scene) -> set[str]:
+    """The flaws that no further drawing is likely to mend, and that would stop a run."""
+    return {flaw.text for flaw in getattr(scene, "flaws", ()) if "off the floor" in flaw.text}
+
+
 def _is_flaw(problem: Problem) -> bool:
     kind, _, *key = (*problem.path, None) if len(problem.path) < 2 else problem.path
     if kind == "agents":

@@ -87,6 +87,8 @@ class Plot:
                 (x + width - 14, y + 16), f"at {time:.1f} s", THEME.muted, 11, anchor="midright"
             )
         self._draw_readings(brush, (x + 14, y + 40), width - 26)
+        named = (f"{one.label}: {one.value or 'none'}" for one in self.readings if one.label)
+        ui.add("plot readings", (x + 8, y + 30, width - 16, 20), None, "\n".join(named))
 
     def _readings_at(self, time: float) -> list[Reading]:
         return [

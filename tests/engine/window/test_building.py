@@ -267,3 +267,13 @@ def test_an_exit_on_one_outer_wall_becomes_a_doorway(box, more_floor, turn):
     assert sim.floor.walkable.area == pytest.approx(60 + more_floor, abs=1e-3)
     assert sim.floor.walkable.geom_type == "Polygon"
     assert sim.exits[0].distance(room) == pytest.approx(0.6 * bool(more_floor), abs=1e-3)
+
+
+def test_a_source_that_is_drawn_in_a_wall_is_refused():
+    player = editing(two_door_room(**THINGS))
+    player.click("tool Source")
+    player.stroke((11, 1), (12, 2))
+    assert "lies in a wall" in player.said and len(data(player)["sources"]) == 1
+    player.press("space")
+    player.play(1.2)
+    assert player.session.fault is None and player.sim.count > 7
