@@ -169,3 +169,10 @@ def test_a_remote_tie_sways_through_walls_and_does_nothing_else(preset):
     assert sim.influence[0, 1] == pytest.approx(0.8)
     assert not sim.forces["group_force"][0].any() and sim[Group.immersion][0] == pytest.approx(0)
     assert heads(sim) == [-1, -1] and len(set(sim[Group.party])) == len(set(sim[Group.id])) == 2
+
+
+def test_a_table_of_ties_can_say_which_are_remote(tmp_path):
+    (tmp_path / "ties.csv").write_text("agent,heeds,Remote\na,b,yes\nb,a,\n", encoding="utf-8")
+    agents = [{"name": name, "position": [0, k]} for k, name in enumerate("ab")]
+    sim = Simulation.load({"agents": agents, "tables": {"ties": str(tmp_path / "ties.csv")}})
+    assert sim.ties.remote.tolist() == [True, False]
