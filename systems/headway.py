@@ -21,7 +21,8 @@ NUDGE = 0.6  # m/s with which one presses past an oncomer
 HEAD_ON = -0.5  # the cosine from which two ways oppose, and neither is the one ahead
 USUAL, ORDINARY = 0.36, 0.6  # m; the usual body, and the broadest that can turn a shoulder
 USUAL_SPEED = 1.34  # m/s
-STANDSTILL, PATIENCE, RETREAT = 0.1, 4.0, 0.3  # below m/s for so many s, one backs off at m/s
+STANDSTILL, PATIENCE = 0.1, 4.0  # below this share of its wish for so many s, one is impatient
+RETREAT = 0.3  # m/s at which an impatient junior backs away from an oncomer
 
 
 class Crowding(NamedTuple):
