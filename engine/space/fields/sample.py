@@ -8,8 +8,7 @@ from numpy.typing import ArrayLike
 from engine.base.arrays import Floats
 from engine.base.kernel import helper, kernel
 from engine.base.vectors import ZERO, Vec, at, dot, length, put, unit
-from engine.space.atlas import has_levels, leap
-from engine.space.fields.corners import past_corner
+from engine.space.fields.corners import node_reached, past_corner
 from engine.space.fields.layout import Fields, way_at_node
 from engine.space.fields.targets import EXACT_CELLS, approach
 from engine.space.floor import Floor, as_points
@@ -58,7 +57,7 @@ def node_at(fields: Fields, walls: Walls, point: Vec) -> int:
     for row in range(int(v), int(v) + 2):
         for column in range(int(u), int(u) + 2):
             step = Vec((column - u) * fields.cell_x, (row - v) * fields.cell_y)
-            node = _node_reached(fields, walls, point, step, row, column)
+            node = node_reached(fields, walls, point, step, row, column)
             if node >= 0 and dot(step, step) < least and in_sight(walls, point, step):
                 nearest, least = node, dot(step, step)
     return nearest
@@ -168,7 +167,7 @@ def _from_nodes(fields: Fields, walls: Walls, layer: int, point: Vec) -> tuple[V
             whole_row = r == row - ring or r == row + ring + 1
             for c in range(column - ring, column + ring + 2, 1 if whole_row else 2 * ring + 1):
                 step = Vec((c - u) * fields.cell_x, (r - v) * fields.cell_y)
-                node = _node_reached(fields, walls, point, step, r, c)
+                node = node_reached(fields, walls, point, step, r, c)
                 if node < 0 or values[layer, node, 2] == np.inf:
                     continue
                 gap = length(step)
@@ -197,16 +196,6 @@ def _from_nodes(fields: Fields, walls: Walls, layer: int, point: Vec) -> tuple[V
         if least < np.inf:
             return best, least
     return ZERO, np.inf
-
-
-@helper
-def _node_reached(
-    fields: Fields, walls: Walls, point: Vec, step: Vec, row: int, column: int
-) -> int:
-    """The node, or -1, at the end of a step to that lattice point. It may be beyond a joint."""
-    if has_levels(walls.atlas):
-        column += round(leap(walls.atlas, point, step) / fields.cell_x)
-    return fields.lookup[row, column] >> 1 if 0 <= column < fields.lookup.shape[1] else -1
 
 
 @helper

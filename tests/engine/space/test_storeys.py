@@ -7,7 +7,9 @@ import pytest
 import shapely
 
 from engine import Drive, InputError, Position, Simulation, Velocity
+from engine.space.fields.sample import directions
 from engine.space.panels import Panels
+from engine.toolkit import fields_of
 from tests.building import by_entity
 from tests.storeys import level_of, position_of, tower, turned, two_storeys
 
@@ -207,3 +209,15 @@ def test_a_floor_is_drawn_in_one_plan_with_its_landings():
     positions, levels = panels.under(panels.spots(middles, np.arange(len(middles))))
     assert levels.tolist() == list(range(len(middles)))
     assert positions == pytest.approx(middles)
+
+
+@pytest.mark.parametrize("level, x", [("up from landing 0 0 0", 14.59), ("landing 0 0", 14.605)])
+@pytest.mark.parametrize("slant", [-0.1, 0.0, 0.1])
+def test_a_way_that_grazes_a_newel_is_turned_round_it(level, x, slant):
+    """A coarse field may do that. The corner has one of its walls on each side of the joint."""
+    sim = Simulation.load(tower(2, 1))
+    fields = fields_of(sim)[0]
+    values = fields.values.copy()
+    values[..., :2] = slant, -1.0
+    point = sim.floor.building.points(np.array([[x, 5.59]]), [sim.levels.index(level)])
+    assert directions(fields._replace(values=values), sim.floor, 0, point)[0, 0] > 0.4
