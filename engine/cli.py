@@ -13,6 +13,7 @@ from typing import NoReturn
 
 from engine.base.console import spell_out_what_consoles_lack
 from engine.base.errors import InputError, RunWarning, suggest
+from engine.base.interrupts import repeat_lost_interrupts
 
 # Each command's module in engine.commands.
 COMMANDS = {
@@ -79,6 +80,7 @@ def build_parser() -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     spell_out_what_consoles_lack()
+    repeat_lost_interrupts()
     warnings.simplefilter("ignore", RunWarning)  # the commands say these in their own way
     os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
     try:

@@ -73,7 +73,10 @@ def test_a_run_that_is_ended_keeps_every_committed_frame(ending, tmp_path):
         wait_for(lambda: committed(tmp_path) > 20)
         seen = committed(tmp_path)
         process.send_signal(getattr(signal, ending))
-        assert "Traceback" not in process.communicate()[1]
+        try:
+            assert "Traceback" not in process.communicate(timeout=120)[1]
+        finally:
+            process.kill()  # a run that goes on must fail the test, and not hang it
     assert process.returncode == (130 if ending == "SIGINT" else -9)
     with open_recording(tmp_path) as run:
         assert len(run.frames) >= seen and all(len(frame.ids) == 4 for frame in run)
