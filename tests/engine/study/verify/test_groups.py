@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from engine.study.figures import styled_figure
 from engine.study.verify.groups import CASES
 from engine.study.verify.groups.shapes import Moment, Shapes
+from tests.engine.study.verify.outcomes import assert_it_holds_and_draws
 
 CUTS = {
     "formation": {"seeds": [1], "seconds": 100},
@@ -17,13 +17,7 @@ CUTS = {
 
 @pytest.mark.parametrize("name", CUTS)
 def test_the_claims_hold_and_their_plots_draw(name):
-    outcome = CASES[name](**CUTS[name])
-    assert outcome.findings
-    assert [finding for finding in outcome.findings if not finding.holds] == []
-    for draw in outcome.plots.values():
-        with styled_figure() as figure:
-            draw(figure)
-            assert all(axes.has_data() and axes.get_xlabel() for axes in figure.axes)
+    assert_it_holds_and_draws(CASES[name](**CUTS[name]))
 
 
 def test_shapes_are_measured_along_and_across_the_walk():

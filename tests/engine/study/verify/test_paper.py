@@ -2,21 +2,15 @@
 
 import pytest
 
-from engine.study.figures import styled_figure
 from engine.study.verify.paper import CASES, cohesion, consensus
+from tests.engine.study.verify.outcomes import assert_it_holds_and_draws
 
 SLOW = {"density", "cohesion"}
 
 
 @pytest.mark.parametrize("name", [name for name in CASES if name not in SLOW])
 def test_the_claims_hold_and_their_plots_draw(name):
-    outcome = CASES[name]()
-    assert outcome.findings
-    assert [finding for finding in outcome.findings if not finding.holds] == []
-    for draw in outcome.plots.values():
-        with styled_figure() as figure:
-            draw(figure)
-            assert all(axes.has_data() and axes.get_xlabel() for axes in figure.axes)
+    assert_it_holds_and_draws(CASES[name]())
 
 
 def test_consensus_comes_with_density_or_with_walking(monkeypatch):

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from engine import Scene, Simulation
-from engine.study.figures import styled_figure
 from engine.study.verify.pedestrian import CASES, common, imo
+from tests.engine.study.verify.outcomes import assert_it_holds_and_draws
 
 EXPERIMENT = Path(__file__).parents[5] / "shared/data/experiments/040_c_56_h-.txt"
 CUTS = {
@@ -34,13 +34,7 @@ CUTS = {
 
 @pytest.mark.parametrize("name", CASES)
 def test_the_claims_hold_and_their_plots_draw(name):
-    outcome = CASES[name](**CUTS.get(name, {}))
-    assert outcome.findings
-    assert [finding for finding in outcome.findings if not finding.holds] == []
-    for draw in outcome.plots.values():
-        with styled_figure() as figure:
-            draw(figure)
-            assert all(axes.has_data() and axes.get_xlabel() for axes in figure.axes)
+    assert_it_holds_and_draws(CASES[name](**CUTS.get(name, {})))
 
 
 def test_a_case_can_miss(monkeypatch):
