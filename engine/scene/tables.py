@@ -29,7 +29,7 @@ class Entry(NamedTuple):
 
 def kind_of(header: list[str]) -> str | None:
     """The kind of table that this row is the header of, if any."""
-    if not any(cell[:1] in "xXhH" for cell in header):  # the quick way past rows of numbers
+    if not any(cell[:1] in "xXhH#" for cell in header):  # the quick way past rows of numbers
         return None
     keys = set(map(_key, header))
     return next((kind for kind, needed in REQUIRED.items() if keys.issuperset(needed)), None)

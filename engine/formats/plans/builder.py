@@ -16,6 +16,7 @@ from engine.scene.importing import Import
 from engine.scene.schema import FORMAT, MOST_CHOICES, MOST_STAIRS, MOST_STOREYS, MOST_TABLES
 from engine.scene.shapes import area_value
 from engine.scene.validation import KeyPath
+from engine.space.levels import GROUND
 
 MARGIN = 2.0  # m of floor round a plan that draws only its walls
 EXIT_DEPTH = 0.3  # m to each side of an exit that is drawn as a line
@@ -66,7 +67,7 @@ class SceneBuilder:
     def add_place(self, name: str, area: BaseGeometry, origin: str, **keys: Any) -> str:
         """Returns the name that it got."""
         name = self.unique_name("places", name)
-        if "stay" in keys:  # other programs let all who come wait at once, however small it is
+        if "stay" in keys:  # other programs let in all who come, and not only as many as fit
             keys.setdefault("capacity", EVERYONE)
         self.add("places", {"name": name, "area": area} | keys, origin)
         self.counts["places"] += 1
@@ -108,11 +109,12 @@ class SceneBuilder:
     def finish(self, name: str) -> Import:
         head: dict[str, Any] = {"format": FORMAT, "title": name}
         if self.ground:
-            self._step_out_of_walls()
+            self._step_out_of_walls(GROUND, self.ground)
             self.ground.walkable = self.ground.walkable or self._surroundings()
             self._allow_time(*self.ground.walkable.bounds)
             head["floor"] = self.ground.keys()
         for table, plan in self.storeys:
+            self._step_out_of_walls(table["name"], plan)
             table |= plan.keys()
         if +self.lost:
             people = "1 person" if self.lost["people"] == 1 else f"{self.lost['people']:,} people"
@@ -135,12 +137,13 @@ class SceneBuilder:
         self.notes.append(f"assumed a floor that reaches {MARGIN:g} m beyond everything drawn")
         return shapely.box(x0 - MARGIN, y0 - MARGIN, x1 + MARGIN, y1 + MARGIN)
 
-    def _step_out_of_walls(self) -> None:
+    def _step_out_of_walls(self, storey: str, plan: FloorPlan) -> None:
         """Other programs let an agent start just inside a wall."""
         if not (agents := self.data.get("agents")):
             return
-        tree, walkable = shapely.STRtree(self.ground.pieces()[0]), self.ground.walkable
+        tree, walkable = shapely.STRtree(plan.pieces()[0]), plan.walkable
         spots = shapely.points([agent["position"] for agent in agents])
+        spots[[agent.get("storey", GROUND) != storey for agent in agents]] = None
         for k in np.unique(tree.query(spots, "within")[0]).tolist():
             reach = spots[k].buffer(0.5)
             free = reach.difference(shapely.union_all(tree.geometries[tree.query(reach)]))

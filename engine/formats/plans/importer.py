@@ -20,10 +20,10 @@ from engine.scene.tables import kind_of, read_table
 NO_OPTIONS = Options()
 _OPINIONS = {"opinion", "past_choices", "choice"}
 _OPTION_FILES = {
-    "units": ("wkt", "dxf"),
-    "layers": ("dxf",),
-    "inner": ("wkt", "dxf", "web"),
-    "height": ("fds",),
+    "units": ("--units is for WKT and DXF plans", ("wkt", "dxf")),
+    "layers": ("--layer is for DXF plans", ("dxf",)),
+    "inner": ("--inner is for WKT, DXF and JuPedSim plans", ("wkt", "dxf", "web")),
+    "height": ("--height is for FDS plans", ("fds",)),
 }
 
 
@@ -58,10 +58,9 @@ def import_files(paths: Sequence[Path], options: Options = NO_OPTIONS) -> Import
             raise InputError(
                 f"{found[1]}: a scene takes one {kind} file; leave it or {found[0]} out"
             )
-    for option, kinds in _OPTION_FILES.items():
+    for option, (purpose, kinds) in _OPTION_FILES.items():
         if getattr(options, option) not in (None, ()) and not any(files[kind] for kind in kinds):
-            flag, what = option.replace("layers", "layer"), " and ".join(kinds).upper()
-            raise InputError(f"--{flag} is for {what} plans, and there is none; leave it out")
+            raise InputError(f"{purpose}, and there is none; leave it out")
     tags = (row.cell(0).lower() for sheet in sheets["scenario"] for row in sheet.rows)
     has_agents = bool(sheets["agents"]) or any(tag in TAGS["agents"] for tag in tags)
     for path in files["wkt"]:

@@ -12,19 +12,19 @@ from engine.formats.trajectories.hdf5 import read_hdf5
 from engine.formats.trajectories.headings import METRES
 from engine.formats.trajectories.jupedsim import JupedsimFile
 from engine.formats.trajectories.recorded_run import RecordedRun
-from engine.formats.trajectories.text_table import has_heading
+from engine.formats.trajectories.text_table import begins_as_tracks
 from engine.formats.trajectories.text_tracks import read_text_tracks
 from engine.formats.trajectories.unreadable import refuse_unreadable
 
 _SQLITE_MARK, _HDF5_MARK = b"SQLite format 3\0", b"\x89HDF\r\n\x1a\n"
-_SUFFIXES = (".sqlite", ".txt", ".gz", ".tsv", ".traj", ".trajectories", ".h5", ".hdf5", ".pp")
+_SUFFIXES = (".sqlite", ".txt", ".gz", ".traj", ".trajectories", ".h5", ".hdf5", ".pp")
 
 
 def holds_trajectories(path: str | os.PathLike[str]) -> bool:
     """Whether a name is that of trajectories, as opposed to a scene."""
     file = Path(path)
-    if file.suffix.lower() == ".csv":  # or else it is a plan, or a table of agents
-        return has_heading(file)
+    if file.suffix.lower() in (".csv", ".tsv"):  # or else it is a plan, or a table of agents
+        return begins_as_tracks(file)
     return file.suffix.lower() in _SUFFIXES or (file / TRAJECTORY_FILE).exists()
 
 

@@ -151,15 +151,16 @@ class TextTable:
         return cells
 
 
-def has_heading(path: Path) -> bool:
-    """Whether a file begins as a table of trajectories does. It is a quick look."""
+def begins_as_tracks(path: Path) -> bool:
+    """A quick look for their heading, or for bare numbers, which no scene's table begins with."""
     try:
         with path.open("rb") as file:
             head = file.read(20_000).replace(b"\0", b"").decode("ascii", "ignore")
     except OSError:
         return False
-    lines = itertools.takewhile(lambda line: not _is_row(line), head.splitlines()[:_ABOVE])
-    return any(not _best_heading(line)[1].lacks for line in lines)
+    lines = head.splitlines()[:_ABOVE]
+    titles = itertools.takewhile(lambda line: not _is_row(line), lines)
+    return any(map(_is_row, lines[:1])) or any(not _best_heading(it)[1].lacks for it in titles)
 
 
 def _is_row(line: str) -> bool:

@@ -49,6 +49,10 @@ def test_a_cell_holds_anything_that_a_scene_can_say(tmp_path):
     assert sim[Drive.speed][rows].tolist() == [2, Drive.speed.default]
 
 
+def test_the_header_may_be_a_comment_as_numpy_writes_it(tmp_path):
+    assert scene_with(tmp_path, "# x,y\n2,3\n").spec.agents[1].position == (2, 3)
+
+
 def test_an_override_reaches_a_row_or_names_another_table(tmp_path):
     saved(tmp_path, "other.csv", sample("people.csv").replace("8.25", "9"))
     scene = scene_with(tmp_path, **{"agents.Kim.speed": 2, "tables.agents": "other.csv"})

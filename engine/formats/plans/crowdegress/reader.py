@@ -45,7 +45,7 @@ def read_crowdegress(sheet: Sheet, builder: SceneBuilder, plan: Path | None = No
             builder.data["defaults"] |= {"opinion": "nearest", "susceptibility": 0}
     if plan and builder.ground.walkable:
         spots = [shapely.Point(agent["position"]) for agent in builder.data.get("agents", [])]
-        exits = [choice["exit"] for choice in builder.data.get("choices", [])]
+        exits = [it["exit"] for it in builder.data.get("choices", []) if "exit" in it]
         if not shapely.intersects(builder.ground.walkable, spots + exits).all():
             builder.ground.walkable = None
             builder.notes.append(f"{plan}: left out &MESH, since an agent or exit is outside it")

@@ -105,7 +105,7 @@ def _add_stages(config: Config, source: str, builder: SceneBuilder) -> dict[str,
                 )
             if kind != "zones":
                 end = builder.add_exit(name, area, origin) if kind == "exits" else None
-                ways[name] = Way(route, end)
+                ways.setdefault(name, Way(route, end))  # in lists, both count from 0
             if stage.speed_factor != 1 and kind != "exits" and not stop:
                 builder.add_zone(area, min(stage.speed_factor, 3), origin)
     return ways

@@ -1,3 +1,4 @@
+import json
 import re
 
 import pytest
@@ -80,3 +81,19 @@ def test_listed_agents_with_no_opinion_take_the_nearest_exit(tmp_path):
         "left": 2,
         "right": 1,
     }
+
+
+def test_a_listed_agent_steps_out_of_the_walls_of_its_own_storey(tmp_path):
+    walls = "&OBST XB=1,1.2,3,4,0,2 /\n&OBST XB=4,4.2,3,4,3,5 /\n"
+    plan = saved(tmp_path, "a.fds", sample("tower.fds") + walls)
+    people = "x,y,storey\n1.05,3.5,\n1.05,3.5,middle\n4.05,3.5,\n4.05,3.5,middle"
+    agents = Scene.read([saved(tmp_path, "a.csv", people), plan]).spec.agents
+    assert [agent.position[0] for agent in agents] == [0.95, 1.05, 4.05, 3.95]
+
+
+def test_three_programs_files_combine_though_a_choice_is_no_exit(tmp_path):
+    scenario = json.loads(sample("platform.scenario"))
+    scenario["scenario"]["topography"]["sources"][0]["targetIds"] = [5]
+    files = [saved(tmp_path, "a.scenario", json.dumps(scenario)), SAMPLES / "office.fds"]
+    choices = Scene.read([*files, SAMPLES / "rush.csv"]).spec.choices
+    assert [choice.name for choice in choices if choice.place] == ["target 5"]

@@ -58,6 +58,12 @@ def test_the_newer_journeys_share_a_start_area_by_weight(tmp_path):
     assert ways(changed(tmp_path, journeys=[])) == [(8, [], "nearest")]
 
 
+def test_a_listed_checkpoint_is_not_taken_for_the_exit_of_its_number(tmp_path):
+    config = json.loads(CONFIG)
+    lists = {key: list(config[key].values()) for key in ("exits", "checkpoints")}
+    assert ways(changed(tmp_path, journeys=[], **lists)) == [(8, [], "nearest")]
+
+
 def test_a_round_journey_is_unrolled(tmp_path):
     round_trip = [{"id": "visit", "stages": ["guests", "hall", "kiosk", "hall"]}]
     data = changed(tmp_path, journeys=round_trip, transitions=[], waypoint_routing={})
@@ -128,16 +134,16 @@ def test_a_zip_has_limits(tmp_path):
     refused({"plan.dxf": ""}, "no config.json in it")
 
 
-def test_all_wait_at_once_in_a_small_checkpoint_and_a_throttle_holds_its_rate(tmp_path):
+def test_people_share_a_tiny_checkpoint_and_a_throttle_holds_its_rate(tmp_path):
     def departures(**tables):
         sim = Simulation(Scene(changed(tmp_path, transitions=[], waypoint_routing={}, **tables)))
         assert sim.run()["left"] == 8
         return [departure.time for departure in sim.departures]
 
-    small = {"coordinates": [[7, 4], [8, 4], [8, 5], [7, 5]], "waiting_time": 6}
+    small = {"coordinates": [[7, 4], [7.5, 4], [7.5, 4.5], [7, 4.5]], "waiting_time": 6}
     journey = {"id": "a", "stages": ["guests", "kiosk", "back"]}
     times = departures(checkpoints={"kiosk": small}, journeys=[journey])
-    assert times[0] > 6 + 8 / 1.4 and times[-1] - times[0] < 2 * 6
+    assert times[0] > 6 + 8 / 1.4 and times[-1] - times[0] < 5 * 6  # one by one, they take 7 * 8
     gate = {"coordinates": [[11, 2], [12, 2], [12, 4], [11, 4]], "max_throughput": 0.25}
     times = departures(
         exits={"gate": gate | {"enable_throughput_throttling": True}}, journeys=[], zones={}

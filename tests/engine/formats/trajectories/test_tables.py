@@ -70,8 +70,13 @@ def test_tables_with_frames_ask_for_the_rate(form, tmp_path):
         open_trajectories(file)
 
 
-def test_a_table_of_agents_is_no_trajectory(tmp_path):
-    assert not holds_trajectories(text_file(tmp_path / "a.csv", "id,x,y,speed\n1,2,3,1.2\n"))
+@pytest.mark.parametrize(("name", "separator"), [("a.csv", ","), ("a.tsv", "\t")])
+def test_a_table_of_agents_is_no_trajectory(name, separator, tmp_path):
+    def holds(rows):
+        return holds_trajectories(text_file(tmp_path / name, rows.replace(",", separator)))
+
+    assert not holds("id,x,y,speed\n1,2,3,1.2\n")
+    assert holds(TIMED["plain"]) and holds("1,0,2,3\n1,1,2.1,3\n")
 
 
 def test_an_order_that_is_not_clear_is_asked_for(tmp_path):
