@@ -5,27 +5,16 @@ import itertools
 import shutil
 import sqlite3
 import tempfile
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import shapely
 
 from engine.base.arrays import Floats
 from engine.base.errors import InputError
 from engine.base.paths import file_address
+from engine.formats.damage import explaining_damage
 
-_DAMAGE = (
-    sqlite3.Error,
-    shapely.errors.ShapelyError,
-    ArithmeticError,
-    AttributeError,
-    LookupError,
-    RecursionError,
-    TypeError,
-    ValueError,
-)
 _OF_THE_DISK = ("CANTOPEN", "IOERR", "READONLY", "PROTOCOL", "BUSY", "PERM")
 
 
@@ -64,18 +53,9 @@ class Database:
         self._db.close()
         self._copies.close()
 
-    @contextlib.contextmanager
-    def explained(self) -> Iterator[None]:
-        try:
-            yield
-        except InputError:
-            raise
-        except _DAMAGE as error:
-            reason = f"it lacks {error}" if isinstance(error, KeyError) else error
-            raise InputError(
-                f"{self.path}: this is damaged, or not a JuPedSim trajectory file ({reason}); "
-                "copy or record it again"
-            ) from error
+    def explained(self) -> contextlib.AbstractContextManager[None]:
+        verdict = "this is damaged, or not a JuPedSim trajectory file"
+        return explaining_damage(self.path, verdict, "copy or record it again")
 
     def _local_copy(self) -> Path:
         """A killed run's log needs locks and a writable folder, which a share may not offer."""

@@ -8,26 +8,23 @@ import shapely
 
 from engine.base.errors import InputError
 from engine.base.extras import from_extra
+from engine.formats.damage import explaining_damage
 from engine.formats.trajectories.frames import plan_of_wkt
 from engine.formats.trajectories.headings import METRES
 from engine.formats.trajectories.sampling import MOST_POINTS, require_human_speeds, tracks_at
 from engine.formats.trajectories.tracks import Tracks
 
 FIELDS = ("id", "frame", "x", "y")
-_DAMAGE = (OSError, RuntimeError, LookupError, TypeError, ValueError, shapely.errors.ShapelyError)
 
 
 def read_hdf5(path: Path, fps: float | None, unit: str | None) -> Tracks:
     h5py = from_extra("h5py", "hdf5")
-    try:
-        with h5py.File(path, "r", locking=False) as file:  # a network disk may have no locks
-            is_own = isinstance(file.get("trajectory", getlink=True), h5py.HardLink)
-            return _read(path, file, file["trajectory"] if is_own else None, fps, unit)
-    except InputError:
-        raise
-    except _DAMAGE as error:
-        reason = " ".join(str(error).split())[:200]
-        raise InputError(f"{path}: this HDF5 file is damaged ({reason}); copy it again") from error
+    with (
+        explaining_damage(path, "this HDF5 file is damaged", "copy it again"),
+        h5py.File(path, "r", locking=False) as file,  # a network disk may have no locks
+    ):
+        is_own = isinstance(file.get("trajectory", getlink=True), h5py.HardLink)
+        return _read(path, file, file["trajectory"] if is_own else None, fps, unit)
 
 
 def _read(path: Path, file: Any, table: Any, fps: float | None, unit: str | None) -> Tracks:

@@ -14,7 +14,9 @@ from shapely.geometry.base import BaseGeometry
 
 from engine.base.arrays import Floats
 from engine.base.errors import InputError
+from engine.base.extras import from_extra
 from engine.base.text import MOST_SCENE_BYTES, read_bytes, read_text
+from engine.formats.damage import explaining_damage
 from engine.scene.schema import MOST_WALLS
 from engine.scene.shapes import simple_parts
 
@@ -65,25 +67,13 @@ class Drawing:
 
 def read_drawing(path: Path, wanted: Callable[[str], bool]) -> Drawing:
     """A layer that is `wanted` counts as shown, even if it is off or frozen."""
-    try:
-        import ezdxf  # noqa: F401
-    except ImportError:
-        raise InputError(
-            f"{path}: reading DXF needs the extra 'dxf'; run: pip install ezdxf"
-        ) from None
+    from_extra("ezdxf", "dxf")
     logging.getLogger("ezdxf").setLevel(logging.ERROR)
-    try:
+    with explaining_damage(path, "this is not a sound DXF file", "export it again as DXF"):
         document = _open(path)
         reader = _Reader(document, path, wanted)
         with np.errstate(all="ignore"):
             reader.unpack(document.modelspace(), _Setting())
-    except InputError:
-        raise
-    except Exception as error:  # ezdxf meets a damaged file with errors of every kind
-        reason = " ".join(str(error).split())[:200] or type(error).__name__
-        raise InputError(
-            f"{path}: this is not a sound DXF file ({reason}); export it again as DXF"
-        ) from error
     return reader.drawing
 
 
@@ -175,9 +165,8 @@ class _Reader:
             if len(line := make_path(entity)):
                 turn = (entity.dxf.end_angle - entity.dxf.start_angle) % 360 if kind == "ARC" else 0
                 swing = entity.dxf.radius if 80 < turn < 100 else 0.0
-                self._add(
-                    stroke._replace(points=_flat(line), width=_width(entity), swing=swing), own
-                )
+                stroke = stroke._replace(points=_flat(line), width=_width(entity), swing=swing)
+                self._add(stroke, own)
         else:
             self.drawing.left_out[kind] += 1
 

@@ -2,16 +2,17 @@
 
 import io
 import zipfile
-import zlib
 from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from engine.base.errors import InputError
 from engine.base.text import MOST_BYTES, MOST_SCENE_BYTES, decoded, read_bytes, read_text
+from engine.formats.damage import explaining_damage
 
 MOST_MEMBERS = 10_000
 CONFIG, GEOMETRY = "config.json", "geometry.wkt"
+_PACKINGS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)  # unpacking the others takes no limit
 
 
 class Text(NamedTuple):
@@ -40,62 +41,31 @@ def _from_zip(path: Path, notes: list[str]) -> tuple[Text, Text | None]:
         raise InputError(
             f"{path}: it holds more than {MOST_MEMBERS:,} files; zip the scenario alone"
         )
-    try:
-        with zipfile.ZipFile(io.BytesIO(raw)) as archive:
-            members = {
-                name: member
-                for member in archive.infolist()
-                if not PurePosixPath(name := member.filename.replace("\\", "/")).name.startswith(
-                    "._"
-                )
-            }
+    with (
+        explaining_damage(path, "this is not a sound zip", "download it again"),
+        zipfile.ZipFile(io.BytesIO(raw)) as archive,
+    ):
+        members = {member.filename.replace("\\", "/"): member for member in archive.infolist()}
+        names = [n for n in members if not PurePosixPath(n).name.startswith("._")]  # from macOS
 
-            def text(name: str) -> Text:
-                return _member(archive, members[name], f"{path}/{name}", notes)
+        def text(name: str) -> Text:
+            return _member(archive, members[name], f"{path}/{name}", notes)
 
-            config = _pick([n for n in members if n.lower().endswith(".json")], [CONFIG], path)
-            if config is None:
-                raise InputError(
-                    f"{path}: there is no {CONFIG} in it; unpack it, and import its files"
-                )
-            folder = PurePosixPath(config).parent
-            beside = [
-                n
-                for n in members
-                if n.lower().endswith(".wkt") and PurePosixPath(n).parent == folder
-            ]
-            geometry = _pick(beside, [GEOMETRY], path)
-            return text(config), text(geometry) if geometry else None
-    except InputError:
-        raise
-    except (
-        zipfile.BadZipFile,
-        zlib.error,
-        EOFError,
-        OSError,
-        ValueError,
-        RuntimeError,
-        OverflowError,
-    ) as error:
-        reason = str(error)[:100] or "it is cut short"
-        raise InputError(
-            f"{path}: this is not a sound zip ({reason}); download it again"
-        ) from error
+        config = _pick([n for n in names if n.lower().endswith(".json")], [CONFIG], path)
+        if config is None:
+            raise InputError(f"{path}: there is no {CONFIG} in it; unpack it, and import its files")
+        beside = [n for n in names if PurePosixPath(n).parent == PurePosixPath(config).parent]
+        geometry = _pick([n for n in beside if n.lower().endswith(".wkt")], [GEOMETRY], path)
+        return text(config), text(geometry) if geometry else None
 
 
 def _member(
     archive: zipfile.ZipFile, member: zipfile.ZipInfo, place: str, notes: list[str]
 ) -> Text:
     place = "".join(letter if letter.isprintable() else "?" for letter in place)
-    if member.flag_bits & 1:
-        raise InputError(f"{place}: it has a password; unpack the zip, and import the folder")
-    if member.compress_type not in (
-        zipfile.ZIP_STORED,
-        zipfile.ZIP_DEFLATED,
-    ):  # others take no limit
-        raise InputError(
-            f"{place}: it is packed in a rare way; unpack the zip, and import the folder"
-        )
+    if member.flag_bits & 1 or member.compress_type not in _PACKINGS:
+        problem = "has a password" if member.flag_bits & 1 else "is packed in a rare way"
+        raise InputError(f"{place}: it {problem}; unpack the zip, and import the folder")
     if member.file_size > MOST_SCENE_BYTES:
         raise InputError(
             f"{place}: unpacked, it is over the limit of {MOST_SCENE_BYTES // 10**6} MB; "

@@ -136,7 +136,7 @@ def test_a_block_that_contains_itself_is_refused(tmp_path):
 
 def test_without_ezdxf_the_message_says_what_to_install(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "ezdxf", None)
-    assert "pip install ezdxf" in refusal(tmp_path, "a.dxf", "0\nEOF\n")
+    assert "pip install 'groupforce[dxf]'" in refusal(tmp_path, "a.dxf", "0\nEOF\n")
 
 
 @pytest.mark.parametrize(
