@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -64,6 +65,10 @@ class SceneBuilder:
         table = self.add("storeys", {"name": name, "height": round(height, 6)}, origin)
         self.storeys.append((table, plan))
 
+    def add_thin_walls(self, lines: Sequence[BaseGeometry]) -> None:
+        self.ground.walls += lines
+        self.counts["walls"] += sum(len(line.coords) - 1 for line in lines)
+
     def add_place(self, name: str, area: BaseGeometry, origin: str, **keys: Any) -> str:
         """Returns the name that it got."""
         name = self.unique_name("places", name)
@@ -74,7 +79,7 @@ class SceneBuilder:
         return name
 
     def add_zone(self, area: BaseGeometry, factor: float, origin: str, **keys: Any) -> None:
-        self.add("zones", {"area": area, "speed_factor": _factor(factor)} | keys, origin)
+        self.add("zones", {"area": area, "speed_factor": allowed_factor(factor)} | keys, origin)
         self.counts["zones"] += 1
 
     def add_slope(
@@ -87,8 +92,9 @@ class SceneBuilder:
         **keys: Any,
     ) -> None:
         """A zone in which those who climb and those who descend have speeds of their own."""
-        slope = {"uphill": list(uphill), "speed_factor_up": _factor(up)} if any(uphill) else {}
-        self.add_zone(area, down, origin, **slope, **keys)
+        if any(uphill):
+            keys = {"uphill": list(uphill), "speed_factor_up": allowed_factor(up)} | keys
+        self.add_zone(area, down, origin, **keys)
 
     def unique_name(self, array: str, name: str) -> str:
         taken = self._names.setdefault(array, Counter())
@@ -154,8 +160,9 @@ class SceneBuilder:
                 self.notes.append(f"{origin}: moved the agent out of a wall, to ({x:g}, {y:g})")
 
 
-def _factor(factor: float) -> float:
-    return round(min(max(factor, 0.01), 10.0), 3)
+def allowed_factor(factor: float) -> float:
+    """The nearest factor on the speed that a scene takes."""
+    return round(min(max(float(factor), 0.01), 10.0), 3)
 
 
 def _plain(value: Any) -> Any:

@@ -90,11 +90,9 @@ def import_files(paths: Sequence[Path], options: Options = NO_OPTIONS) -> Import
 
 def _kind(sheet: Sheet) -> str:
     for row in sheet.rows:
-        if (
-            kind := "scenario"
-            if any(is_tag_row([c]) for c in row.cells[:2])
-            else kind_of(row.cells)
-        ):
+        if is_tag_row(row.cells) or is_tag_row(row.cells[1:]):
+            return "scenario"
+        if kind := kind_of(row.cells):
             return kind
     raise InputError(
         f"{sheet.path}: no row is a header that is known; a table of agents has the columns x and "

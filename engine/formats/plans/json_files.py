@@ -7,7 +7,15 @@ from typing import Annotated, Any, TypeVar
 
 import numpy as np
 import shapely
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import (
+    AliasChoices,
+    AliasPath,
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidationError,
+    model_validator,
+)
 from shapely.geometry.base import BaseGeometry
 
 from engine.base.errors import InputError
@@ -32,6 +40,12 @@ class Model(BaseModel):
 
 
 Checked = TypeVar("Checked", bound=Model)
+
+
+def at(*paths: str, default: Any = ...) -> Any:
+    """A field that takes the first of those dotted keys that is there."""
+    choices = (AliasPath(*path.split(".")) for path in paths)
+    return Field(default, validation_alias=AliasChoices(*choices))
 
 
 def parse_json(text: str, source: object) -> dict[str, Any]:

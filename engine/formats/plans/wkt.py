@@ -34,9 +34,8 @@ def read_wkt(path: Path, builder: SceneBuilder, options: Options) -> None:
         )
     if len(polygons):
         add_outlines(list(polygons), path, builder, options)
-    builder.ground.walls += list(lines)
+    builder.add_thin_walls(list(lines))
     builder.counts["obstacles"] += int(shapely.get_num_interior_rings(polygons).sum())
-    builder.counts["walls"] += int((shapely.get_num_coordinates(lines) - 1).sum())
     builder.leave_out(path, Counter(points=int((kinds == 0).sum())))
 
 

@@ -50,11 +50,9 @@ class JupedsimFile(Trajectories):
         query = f"SELECT (SELECT min(frame) FROM {table}), (SELECT max(frame) FROM {table})"
         first, last = self._db.rows(query)[0]
         frames = range(0) if first is None else range(int(first), int(last) + 1)
-        require_dense(self.path, frames, lambda: self._count_of(table))
+        held = f"SELECT count(DISTINCT frame) FROM {table}"
+        require_dense(self.path, frames, lambda: self._db.rows(held)[0][0])
         return frames
-
-    def _count_of(self, table: str) -> int:
-        return self._db.rows(f"SELECT count(DISTINCT frame) FROM {table}")[0][0]
 
     def _bounds(self) -> Box:
         floors = shapely.from_wkt([wkt for (wkt,) in self._db.rows("SELECT wkt FROM geometry")])

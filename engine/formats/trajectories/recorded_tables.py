@@ -27,10 +27,8 @@ def trajectories(run: "RecordedRun") -> Iterator[Columns]:
         ids, present = frame.ids.tolist(), [choice.name for choice in frame.plan.choices]
         if not crowds.keys() >= {*ids}:
             crowds = dict(zip(ids, crowds_of(run.origins, frame.ids), strict=True))
-        shares, absent = (
-            dict(zip(present, frame.opinions.T, strict=True)),
-            np.full(len(ids), np.nan),
-        )
+        shares = dict(zip(present, frame.opinions.T, strict=True))
+        absent = np.full(len(ids), np.nan)
         yield motion_of(frame) | {
             "name": texts(map(run.names.get, ids)),
             "radius": frame.radii,

@@ -177,10 +177,8 @@ def _split(line: str, separator: str) -> list[str]:
     line = line[: 50 * MOST_COLUMNS]
     if separator == " ":
         return words_of(line)
-    cells = [
-        cell.strip()
-        for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-    ]
+    reader = csv.reader([line], delimiter=separator, skipinitialspace=True)
+    cells = [cell.strip() for cell in next(reader)]
     while cells and not cells[-1]:
         cells.pop()
     return cells

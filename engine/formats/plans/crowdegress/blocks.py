@@ -67,16 +67,15 @@ def _split(sheet: Sheet) -> list[Block]:
         if is_tag_row(row.cells):
             blocks.append(Block(row))
             gap = False
-        elif any(is_tag_row([cell]) for cell in row.cells[1:2]) and not row.cells[0]:
+        elif not row.cell(0) and is_tag_row(row.cells[1:]):
             raise InputError(f"{sheet.place(row, 1)}: a tag belongs in column A; move the block")
-        elif not blocks:
-            continue
-        elif not row.cell(0):
-            gap = bool(blocks[-1].rows)
-        if blocks and row is not blocks[-1].heading and _is_data(row, gap):
-            if gap and blocks[-1].unbroken is None:
-                blocks[-1].unbroken = len(blocks[-1].rows)
-            blocks[-1].rows.append(row)
+        elif blocks:
+            block = blocks[-1]
+            gap = gap if row.cell(0) else bool(block.rows)
+            if _is_data(row, gap):
+                if gap and block.unbroken is None:
+                    block.unbroken = len(block.rows)
+                block.rows.append(row)
     return blocks
 
 
@@ -123,10 +122,9 @@ def _refuse_shifted_columns(sheet: Sheet, block: Block, kind: str) -> None:
 def _refuse_old_dialects(sheet: Sheet, blocks: list[Block]) -> None:
     for block in blocks:
         headings = re.sub(r"[\s_]", "", " ".join(block.heading.cells).lower())
-        if block.tag.lower() in _OLD_TAGS or (
-            block.tag.lower() in TAGS["agents"] and "destx" in headings
-        ):
-            sign = block.tag if block.tag.lower() in _OLD_TAGS else "DestX"
+        tag = block.tag.lower()
+        if tag in _OLD_TAGS or (tag in TAGS["agents"] and "destx" in headings):
+            sign = block.tag if tag in _OLD_TAGS else "DestX"
             raise InputError(
                 f"{sheet.place(block.heading)}: '{sign}' marks the older dialect of CrowdEgress "
                 "1.0 and 2.0, whose columns and force law differ and would be misread; bring the "

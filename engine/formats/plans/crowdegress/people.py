@@ -166,9 +166,8 @@ def _add_ties(
     for i, total in totals.items():
         if total > 0:
             own_share = max(1 - people[i].p, LEAST_SELF_SHARE)
-            people[i].keys["self_weight"] = float(
-                f"{total * own_share / (1 - own_share or 1e-9):.12g}"
-            )
+            self_weight = total * own_share / (1 - own_share or 1e-9)
+            people[i].keys["self_weight"] = float(f"{self_weight:.12g}")
     if totals:
         builder.set("group_force", anisotropy=MEAN_ANISOTROPY)
         builder.set("self_repulsion", least_drive=LEAST_DRIVE)

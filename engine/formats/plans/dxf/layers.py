@@ -120,6 +120,10 @@ def sort_into_layers(drawing: Drawing, options: Options, path: Path) -> list[Lay
     return list(groups.values())
 
 
+def strokes_of(layers: Sequence[Layer], *roles: str) -> list[Stroke]:
+    return [stroke for layer in layers if layer.role in roles for stroke in layer.strokes]
+
+
 def listing(layers: Sequence[Layer]) -> list[str]:
     """A line for each layer, those in use first."""
     ordered = sorted(layers, key=lambda layer: (layer.role == "none", layer.name.lower()))

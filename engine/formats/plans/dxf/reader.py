@@ -9,7 +9,7 @@ import shapely
 from engine.base.errors import InputError
 from engine.formats.plans.builder import SceneBuilder
 from engine.formats.plans.dxf import walls
-from engine.formats.plans.dxf.entities import Drawing, Stroke, read_drawing
+from engine.formats.plans.dxf.entities import Drawing, read_drawing
 from engine.formats.plans.dxf.layers import (
     HIDDEN,
     Layer,
@@ -17,6 +17,7 @@ from engine.formats.plans.dxf.layers import (
     listing,
     named_role,
     sort_into_layers,
+    strokes_of,
 )
 from engine.formats.plans.dxf.people import Crowds, exit_areas
 from engine.formats.plans.dxf.shapes import Shapes, shapes_of
@@ -34,12 +35,12 @@ def read_dxf(path: Path, builder: SceneBuilder, options: Options) -> None:
     drawing = read_drawing(path, lambda layer: asked_role(layer, options) not in (None, "none"))
     layers = sort_into_layers(drawing, options, path)
     walls.take_unnamed_for_walls(layers)
-    if not _strokes(layers, "floor", "walls", "obstacles"):
+    if not strokes_of(layers, "floor", "walls", "obstacles"):
         mend = _HOW if layers else "draw the plan in model space, with lines"
         raise InputError(
             "\n".join([f"{path}: no floor or wall is drawn; {mend}", *listing(layers)])
         )
-    used = _strokes(layers, *LAYER_ROLES[:-1])
+    used = strokes_of(layers, *LAYER_ROLES[:-1])
     if sum(len(stroke.points) for stroke in used) > MOST_WALLS:
         raise InputError(f"{path}: there are more than {MOST_WALLS:,} walls; simplify the plan")
     scale, why = judge_unit(layers, drawing.unit_code, options.units)
@@ -62,13 +63,9 @@ def read_dxf(path: Path, builder: SceneBuilder, options: Options) -> None:
     builder.leave_out(path, drawing.left_out)
 
 
-def _strokes(layers: Sequence[Layer], *roles: str) -> list[Stroke]:
-    return [stroke for layer in layers if layer.role in roles for stroke in layer.strokes]
-
-
 def _shapes(layers: Sequence[Layer], role: str, scale: float) -> Shapes:
     """A wall that is drawn as one wide line has that width."""
-    strokes = _strokes(layers, role)
+    strokes = strokes_of(layers, role)
     if role not in ("walls", "obstacles"):
         return shapes_of(strokes, scale)
     shapes = shapes_of([stroke for stroke in strokes if stroke.width * scale < 0.05], scale)
@@ -88,7 +85,7 @@ def _add_plan(
     options: Options,
 ) -> None:
     visited = [*shapes["exits"].areas, *shapes["exits"].lines, *shapes["crowds"].areas]
-    has_floor = bool(_strokes(layers, "floor"))
+    has_floor = bool(strokes_of(layers, "floor"))
     unnamed = all(layer.reason == walls.UNNAMED for layer in layers if layer.role == "walls")
     site = walls.site_outline(shapes["walls"]) if unnamed and options.inner != "floor" else None
     if has_floor:

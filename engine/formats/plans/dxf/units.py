@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from engine.formats.plans.dxf.entities import Stroke
-from engine.formats.plans.dxf.layers import DOORS, Layer
+from engine.formats.plans.dxf.layers import DOORS, Layer, strokes_of
 from engine.formats.plans.dxf.shapes import faces_of, is_long, outlines_of, shapes_of, thickness
 from engine.formats.plans.options import METRES
 
@@ -60,16 +60,13 @@ class Clue(NamedTuple):
 
 def judge_unit(layers: Sequence[Layer], code: int, asked: str | None) -> tuple[float, str]:
     """Metres for each of the drawing's units, and a note that says why."""
-    floor, walls, obstacles = (
-        [stroke for layer in layers if layer.role == role for stroke in layer.strokes]
-        for role in ("floor", "walls", "obstacles")
-    )
-    size = np.ptp(np.vstack([stroke.points for stroke in floor or walls + obstacles]), axis=0)
+    plan = strokes_of(layers, "floor") or strokes_of(layers, "walls", "obstacles")
+    size = np.ptp(np.vstack([stroke.points for stroke in plan]), axis=0)
     swings = [
         s.swing for layer in layers if layer.reason == DOORS for s in layer.strokes if s.swing
     ]
     details = [Clue("doors", float(np.median(swings)), (0.7, 1.1))] if swings else []
-    details += _wall_clues(walls, size.max())
+    details += _wall_clues(strokes_of(layers, "walls"), size.max())
     clues = [Clue("size", size.max(), (4, 500), math.inf), *details]
     header, header_scale = _HEADER_UNITS.get(code, ("", 0.0))
     scales = METRES | ({header: header_scale} if header else {})
@@ -88,9 +85,8 @@ def judge_unit(layers: Sequence[Layer], code: int, asked: str | None) -> tuple[f
     reason = f"though the header says {header}" if header else "since the header does not say"
     reason = "as the header says" if unit == header else reason
     close = f"it could also be {second}; " * (doubts[second] - doubts[best] < 2)
-    return scales[
-        unit
-    ], f"assumed the unit {unit}, {reason}, {made} ({close}import --units changes this)"
+    note = f"assumed the unit {unit}, {reason}, {made} ({close}import --units changes this)"
+    return scales[unit], note
 
 
 def _wall_clues(walls: Sequence[Stroke], size: float) -> list[Clue]:

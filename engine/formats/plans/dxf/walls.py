@@ -9,14 +9,8 @@ from shapely.geometry.base import BaseGeometry
 
 from engine.base.errors import InputError, plural
 from engine.formats.plans.builder import SceneBuilder
-from engine.formats.plans.dxf.layers import GLAZING, UNKNOWN, Layer
-from engine.formats.plans.dxf.shapes import (
-    Shapes,
-    faces_of,
-    outlines_of,
-    outside_of,
-    shapes_of,
-)
+from engine.formats.plans.dxf.layers import GLAZING, UNKNOWN, Layer, strokes_of
+from engine.formats.plans.dxf.shapes import Shapes, faces_of, outlines_of, outside_of, shapes_of
 from engine.formats.plans.floor_plan import FloorPlan, spot
 from engine.formats.plans.options import Options
 from engine.formats.plans.wkt import add_outlines
@@ -41,7 +35,7 @@ def find_walls_by_looks(layers: Sequence[Layer], scale: float) -> None:
     """A layer of thin outlines that join the walls is glazing, frames or the like."""
     if any(layer.role == "floor" for layer in layers):
         return
-    strokes = [stroke for layer in layers if layer.role == "walls" for stroke in layer.strokes]
+    strokes = strokes_of(layers, "walls")
     walls = shapely.STRtree([shapely.LineString(stroke.points * scale) for stroke in strokes])
     for layer in layers:
         has_doors = any(stroke.swing for stroke in layer.strokes)
@@ -80,7 +74,7 @@ def add_floor(
     if not areas:
         raise InputError(f"{path}: the outline of the walkable area has a gap; close it")
     add_outlines(areas, path, builder, options)
-    _add_thin(lines, builder)
+    builder.add_thin_walls(lines)
 
 
 def add_walls(
@@ -105,7 +99,7 @@ def add_walls(
     between = [face for face in faces_of(lines) if is_solid(face)]
     builder.ground.walls += solids + between
     builder.counts["obstacles"] += len(solids) + len(between)
-    _add_thin(outside_of(lines, between), builder)
+    builder.add_thin_walls(outside_of(lines, between))
 
 
 def note_sealed_rooms(plan: FloorPlan, path: Path, builder: SceneBuilder) -> None:
@@ -121,8 +115,3 @@ def note_sealed_rooms(plan: FloorPlan, path: Path, builder: SceneBuilder) -> Non
             f"{rooms[0].area:.0f} m² at {spot(rooms[0].point_on_surface())}; if a layer closes "
             "the doors, give it the role none"
         )
-
-
-def _add_thin(lines: Sequence[BaseGeometry], builder: SceneBuilder) -> None:
-    builder.ground.walls += lines
-    builder.counts["walls"] += sum(len(line.coords) - 1 for line in lines)

@@ -190,11 +190,7 @@ class Building:
         starts = []
         for box in self.boxes["EVAC"] + self.boxes["ENTR"]:
             record, level, kind = box.record, level_of(box, self.levels), box.record.group
-            if not (
-                record.number("NUMBER_INITIAL_PERSONS")
-                if kind == "EVAC"
-                else self.people.flows(record)
-            ):
+            if not self.people.brings_any(record):
                 continue
             reason = "since the CSV has the agents" if not with_people else "who are on no storey"
             if level and with_people:

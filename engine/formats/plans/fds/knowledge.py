@@ -18,9 +18,7 @@ WAYPOINT_DEPTH = 1.0  # m
 class Knowledge:
     def __init__(self, nodes: Nodes, builder: SceneBuilder) -> None:
         self.nodes, self.builder = nodes, builder
-        self.exits: defaultdict[str, list[str]] = defaultdict(
-            list
-        )  # the scene's, by the file's IDs
+        self.exits: defaultdict[str, list[str]] = defaultdict(list)  # by the file's IDs
         self.on_storeys: defaultdict[Level, list[str]] = defaultdict(list)
         self.beyond: dict[str, list[str]] = {}  # the exits past each door to another storey
         self.arrivals: dict[Opening, Opening] = {}  # where each such door leads
@@ -67,10 +65,8 @@ class Knowledge:
             self.builder.set("decision", commit_distance=ANY_DISTANCE)
         opinion = {name: 1 if odds >= 1 else {"chance": odds} for name, odds in chances.items()}
         route = self._route([way for way in ways if way.name in listed], ways)
-        return ({"route": route} if route else {}) | {
-            "opinion": opinion or "nearest",
-            "susceptibility": 0,
-        }
+        mind = {"opinion": opinion or "nearest", "susceptibility": 0}
+        return {"route": route} | mind if route else mind
 
     def _listed(self, record: Record) -> dict[str, float]:
         """The IDs of the doors that its people may know, with the chance that one does."""

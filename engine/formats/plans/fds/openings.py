@@ -34,7 +34,7 @@ class Opening:
 
     def ends(self, beyond: float = 0.0, inset: float = 0.0) -> Floats:
         """Those of the plane, or of one that far beyond it: left, then right as one goes out."""
-        half = (self.width / 2 - inset) * np.array([-self.out[1], self.out[0]])
+        half = (self.width / 2 - inset) * left_of(self.out)
         return (self.middle + beyond * self.out + [half, -half]).round(6)
 
     def strip(self, near: float, far: float, inset: float = 0.0) -> BaseGeometry:
@@ -45,6 +45,10 @@ class Opening:
     def is_free(self, free: BaseGeometry, distances: Floats) -> Any:
         """Whether there is floor at each of those distances beyond its middle."""
         return shapely.contains_xy(free, *(self.middle + np.outer(distances, self.out)).T)
+
+
+def left_of(way: Floats) -> Floats:
+    return np.array([-way[1], way[0]])
 
 
 def opening_of(box: Box, level: Level, free: BaseGeometry, notes: list[str]) -> Opening | None:

@@ -3,17 +3,16 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
 from engine.base.arrays import Floats
-from engine.formats.plans.builder import EXIT_DEPTH, SceneBuilder
+from engine.formats.plans.builder import EXIT_DEPTH, SceneBuilder, allowed_factor
 from engine.formats.plans.fds.exits import timetable
 from engine.formats.plans.fds.levels import Level
-from engine.formats.plans.fds.openings import Opening
+from engine.formats.plans.fds.openings import Opening, left_of
 from engine.formats.plans.fds.stairways import SHORTEST, SPINE, gap_between, stairway
 from engine.formats.plans.floor_plan import FloorPlan
 
@@ -58,14 +57,12 @@ class Passages:
             a.level.plan.doors.append(a.strip(min(ahead, 0) - 1e-3, max(ahead, 0) + 1e-3))
             self._add_timetable(a, None)
             return
-        is_straight = a.level is not b.level and ahead > max(
-            0.7 * passage.length, 3 * aside, SHORTEST
-        )
+        shortest_flight = max(0.7 * passage.length, 3 * aside, SHORTEST)
+        is_straight = a.level is not b.level and ahead > shortest_flight
         if is_seam or is_straight:
             back = max(SHORTEST - ahead, 0)  # the floor gives up this much, to make a step
-            has_room = a.level not in self.free or self.free[a.level].covers(
-                a.strip(-back - 0.1, -1e-3, 1e-3)
-            )
+            needed = a.strip(-back - 0.1, -1e-3, 1e-3)
+            has_room = a.level not in self.free or self.free[a.level].covers(needed)
             a, b = (_drawn_back(a, back), b) if has_room else (a, _drawn_back(b, back))
             walked = float(np.hypot(ahead + back, aside))
             name = self._flight(a, a.ends(), b.level, b.ends(), _factor(walked, passage))
@@ -92,8 +89,7 @@ class Passages:
         floor = opening.strip(SHORTEST, depth, inset=(opening.width - count * pitch) / 2)
         lobby = self._landing(opening, opening.level.height, floor)
         self._flight(opening, opening.ends(), lobby, opening.ends(SHORTEST), 1.0)
-        left = np.array([-opening.out[1], opening.out[0]])
-        far = opening.middle + depth * opening.out
+        left, far = left_of(opening.out), opening.middle + depth * opening.out
         offsets = (np.arange(count) - (count - 1) / 2) * pitch
         return [replace(opening, level=lobby, middle=far + left * offset) for offset in offsets]
 
@@ -119,10 +115,9 @@ class Passages:
     def _add_timetable(self, door: Opening, stair: str | None) -> None:
         if keys := timetable(door.record, self.begin):
             line = door.ends(SHORTEST / 2 if stair else 0, inset=-0.1 * bool(stair))
-            own: dict[str, Any] = {"name": self.builder.unique_name("doors", door.name or "door")}
-            own |= {"line": line.ravel().tolist()} | (
-                {"storey": stair} if stair else door.level.keys
-            )
+            name = self.builder.unique_name("doors", door.name or "door")
+            keys = ({"storey": stair} if stair else door.level.keys) | keys
+            own = {"name": name, "line": line.ravel().tolist()}
             self.builder.add("doors", own | keys, door.record.place)
 
 
@@ -135,12 +130,11 @@ def add_flight(
 ) -> str:
     """`factors` are those of the speed up and down. Returns the name that it got."""
     (lower, foot), (upper, head) = sorted(ends, key=lambda end: end[0].height)
-    up, down = (round(float(np.clip(factor, 0.01, 10)), 3) for factor in factors)
+    up, down = map(allowed_factor, factors)
     stair = {"name": builder.unique_name("storeys", name), "lower": lower.name, "upper": upper.name}
     edges = {"foot": foot.round(6).ravel().tolist(), "head": head.round(6).ravel().tolist()}
-    builder.add(
-        "stairs", stair | edges | {"speed_factor_up": up, "speed_factor_down": down}, origin
-    )
+    speeds = {"speed_factor_up": up, "speed_factor_down": down}
+    builder.add("stairs", stair | edges | speeds, origin)
     builder.counts["stairs"] += 1
     return stair["name"]
 

@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -18,14 +17,12 @@ from engine.formats.plans.spreads import rounded
 FOR_EVER = 1e9  # s
 
 
-@dataclass
 class People:
-    groups: Mapping[str, list[Record]]
-    builder: SceneBuilder
-    begin: float
-
-    def __post_init__(self) -> None:
-        self.persons = {record.text("ID"): record for record in self.groups["PERS"]}
+    def __init__(
+        self, groups: Mapping[str, list[Record]], builder: SceneBuilder, begin: float
+    ) -> None:
+        self.builder, self.begin, self.ramps = builder, begin, groups["RAMP"]
+        self.persons = {record.text("ID"): record for record in groups["PERS"]}
 
     def add_crowd(self, record: Record, own: dict[str, Any]) -> None:
         count = record.number("NUMBER_INITIAL_PERSONS")
@@ -39,6 +36,10 @@ class People:
         for flow in self.flows(record):
             self.builder.add("sources", self._keys(record, own | flow), record.place)
         self.builder.counts["sources"] += 1
+
+    def brings_any(self, record: Record) -> bool:
+        is_crowd = record.group == "EVAC"
+        return bool(record.number("NUMBER_INITIAL_PERSONS") if is_crowd else self.flows(record))
 
     def heads(self, record: Record, duration: float) -> int:
         """How many people an &EVAC or an &ENTR brings."""
@@ -62,10 +63,8 @@ class People:
         if record.text("MAX_HUMANS_RAMP"):
             span = flow.get("start", 0), flow.get("stop", FOR_EVER)
             return list(self._ramp(record, span, most if most >= 0 else np.inf))
-        flow = (
-            {"rate": record.number("MAX_FLOW")} | flow | ({"count": int(most)} if most >= 0 else {})
-        )
-        return [flow] if flow["rate"] else []
+        rate, count = record.number("MAX_FLOW"), {"count": int(most)} if most >= 0 else {}
+        return [{"rate": rate} | flow | count] if rate else []
 
     def person(self, record: Record) -> Record:
         name = record.text("PERS_ID")
@@ -77,7 +76,7 @@ class People:
         self, record: Record, span: tuple[float, float], most: float
     ) -> Iterator[dict[str, Any]]:
         """A ramp gives the number who have come by each time. Each rise of it is a source."""
-        name, ramps = record.text("MAX_HUMANS_RAMP"), self.groups["RAMP"]
+        name, ramps = record.text("MAX_HUMANS_RAMP"), self.ramps
         points = sorted(
             (r.number("T") - self.begin, r.number("F")) for r in ramps if r.text("ID") == name
         )
@@ -102,11 +101,9 @@ class People:
 def crowd_area(crowd: Box, holes: Sequence[Box]) -> BaseGeometry:
     """Its box, less each &EVHO that is meant for everyone, for its &PERS or for it."""
     area = crowd.shape(least=0.3)
+    own = {"EVAC_ID": crowd.name, "PERS_ID": crowd.record.text("PERS_ID")}
     for hole in holes:
-        meant = hole.record.text("EVAC_ID"), hole.record.text("PERS_ID")
-        own = crowd.name, crowd.record.text("PERS_ID")
-        if not any(meant) or any(
-            word and word == mine for word, mine in zip(meant, own, strict=True)
-        ):
+        meant = {key: hole.record.text(key) for key in own if hole.record.text(key)}
+        if not meant or meant.items() & own.items():
             area = area.difference(hole.shape())
     return area

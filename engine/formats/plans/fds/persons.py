@@ -103,9 +103,8 @@ def _names_law(record: Record, prefix: str) -> bool:
 
 
 def _note_unused(record: Record, prefix: str, instead: str, notes: list[str]) -> None:
-    if unused := [
-        key for key in record.values if key.startswith(f"{prefix}_") and "DIST" not in key
-    ]:
+    unused = [key for key in record.values if key.startswith(f"{prefix}_") and "DIST" not in key]
+    if unused:
         note = (
             f"{record.place}: {unused[0]} has no effect without {_LAWS[prefix]}, so {instead} stand"
         )

@@ -128,11 +128,8 @@ def _landing_boxes(record: Record) -> list[Box]:
 
 def _core(record: Record, height: float) -> np.ndarray:
     """Its lowest and highest corner in plan."""
-    cores = [
-        box_of(record, record.numbers(key, 6))
-        for key in record.values
-        if key.startswith("XB_CORES(")
-    ]
+    keys = [key for key in record.values if key.startswith("XB_CORES(")]
+    cores = [box_of(record, record.numbers(key, 6)) for key in keys]
     cores = cores or [box_of(record, [*record.numbers("XB_CORE", 4), height, height])]
     core = next((core for core in cores if core.bottom <= height <= core.top), cores[-1])
     return np.reshape(core.corners, (2, 2))

@@ -5,6 +5,7 @@ FDS+Evac takes a person off one mesh and, after a time, puts it on another. Here
 
 import itertools
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from engine.base.arrays import Floats
-from engine.formats.plans.fds.openings import Opening
+from engine.formats.plans.fds.openings import Opening, left_of
 
 SHORTEST = 0.3  # m, of a flight
 CLEARANCE = 0.25  # m that a walker keeps from a corner
@@ -33,7 +34,7 @@ def gap_between(a: Opening, b: Opening) -> tuple[float, float] | None:
     if a.out @ b.out > -0.5:
         return None
     apart = b.middle - a.middle
-    return float(apart @ a.out), float(abs(apart @ _left(a.out)))
+    return float(apart @ a.out), float(abs(apart @ left_of(a.out)))
 
 
 def stairway(a: Opening, b: Opening, length: float) -> Stairway:
@@ -46,7 +47,7 @@ def stairway(a: Opening, b: Opening, length: float) -> Stairway:
     ]
     for _, first, second, path in sorted(layouts, key=lambda layout: abs(layout[0] - length)):
         landing = _corridor(path, width)
-        ends = [_moved(a, first), _moved(b, second)]
+        ends = [replace(a, middle=first), replace(b, middle=second)]
         behind = shapely.union_all([end.strip(-SHORTEST / 2, -0.01, -0.05) for end in ends])
         apart = shapely.distance(*(shapely.LineString(end.ends()) for end in ends))
         if apart > SPINE / 2 and not landing.intersects(behind):
@@ -56,7 +57,7 @@ def stairway(a: Opening, b: Opening, length: float) -> Stairway:
 
 def _far_ends(a: Opening, b: Opening, length: float) -> Iterator[tuple[Floats, Floats]]:
     """The middles of the two flights' far ends. Flights that run the same way end abreast."""
-    apart, left, width = b.middle - a.middle, _left(a.out), max(a.width, b.width)
+    apart, left, width = b.middle - a.middle, left_of(a.out), max(a.width, b.width)
     lead, skew = 0.0, np.zeros(2)
     if a.out @ b.out > 0.5:
         lead, aside = apart @ a.out, apart @ left
@@ -70,7 +71,7 @@ def _far_ends(a: Opening, b: Opening, length: float) -> Iterator[tuple[Floats, F
 
 def _paths(start: Floats, end: Floats, out: Floats, width: float) -> Iterator[list[Floats]]:
     """Lines with square corners: the two with one corner, and detours to each side."""
-    for along in (out, _left(out)):
+    for along in (out, left_of(out)):
         yield [start, start + along * ((end - start) @ along), end]
         reach = sorted((0.0, (end - start) @ along))
         for aside in (reach[0] - width - SPINE, reach[1] + width + SPINE):
@@ -82,10 +83,6 @@ def _corridor(path: list[Floats], width: float) -> BaseGeometry:
         np.sort(leg, axis=0) + np.array([[-width], [width]]) / 2 for leg in itertools.pairwise(path)
     )
     return shapely.union_all([shapely.box(*leg.round(6).ravel()) for leg in legs]).simplify(0)
-
-
-def _moved(opening: Opening, middle: Floats) -> Opening:
-    return Opening(opening.record, opening.level, middle, opening.out, opening.width)
 
 
 def _rough_length(path: list[Floats], width: float) -> float:
@@ -111,7 +108,3 @@ def _walk(a: Opening, b: Opening, ends: list[Opening], landing: BaseGeometry) ->
     across = dijkstra(steps, indices=range(3))[:, 3:6]
     down, up = (np.hypot(*(gate - it.middle).T) for gate, it in zip(gates, (a, b), strict=True))
     return float((down[:, None] + across + up).min())
-
-
-def _left(way: Floats) -> Floats:
-    return np.array([-way[1], way[0]])

@@ -5,26 +5,19 @@
 import json
 from typing import Annotated, Any
 
-from pydantic import AliasChoices, AliasPath, BeforeValidator, Field
+from pydantic import BeforeValidator, Field
 
-from engine.formats.plans.json_files import Amount, Coordinate, Model
+from engine.formats.plans.json_files import DEEPEST, Amount, Coordinate, Model, at
 
 
 def _unquoted(value: Any) -> Any:
     """Older exports keep a table as text."""
-    return (
-        json.loads(value)
-        if isinstance(value, str) and value.count("[") < 50 > value.count("{")
-        else value
-    )
+    is_shallow_text = isinstance(value, str) and max(map(value.count, "[{")) < DEEPEST
+    return json.loads(value) if is_shallow_text else value
 
 
 def _by_name(value: Any) -> Any:
     return dict(enumerate(value)) if isinstance(value, list) else value
-
-
-def _either(*names: str, default: Any = ...) -> Any:
-    return Field(default, validation_alias=AliasChoices(*names))
 
 
 class Shape(Model):
@@ -43,9 +36,9 @@ class Stage(Shape):
 
 
 class Window(Model):
-    start: Amount = _either("flow_start_time", "start_time_s")
-    end: Amount = _either("flow_end_time", "end_time_s")
-    number: Amount = _either("number", "sim_count")
+    start: Amount = at("flow_start_time", "start_time_s")
+    end: Amount = at("flow_end_time", "end_time_s")
+    number: Amount = at("number", "sim_count")
 
 
 class Parameters(Model):
@@ -55,9 +48,9 @@ class Parameters(Model):
     radius: Annotated[float, Field(ge=0.01)] = 0.2
     radius_distribution: str = "constant"
     radius_std: Amount = 0
-    v0: Amount = _either("v0", "desired_speed", default=1.2)
-    v0_distribution: str = _either("v0_distribution", "desired_speed_distribution", default="")
-    v0_std: Amount = _either("v0_std", "desired_speed_std", default=0)
+    v0: Amount = at("v0", "desired_speed", default=1.2)
+    v0_distribution: str = at("v0_distribution", "desired_speed_distribution", default="")
+    v0_std: Amount = at("v0_std", "desired_speed_std", default=0)
     use_flow_spawning: bool = False
     flow_start_time: Amount = 0
     flow_end_time: Amount = 10
@@ -89,7 +82,7 @@ class Transition(Model):
 
 class Journey(Model):
     id: str
-    stages: list[str] = _either("stages", "sequence", default=[])
+    stages: list[str] = at("stages", "sequence", default=[])
     transitions: list[Transition] = []
 
 
@@ -102,16 +95,14 @@ class Fork(Model):
     destinations: list[Destination] = []
 
 
-_SETTINGS = ("config", "simulation_settings")
+_SETTINGS = "config.simulation_settings"
 Stages = Annotated[dict[str, Stage], BeforeValidator(_by_name)]
 
 
 class Config(Model):
-    duration: Amount | None = Field(
-        None, validation_alias=AliasPath(*_SETTINGS, "simulationParams", "max_simulation_time")
-    )
-    seed: int | None = Field(None, validation_alias=AliasPath(*_SETTINGS, "baseSeed"))
-    wkt: str = _either("walkable_area_wkt", "geometry_wkt", default="")
+    duration: Amount | None = at(f"{_SETTINGS}.simulationParams.max_simulation_time", default=None)
+    seed: int | None = at(f"{_SETTINGS}.baseSeed", default=None)
+    wkt: str = at("walkable_area_wkt", "geometry_wkt", default="")
     exits: Stages = {}
     checkpoints: Stages = {}
     waiting_polygons: Stages = {}  # the older name of checkpoints

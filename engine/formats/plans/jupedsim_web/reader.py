@@ -36,9 +36,7 @@ def read_web_scenario(path: Path, builder: SceneBuilder, options: Options) -> No
     (source, text), geometry = scenario_files(path, builder.notes)
     data = parse_json(text, source)
     if "geometry_wkt" in data and isinstance(data.get("config"), dict) and "exits" not in data:
-        data = data["config"] | {
-            "geometry_wkt": data["geometry_wkt"]
-        }  # as the app's bridge sends it
+        data = data["config"] | {"geometry_wkt": data["geometry_wkt"]}  # from the app's bridge
     if not {"exits", "distributions"} & data.keys():
         raise InputError(
             f"{source}: this is not a JuPedSim web scenario, which has exits and distributions; "
@@ -48,9 +46,8 @@ def read_web_scenario(path: Path, builder: SceneBuilder, options: Options) -> No
     if not builder.ground.walkable:
         _add_floor(Text(source, config.wkt) if config.wkt else geometry, path, builder, options)
     for name, obstacle in config.obstacles.items():
-        builder.ground.walls.append(
-            polygon(obstacle.coordinates, f"{source}: obstacles.{name}", builder.notes)
-        )
+        origin = f"{source}: obstacles.{name}"
+        builder.ground.walls.append(polygon(obstacle.coordinates, origin, builder.notes))
         builder.counts["obstacles"] += 1
     if config.duration:
         builder.data["duration"] = config.duration
@@ -88,11 +85,8 @@ def _add_stages(config: Config, source: str, builder: SceneBuilder) -> dict[str,
     """Returns what each exit and checkpoint adds to a way."""
     ways = {}
     checkpoints = config.checkpoints or config.waiting_polygons
-    for kind, stages in (
-        ("exits", config.exits),
-        ("checkpoints", checkpoints),
-        ("zones", config.zones),
-    ):
+    kinds = {"exits": config.exits, "checkpoints": checkpoints, "zones": config.zones}
+    for kind, stages in kinds.items():
         for name, stage in stages.items():
             origin = f"{source}: {kind}.{name}"
             if not (area := polygon(stage.coordinates, origin, builder.notes)).area:
@@ -100,9 +94,8 @@ def _add_stages(config: Config, source: str, builder: SceneBuilder) -> dict[str,
             stop = _stop(stage, origin, builder.notes) if kind != "zones" else {}
             route: tuple[str, ...] = ()
             if stop or kind == "checkpoints":
-                route = (
-                    builder.add_place(name + " queue" * (kind == "exits"), area, origin, **stop),
-                )
+                place = f"{name} queue" if kind == "exits" else name
+                route = (builder.add_place(place, area, origin, **stop),)
             if kind != "zones":
                 end = builder.add_exit(name, area, origin) if kind == "exits" else None
                 ways.setdefault(name, Way(route, end))  # in lists, both count from 0
@@ -161,11 +154,8 @@ def _count(given: Parameters, ground: BaseGeometry) -> int:
 def _gaussian(mean: float, law: str, deviation: float, low: float, high: float) -> Spread:
     if law != "gaussian" or not deviation:
         return mean
-    return (
-        {"normal": [mean, deviation], "min": low}
-        | ({"max": high} if high < 1e9 else {})
-        | {"clip": True}
-    )
+    cut = {"min": low, "max": high} if high < 1e9 else {"min": low}
+    return {"normal": [mean, deviation]} | cut | {"clip": True}
 
 
 def _premovement(given: Parameters, origin: str) -> Spread:
@@ -174,12 +164,9 @@ def _premovement(given: Parameters, origin: str) -> Spread:
         raise InputError(
             f"{origin}: there is no premovement '{law[:40]}'; {suggest(law, _PREMOVEMENT)}"
         )
-    a, b = (
-        usual if own is None else own
-        for own, usual in zip(
-            (given.premovement_param_a, given.premovement_param_b), _PREMOVEMENT[law], strict=True
-        )
-    )
+    usual_a, usual_b = _PREMOVEMENT[law]
+    a = usual_a if given.premovement_param_a is None else given.premovement_param_a
+    b = usual_b if given.premovement_param_b is None else given.premovement_param_b
     if law == "lognormal":
         return from_logarithms(a, b, origin)
     return a if law == "constant" else {law: [b, a] if law == "weibull" else [a, b]}

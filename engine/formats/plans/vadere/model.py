@@ -5,19 +5,13 @@
 from typing import Annotated, Any, Literal
 
 import shapely
-from pydantic import AliasChoices, AliasPath, Field
+from pydantic import Field
 from shapely.geometry.base import BaseGeometry
 
 from engine.formats.plans.floor_plan import rectangle
-from engine.formats.plans.json_files import Amount, Coordinate, Model, polygon
+from engine.formats.plans.json_files import Amount, Coordinate, Model, at, polygon
 
 Time = Annotated[float, Field(ge=0)]  # Vadere writes the largest double for never
-
-
-def _at(*paths: str, default: Any) -> Any:
-    """The first of those dotted keys that is there."""
-    choices = (AliasPath(*path.split(".")) for path in paths)
-    return Field(default, validation_alias=AliasChoices(*choices))
 
 
 class Point(Model):
@@ -73,24 +67,24 @@ class Law(Model):
 
 
 class Target(Element):
-    absorbs: bool = _at("absorber.enabled", "absorbing", default=True)
-    reach: Amount = _at("absorber.deletionDistance", "deletionDistance", default=0)
-    waits: bool = _at("waiter.enabled", default=False)
-    wait: Law | None = _at("waiter.distribution", default=None)
+    absorbs: bool = at("absorber.enabled", "absorbing", default=True)
+    reach: Amount = at("absorber.deletionDistance", "deletionDistance", default=0)
+    waits: bool = at("waiter.enabled", default=False)
+    wait: Law | None = at("waiter.distribution", default=None)
     waitingTime: Amount = 0
-    individually: bool = _at("waiter.individualWaiting", "individualWaiting", default=True)
-    capacity: int = _at("parallelEvents", "parallelWaiters", default=0)
-    next_speed: float = _at("leavingSpeed", "nextSpeed", default=-1)
+    individually: bool = at("waiter.individualWaiting", "individualWaiting", default=True)
+    capacity: int = at("parallelEvents", "parallelWaiters", default=0)
+    next_speed: float = at("leavingSpeed", "nextSpeed", default=-1)
 
 
 class Source(Element):
     targetIds: list[int] = []
     groupSizeDistribution: list[Amount] = Field([1.0], max_length=100)
-    batch: Amount = _at("spawner.eventElementCount", "spawnNumber", default=1)
-    most: Coordinate = _at("spawner.constraintsElementsMax", "maxSpawnNumberTotal", default=-1)
-    start: Time = _at("spawner.constraintsTimeStart", "startTime", default=0)
-    end: Time = _at("spawner.constraintsTimeEnd", "endTime", default=0)
-    law: Law | None = _at("spawner.distribution", default=None)
+    batch: Amount = at("spawner.eventElementCount", "spawnNumber", default=1)
+    most: Coordinate = at("spawner.constraintsElementsMax", "maxSpawnNumberTotal", default=-1)
+    start: Time = at("spawner.constraintsTimeStart", "startTime", default=0)
+    end: Time = at("spawner.constraintsTimeEnd", "endTime", default=0)
+    law: Law | None = at("spawner.distribution", default=None)
     interSpawnTimeDistribution: str = "constant"
     distributionParameters: list[Amount] | Law = [1.0]
     dynamicElementType: str = "PEDESTRIAN"
@@ -120,7 +114,7 @@ class Pedestrian(Model):
     type: str = "PEDESTRIAN"
     targetIds: list[int] = []
     freeFlowSpeed: Amount | None = None
-    radius: Amount | None = _at("attributes.radius", default=None)
+    radius: Amount | None = at("attributes.radius", default=None)
     groupIds: list[int] = []
 
 
@@ -146,7 +140,7 @@ class Topography(Model):
 
 class Scenario(Model):
     topography: Topography
-    duration: Time = _at("attributesSimulation.finishTime", default=500)
-    seed: int = _at("attributesSimulation.fixedSeed", default=1)
+    duration: Time = at("attributesSimulation.finishTime", default=500)
+    seed: int = at("attributesSimulation.fixedSeed", default=1)
     attributesModel: Any = None
     stimulusInfos: list[Any] = []

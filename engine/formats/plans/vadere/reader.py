@@ -37,17 +37,14 @@ def read_vadere(path: Path, builder: SceneBuilder) -> None:
     targets = Targets(plan, str(path), builder)
     for k, trap in enumerate(plan.absorbingAreas):
         origin = f"{path}: absorbingAreas.{k}"
-        builder.add_exit(
-            f"absorbing area {trap.id}", trap.shape.area(origin, builder.notes), origin
-        )
+        area = trap.shape.area(origin, builder.notes)
+        builder.add_exit(f"absorbing area {trap.id}", area, origin)
         builder.notes.append(f"{origin}: assumed that it takes only those who head for it")
     has_groups = "groups.cgm.CentroidGroupModel" in str(scenario.attributesModel)
     for k, source in enumerate(plan.sources):
         _add_source(source, has_groups, targets, f"{path}: sources.{k}", builder)
     _add_pedestrians(plan, targets, path, builder)
-    left_out = Counter(
-        {"stimuli": len(scenario.stimulusInfos), "teleporter": bool(plan.teleporter)}
-    )
+    left_out = Counter(stimuli=len(scenario.stimulusInfos), teleporter=int(bool(plan.teleporter)))
     unused = len(plan.targetChangers) - len(targets.changed)
     left_out["target changers that cover no source or target, or that follow a person"] = unused
     builder.leave_out(path, +left_out)
@@ -103,7 +100,7 @@ def _add_source(
         source, float(np.mean(sizes)), builder.data["duration"], origin, builder.notes
     )
     body = math.pi * builder.data["defaults"]["radius"] ** 2
-    room = TIGHTEST * (builder.ground.on_floor(area)).area
+    room = TIGHTEST * builder.ground.on_floor(area).area
     arrivals = [
         Arrival(count)
         if start == span == 0 and count * body <= room
@@ -111,15 +108,8 @@ def _add_source(
         for count, start, span in arrivals
     ]
     ways = targets.ways(source.targetIds, area, origin)
-    add_people(
-        builder,
-        f"source {source.id}",
-        area,
-        arrivals,
-        ways,
-        keys | _idle(ways, origin, builder),
-        origin,
-    )
+    keys |= _idle(ways, origin, builder)
+    add_people(builder, f"source {source.id}", area, arrivals, ways, keys, origin)
 
 
 def _group_sizes(shares: list[float]) -> list[int]:

@@ -1,7 +1,6 @@
 """Vadere's targets as exits and places, and the ways that lists of them make."""
 
 import itertools
-import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -48,9 +47,8 @@ class Targets:
                 raise InputError(f"{origin}: there is no target {ahead[0]}; correct its targetIds")
             step = self.steps[ahead[0]]
             way = Way(way.route + step.route, step.end, way.weight)
-            for share, rest in (
-                [(1.0, [])] if way.end else self._changes(self.areas[ahead[0]], ahead[1:])
-            ):
+            onward = [(1.0, [])] if way.end else self._changes(self.areas[ahead[0]], ahead[1:])
+            for share, rest in onward:
                 if share * way.weight >= RAREST:
                     open_ends.append((way._replace(weight=share * way.weight), rest))
 
@@ -79,7 +77,7 @@ class Targets:
         area = target.shape.area(origin, builder.notes)
         for other, place in parts[1:]:
             area |= other.shape.area(place, builder.notes)
-        if target.reach > 0.1 or (builder.ground.on_floor(area)).area < 1e-6:
+        if target.reach > 0.1 or builder.ground.on_floor(area).area < 1e-6:
             area = area.buffer(max(target.reach, 0.1), cap_style="square", join_style="mitre")
         if not area.area:
             raise InputError(f"{origin}: it has no area; give it three corners or more")
@@ -108,15 +106,10 @@ def _options(changer: TargetChanger, ahead: list[int]) -> list[tuple[float, list
         odds = odds if len(odds) == len(ids) and any(odds) else [1.0] * len(ids)
         return [(odd / sum(odds), [one]) for odd, one in zip(odds, ids, strict=True)]
     if changer.changeAlgorithmType == "SORTED_SUB_LIST" and len(odds) == len(ids) <= 7:
-        return [
-            (
-                math.prod(
-                    min(odd, 1) if kept else max(1 - odd, 0)
-                    for odd, kept in zip(odds, picks, strict=True)
-                ),
-                list(itertools.compress(ids, picks)),
-            )
-            for picks in itertools.product((True, False), repeat=len(ids))
-        ]
+        options: list[tuple[float, list[int]]] = [(1.0, [])]
+        for one, odd in zip(ids, odds, strict=True):  # each is kept or dropped by its own odds
+            fates = (min(odd, 1), [one]), (max(1 - odd, 0), [])
+            options = [(p * q, kept + more) for p, kept in options for q, more in fates]
+        return options
     chance = min(odds[0], 1.0) if odds else 1.0
     return [(chance, ids), (1 - chance, ahead)]

@@ -46,7 +46,7 @@ def arrivals_of(
         events = _series(source, law, end, place)
     elif law.kind == "linearinterpolation":
         events = _interpolated(source, law, end, place)
-    elif source.end <= source.start or end <= source.start:
+    elif end <= source.start:
         events = [(source.batch, min(source.start, 1e9), 0.0)]
     else:
         events = _repeated(source, law, end, place, notes)
