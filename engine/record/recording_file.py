@@ -94,9 +94,8 @@ class RecordingFile:
         ]
         plan = _hash(repr((row, choices)) + (building or ""))
         self.put("buildings", [(plan, building)] if building else [])
-        self._add_columns(
-            "trajectory_data", ["level"] * stage.floor.building.has_storeys, "INTEGER"
-        )
+        if stage.floor.building.has_storeys:
+            self._add_columns("trajectory_data", ["level"], "INTEGER")
         self.put("plans", [(plan, *row)])
         self.put("choices", [(plan, place, *choice) for place, choice in enumerate(choices)])
         self._add_columns("states", [f"opinion_{place}" for place in range(len(choices))], "REAL")

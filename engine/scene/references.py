@@ -15,21 +15,42 @@ MOST_GUESSES = 20  # a guess at a mistyped name is slow, and few are shown
 
 def reference_problems(spec: SceneSpec, data: dict[str, Any]) -> Iterator[Problem]:
     """Names are looked up as written, so that one faulty table is one problem."""
+    yield from _taken_names(data)
+    if not spec.tables.agents:  # or else the table of agents could not be read
+        yield from _tie_ends(data)
     yield from _level_names(spec, data)
     yield from _stair_ends(spec, data)
     yield from _place_names(spec, data)
     yield from _circles(spec)
 
 
-def _level_names(spec: SceneSpec, data: dict[str, Any]) -> Iterator[Problem]:
-    levels, guesses = {GROUND: None}, MOST_GUESSES
-    for array in ("storeys", "stairs"):
+def _taken_names(data: dict[str, Any]) -> Iterator[Problem]:
+    taken = {("storeys", GROUND): " by [floor]"}
+    for array in ("choices", "agents", "lines", "areas", "places", "doors", "storeys", "stairs"):
+        kind = "storeys" if array == "stairs" else array  # the key `storey` names either
         for at, table in written_tables(data, array):
-            if (name := str(table.get("name", ""))) in levels:
-                by = " by [floor]" * (name == GROUND)
-                yield Problem((array, at, "name"), f"'{name}' is taken{by}; use another name")
-            elif name:
-                levels[name] = None
+            if (name := str(table.get("name", ""))) and (kind, name) in taken:
+                text = f"'{name}' is taken{taken[kind, name]}; use another name"
+                yield Problem((array, at, "name"), text)
+            taken.setdefault((kind, name), "")
+
+
+def _tie_ends(data: dict[str, Any]) -> Iterator[Problem]:
+    names = dict.fromkeys(filter(None, written_names(data, "agents")))
+    some, guesses = list(names)[:2000], MOST_GUESSES
+    for at, tie in written_tables(data, "ties"):
+        for key in ("agent", "heeds"):
+            if isinstance(name := tie.get(key), str) and name not in names:
+                guesses -= 1
+                mend = suggest(name, some) if some and guesses > 0 else "give an agent that name"
+                yield Problem(("ties", at, key), f"no agent is named '{name}'; {mend}")
+        if "agent" in tie and tie["agent"] == tie.get("heeds"):
+            yield Problem(("ties", at), "an agent cannot heed itself; set its self_weight")
+
+
+def _level_names(spec: SceneSpec, data: dict[str, Any]) -> Iterator[Problem]:
+    written = written_names(data, "storeys") + written_names(data, "stairs")
+    levels, guesses = dict.fromkeys([GROUND, *filter(None, written)]), MOST_GUESSES
     for array in PLACED:
         for item in getattr(spec, array):
             if item.storey not in levels:

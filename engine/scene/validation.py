@@ -1,6 +1,5 @@
 """Checking a scene's data against the schema, and finding every problem in one go."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple, get_args
 
@@ -75,12 +74,9 @@ def _to_drop(error: Any) -> KeyPath:
     if error["type"] == "extra_forbidden":
         return path
     if path[0] in ARRAYS:
-        return path[
-            : 3 if path[2:3] and path[2] in _DISPENSABLE and error["type"] != "missing" else 2
-        ]
-    if path[0] == "floor":
-        return path[:3]
-    return path[:2]
+        is_dispensable = path[2:3] and path[2] in _DISPENSABLE and error["type"] != "missing"
+        return path[:3] if is_dispensable else path[:2]
+    return path[:3] if path[0] == "floor" else path[:2]
 
 
 def _written(path: KeyPath, numbered: dict[str, Any]) -> KeyPath:
@@ -149,14 +145,6 @@ def _model_at(model: Any, path: KeyPath) -> type[BaseModel]:
 
 
 def _cross_checks(spec: SceneSpec, data: dict[str, Any]) -> Iterator[Problem]:
-    for array in ("choices", "agents", "lines", "areas", "places", "doors"):
-        seen: Counter[str] = Counter()
-        for at, table in written_tables(data, array):
-            seen[name := str(table.get("name", ""))] += 1
-            if name and seen[name] > 1:
-                yield Problem((array, at, "name"), f"'{name}' is taken; use another name")
-    if not spec.tables.agents:  # or else the table of agents could not be read
-        yield from _tie_problems(data)
     count = len(spec.agents)
     for name, matrix in spec.matrices:
         wrong = matrix is not None and {len(matrix), *map(len, matrix)} != {count}
@@ -171,19 +159,6 @@ def _cross_checks(spec: SceneSpec, data: dict[str, Any]) -> Iterator[Problem]:
             if line.line[:2] == line.line[2:]:
                 yield Problem((array, line.at, "line"), "the line has no length; move one end")
     yield from size_problems(spec)
-
-
-def _tie_problems(data: dict[str, Any]) -> Iterator[Problem]:
-    names = dict.fromkeys(filter(None, written_names(data, "agents")))
-    some, guesses = list(names)[:2000], 20  # a guess is slow, and few are shown
-    for at, tie in written_tables(data, "ties"):
-        for key in ("agent", "heeds"):
-            if isinstance(name := tie.get(key), str) and name not in names:
-                guesses -= 1
-                mend = suggest(name, some) if some and guesses > 0 else "give an agent that name"
-                yield Problem(("ties", at, key), f"no agent is named '{name}'; {mend}")
-        if "agent" in tie and tie["agent"] == tie.get("heeds"):
-            yield Problem(("ties", at), "an agent cannot heed itself; set its self_weight")
 
 
 def size_problems(spec: SceneSpec) -> Iterator[Problem]:
@@ -212,11 +187,8 @@ def _ties_within(crowd: CrowdSpec) -> int:
 def written_tables(data: dict[str, Any], array: str) -> list[tuple[int, dict[str, Any]]]:
     """Each table in an array, sound or not, with its place."""
     items = data.get(array)
-    return [
-        (k, t)
-        for k, t in enumerate(items if isinstance(items, list) else [])
-        if isinstance(t, dict)
-    ]
+    listed = enumerate(items if isinstance(items, list) else [])
+    return [(at, table) for at, table in listed if isinstance(table, dict)]
 
 
 def written_names(data: dict[str, Any], array: str) -> list[str]:

@@ -8,6 +8,7 @@ from typing import Any
 import tomli_w
 
 from engine.base.errors import InputError
+from engine.base.whole_files import cannot_write
 
 WIDTH = 100
 _FIRST = ("format", "title", "name", "agent", "heeds", "position")
@@ -31,9 +32,7 @@ def write_scene(data: Mapping[str, Any], path: Path, comment: str = "") -> None:
     except FileExistsError:
         raise InputError(f"{path}: this file exists; choose another name") from None
     except OSError as error:
-        raise InputError(
-            f"{path}: cannot write it ({error.strerror}); choose another place"
-        ) from None
+        raise cannot_write(path, error) from None
 
 
 def _lines(data: Mapping[str, Any]) -> Iterator[str]:
