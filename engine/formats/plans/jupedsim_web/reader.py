@@ -83,7 +83,7 @@ def _add_floor(geometry: Text | None, path: Path, builder: SceneBuilder, options
 
 def _add_stages(config: Config, source: str, builder: SceneBuilder) -> dict[str, Way]:
     """Returns what each exit and checkpoint adds to a way."""
-    ways = {}
+    ways: dict[str, Way] = {}
     checkpoints = config.checkpoints or config.waiting_polygons
     kinds = {"exits": config.exits, "checkpoints": checkpoints, "zones": config.zones}
     for kind, stages in kinds.items():

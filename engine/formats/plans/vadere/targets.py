@@ -108,8 +108,8 @@ def _options(changer: TargetChanger, ahead: list[int]) -> list[tuple[float, list
     if changer.changeAlgorithmType == "SORTED_SUB_LIST" and len(odds) == len(ids) <= 7:
         options: list[tuple[float, list[int]]] = [(1.0, [])]
         for one, odd in zip(ids, odds, strict=True):  # each is kept or dropped by its own odds
-            fates = (min(odd, 1), [one]), (max(1 - odd, 0), [])
-            options = [(p * q, kept + more) for p, kept in options for q, more in fates]
+            fates = (min(odd, 1), True), (max(1 - odd, 0), False)
+            options = [(p * q, some + [one] * kept) for p, some in options for q, kept in fates]
         return options
     chance = min(odds[0], 1.0) if odds else 1.0
     return [(chance, ids), (1 - chance, ahead)]

@@ -112,6 +112,13 @@ def test_a_changer_over_a_source_shares_its_people_out(tmp_path):
     assert any("left out 1 target changers" in note for note in found.notes)
 
 
+def test_a_changer_keeps_each_target_of_a_sub_list_by_its_own_odds(tmp_path):
+    changer = {"shape": EVERYWHERE, "changeAlgorithmType": "SORTED_SUB_LIST", "nextTarget": [5, 4]}
+    found = changed(tmp_path, targetChangers=[changer | {"probabilityToChangeTarget": [0.25, 1]}])
+    ways = {(c["count"], *c.get("route", []), c["opinion"]) for c in found.data["crowds"]}
+    assert ways == {(1, "target 5", "target 4"), (3, "target 4")}
+
+
 def test_people_stay_at_a_last_target_that_does_not_absorb(tmp_path):
     placed = [{"position": {"x": 4, "y": y}, "targetIds": [4], "groupIds": [1]} for y in (3, 4)]
     scene = Scene.imported(changed(tmp_path, {"targetIds": [5]}, dynamicElements=placed))
