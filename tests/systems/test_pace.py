@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from engine import Drive, Group, Position, Simulation, Velocity
-from engine.study.verify.pedestrian.common import flow, played, room_with_door
+from engine.study.verify.common import flow, played, room_with_door
 from tests.building import EAST_WEST
 
 

@@ -12,12 +12,7 @@ from engine.base.paths import unused
 from engine.study.figures import styled_figure
 from engine.study.verify.findings import Case, Finding, Outcome
 
-SUITES = (
-    "paper",
-    "pedestrian",
-    "groups",
-    "buildings",
-)  # packages beside this file, each with CASES
+SUITES = ("paper", "pedestrian", "groups", "buildings")  # packages, each with CASES
 
 
 def select(names: Sequence[str]) -> dict[str, Case]:

@@ -4,9 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from engine import Simulation
 from engine.base.arrays import Box, Floats
-from engine.study.verify.pedestrian.common import Data, floor_of
+from engine.study.verify.common import Data, floor_of
 
 SEEDS = range(1, 4)
 BEYOND = 4.0  # m of passage after the stair
@@ -34,10 +33,6 @@ def room_and_stair(rooms: list[Box], width: float, run: float, rise: float, **mo
             {"name": "off", "line": far, "storey": "stair"},
         ],
     } | more
-
-
-def crossing_times(sim: Simulation, line: str) -> Floats:
-    return sim.systems["measures"].crossings(sim, line).times
 
 
 def peak_flow(times: Floats, people: int) -> float:

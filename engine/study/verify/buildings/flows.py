@@ -6,9 +6,9 @@ import numpy as np
 
 from engine import Simulation
 from engine.study.statistics import mean_of
-from engine.study.verify.buildings.common import SEEDS, crossing_times, peak_flow, room_and_stair
-from engine.study.verify.findings import Finding, Outcome
-from engine.study.verify.pedestrian.common import Data, flow, interval, nobody, played, rising
+from engine.study.verify.buildings.common import SEEDS, peak_flow, room_and_stair
+from engine.study.verify.common import Data, crossing_times, flow, played
+from engine.study.verify.findings import Finding, Outcome, interval, nobody, rising
 
 SFPE_FLOW = 1.01  # 1/(m s), on the width less 0.15 m a side
 SPEED = {"normal": [1.34, 0.26], "min": 0.6}

@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 
 from engine.study.statistics import mean_of
-from engine.study.verify.buildings.common import SEEDS, crossing_times, room_and_stair
-from engine.study.verify.findings import Finding, Outcome
-from engine.study.verify.pedestrian.common import Data, floor_of, nobody, played, rising
+from engine.study.verify.buildings.common import SEEDS, room_and_stair
+from engine.study.verify.common import Data, crossing_times, floor_of, played
+from engine.study.verify.findings import Finding, Outcome, nobody, rising
 
 WEIDMANN = {"up": 0.610, "down": 0.694}  # m/s in plan
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from engine import Position, Simulation, Velocity
 from engine.study.statistics import mean_of
-from engine.study.verify.findings import Finding, Outcome
-from engine.study.verify.groups.common import SEEDS, SPEEDS, Data, between, split_share
-from engine.study.verify.pedestrian.common import flow, interval, played, room_with_door
+from engine.study.verify.common import Data, flow, played, room_with_door
+from engine.study.verify.findings import Finding, Outcome, between, interval
+from engine.study.verify.groups.common import SEEDS, SPEEDS, split_share
 
 ROOMS = 5
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from engine import Position, Simulation
-from engine.study.verify.findings import Finding, Outcome
-from engine.study.verify.groups.common import SEEDS, Data, between, split_share
-from engine.study.verify.pedestrian.common import nobody, played
+from engine.study.verify.common import Data, exits_taken, played
+from engine.study.verify.findings import Finding, Outcome, between, nobody
+from engine.study.verify.groups.common import SEEDS, split_share
 
 HALL: Data = {
     "floor": {"walkable": [0, 0, 80, 24]},
@@ -43,11 +43,11 @@ def strangers(seeds: Sequence[int] = SEEDS) -> Outcome:
     east = {"count": 40, "area": [10, 8, 30, 16], "opinion": "east"}
     west = {"count": 40, "area": [50, 8, 70, 16], "opinion": "west"}
     undecided = {"count": 10, "area": [10, 8, 30, 16], "delay": 3}
-    met = [_exits(HALL | {"crowds": [east, west]}, seed) for seed in seeds]
+    met = [exits_taken(HALL | {"crowds": [east, west]}, seed) for seed in seeds]
     turned = np.not_equal(met, ["east"] * 40 + ["west"] * 40).mean()
-    led = [_exits(HALL | {"crowds": [undecided, east | {"delay": 3}]}, s)[:10] for s in seeds]
+    led = [exits_taken(HALL | {"crowds": [undecided, east | {"delay": 3}]}, s)[:10] for s in seeds]
     side = {"choices": [{"name": "side", "exit": [40, 0, 42, 24]}, HALL["choices"][1]]}
-    few = [_exits(HALL | side | {"crowds": [east | {"opinion": [1, 9]}]}, seed) for seed in seeds]
+    few = [exits_taken(HALL | side | {"crowds": [east | {"opinion": [1, 9]}]}, s) for s in seeds]
     return Outcome(
         [
             between("passers-by who are turned round", 100 * turned, 0, 5, "%"),
@@ -103,12 +103,3 @@ def _mean_speed(scene: Data, seed: int) -> float:
     start = sim[Position][:, 0].mean()
     sim.step(2000)
     return float(sim[Position][:, 0].mean() - start) / 20
-
-
-def _exits(scene: Data, seed: int) -> list[str]:
-    """The exit that each agent takes, in the scene's order."""
-    sim = Simulation.load(scene, seed)
-    entities = sim.entities.tolist()
-    sim.run()
-    taken = {left.entity: left.exit for left in sim.departures}
-    return [taken.get(entity, "") for entity in entities]

@@ -2,17 +2,15 @@
 
 import functools
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from engine import Group, Position, Simulation, Velocity
-from engine.study.verify.findings import Finding, Outcome
-from engine.study.verify.groups.common import SEEDS, SPEEDS, Data, between
+from engine.study.verify.common import Data
+from engine.study.verify.findings import Finding, Outcome, between
+from engine.study.verify.groups.common import SEEDS, SPEEDS
 from engine.study.verify.groups.shapes import Moment, Shapes
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 SIZES = {"one_of": [1, 1, 1, 1, 2, 2, 2, 3, 3, 4]}
 LEAD_IN = 10  # m that everybody walks before coming into view
@@ -36,7 +34,7 @@ def formation(seeds: Sequence[int] = SEEDS, seconds: float = 200) -> Outcome:
         ),
     ]
 
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         for axes, size in zip(figure.subplots(1, 3, sharey=True), (2, 3, 4), strict=True):
             left, ahead = np.transpose(shapes.offsets[size])
             axes.hist2d(-left, ahead, 30, range=[[-1.5, 1.5]] * 2, cmap="Blues")

@@ -2,11 +2,13 @@
 
 import math
 from collections import Counter
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+from matplotlib.figure import Figure
 
 from engine import Simulation, Velocity
 from engine.study.statistics import Estimate, share_of
-from engine.study.verify.findings import Finding, Outcome
+from engine.study.verify.findings import Finding, Outcome, percent, within
 from engine.study.verify.paper.common import (
     COMPASS,
     PRINTED,
@@ -15,12 +17,7 @@ from engine.study.verify.paper.common import (
     WALKING,
     bare,
     error_bars,
-    percent,
-    within,
 )
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 GROUPS, SIZE = 200, 5
 SIGHT = 5  # m; groups start twice as far apart, so that none sees another
@@ -65,7 +62,7 @@ def cohesion() -> Outcome:
         ),
     ]
 
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         axes, (values, bars) = figure.subplots(), error_bars(list(shares.values()))
         axes.barh(list(shares), values, 0.6, xerr=bars, capsize=3)
         axes.axvline(100 * CHANCE, label="chance", **THEORY)

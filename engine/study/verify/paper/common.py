@@ -1,4 +1,4 @@
-"""What the paper's cases share: bare scenes, and ways to state a finding."""
+"""What the paper's cases share: bare scenes, and ways to follow and draw them."""
 
 from collections.abc import Callable
 from typing import Any
@@ -8,10 +8,8 @@ import numpy as np
 from engine.base.arrays import Floats
 from engine.simulation import Simulation
 from engine.study.statistics import Estimate
-from engine.study.verify.findings import Finding
 
 SIGMAS = 4  # standard errors; chance alone goes further once in 16,000 times
-ROUNDING = 1e-9
 PRINTED = "paper_groups"  # the preset of every case
 # How plots draw a closed form.
 THEORY: dict[str, Any] = {"color": "0.25", "linewidth": 1, "linestyle": "--"}
@@ -48,26 +46,6 @@ def track(sim: Simulation, read: Callable[[], Any], samples: int, every: int = 1
         sim.step(every)
         values.append(np.array(read()))
     return np.array(values)
-
-
-def within(
-    claim: str, measured: float, expected: float, tolerance: float, unit: str = ""
-) -> Finding:
-    return Finding(
-        claim,
-        f"{expected:.4g} ± {tolerance:.2g} {unit}".strip(),
-        f"{measured:.4g} {unit}".strip(),
-        bool(abs(measured - expected) <= tolerance),
-    )
-
-
-def exact(claim: str, measured: Any, expected: Any) -> Finding:
-    error = float(np.abs(np.subtract(measured, expected)).max())
-    return Finding(claim, f"error below {ROUNDING:g}", f"{error:.1g}", error < ROUNDING)
-
-
-def percent(share: Estimate) -> str:
-    return "{:.0f} % ({:.0f} to {:.0f})".format(*(100 * part for part in share))
 
 
 def error_bars(estimates: list[Estimate]) -> tuple[Floats, Floats]:

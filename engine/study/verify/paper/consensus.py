@@ -1,17 +1,13 @@
 """Consensus and clusters when C depends on where agents are and what they think (Fig. 5)."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
+from matplotlib.figure import Figure
 
 from engine import Opinion
 from engine.base.arrays import Floats
 from engine.study.statistics import Estimate, share_of
-from engine.study.verify.findings import Finding, Outcome
-from engine.study.verify.paper.common import COMPASS, WALKING, bare, error_bars, percent, track
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from engine.study.verify.findings import Finding, Outcome, percent
+from engine.study.verify.paper.common import COMPASS, WALKING, bare, error_bars, track
 
 AGENTS, RADIUS, RUNS = 100, 2.0, 10
 DENSITIES = (0.05, 0.1, 0.2, 0.35, 0.5, 0.7, 1.0)  # agents/m²
@@ -40,7 +36,7 @@ def density() -> Outcome:
         ),
     ]
 
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         axes = figure.subplots()
         for label, shares in {"standing": standing, "walking": walking}.items():
             values, bars = error_bars(shares)
@@ -73,7 +69,7 @@ def confidence() -> Outcome:
         ),
     ]
 
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         panels = figure.subplots(1, len(BOUNDS), sharey=True)
         for axes, bound, history in zip(panels, BOUNDS, histories, strict=True):
             axes.plot(history[:16], color="C0", linewidth=0.5)

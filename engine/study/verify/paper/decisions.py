@@ -1,28 +1,23 @@
 """From opinions to choices: Fig. 3."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from engine import Choice, Opinion
 from engine.base.arrays import Floats, Ints
 from engine.study.statistics import Estimate, share_of
-from engine.study.verify.findings import Finding, Outcome
+from engine.study.verify.findings import Finding, Outcome, percent, within
 from engine.study.verify.paper.common import (
     COMPASS,
     SIGMAS,
     THEORY,
     WALKING,
     bare,
-    percent,
     scattered,
     track,
-    within,
 )
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 RULES = ("sticky", "redraw")
 AGENTS, UPDATES = 10_000, 12
@@ -53,7 +48,7 @@ def choices() -> Outcome:
     claim = "sticky: agents change their minds as seldom as that allows"
     findings.append(within(claim, turns.mean(), least, tolerance, "times each"))
 
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         panels = figure.subplots(1, 2, sharey=True)
         for axes, rule in zip(panels, RULES, strict=True):
             dots = axes.plot(shares[rule], "o", markersize=4)

@@ -1,13 +1,13 @@
 """One agent's motion: Eq. 1 to 3."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from engine import Velocity
 from engine.base.arrays import Floats
-from engine.study.verify.findings import Outcome
+from engine.study.verify.findings import Outcome, within
 from engine.study.verify.paper.common import (
     COMPASS,
     SIGMAS,
@@ -16,11 +16,7 @@ from engine.study.verify.paper.common import (
     bare,
     scattered,
     track,
-    within,
 )
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 MASS, TAU, SPEED, DT = 80.0, 0.5, 1.34, 0.01
 BODY = {"mass": MASS, "tau": TAU, "speed": SPEED}
@@ -38,7 +34,7 @@ def relaxation() -> Outcome:
         for tau, rate in zip(taus, rates, strict=True)
     ]
 
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         axes = figure.subplots()
         axes.plot(times, speeds, linewidth=3, label=[f"τ = {tau:g} s" for tau in taus])
         lines = axes.plot(times, SPEED * (1 - np.exp(-times[:, None] / taus)), **THEORY)
@@ -65,7 +61,7 @@ def noise() -> Outcome:
     tolerance = SIGMAS * math.sqrt(variance / len(along))
     findings.append(within("particles drift at F0/γ", along.mean(), drift, tolerance, "m/s"))
 
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         axes, v = figure.subplots(), np.linspace(drift - 2.2, drift + 2.2, 45)
         for dt, velocities in samples.items():
             label = f"dt = {dt:g} s"

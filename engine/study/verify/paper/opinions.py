@@ -1,16 +1,12 @@
 """Where opinions end up under a fixed C: Eq. 4 and 5."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
+from matplotlib.figure import Figure
 
 from engine import Opinion, Simulation
 from engine.base.arrays import Floats
-from engine.study.verify.findings import Finding, Outcome
-from engine.study.verify.paper.common import COMPASS, THEORY, bare, exact, track
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from engine.study.verify.findings import Finding, Outcome, exact
+from engine.study.verify.paper.common import COMPASS, THEORY, bare, track
 
 AGENTS, UPDATES = 12, 1000
 
@@ -93,7 +89,7 @@ def _history(sim: Simulation) -> Floats:
     return track(sim, lambda: sim[Opinion], UPDATES)
 
 
-def _draw(figure: "Figure", history: Floats, limits: Floats, title: str) -> None:
+def _draw(figure: Figure, history: Floats, limits: Floats, title: str) -> None:
     axes = figure.subplots()
     axes.plot(history[:31, :, 0], color="C0")
     lines = axes.plot([0, 30], [limits, limits], **THEORY)

@@ -1,17 +1,15 @@
 """The force of a tie, and ties that change: Eq. 8 to 11, and Section V."""
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from engine import Position, Simulation
 from engine.base.arrays import Floats
-from engine.study.verify.findings import Finding, Outcome
-from engine.study.verify.paper.common import THEORY, bare, exact, track, within
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from engine.study.verify.findings import Finding, Outcome, exact, within
+from engine.study.verify.paper.common import THEORY, bare, track
 
 FIGURE_7 = {"strong": {"A": 200, "B": 6, "d0": 2}, "weak": {"A": 60, "B": 2, "d0": 2}}
 SPACING = 0.05  # m between the distances tried
@@ -40,7 +38,7 @@ def curve() -> Outcome:
     claim = "Eq. 11 needs a cap: a tie with c = 0.001 pushes, at 0.5 m"
     findings.append(Finding(claim, "above 1e19 N", f"{wild:.1e} N", bool(wild > 1e19)))
 
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         axes = figure.subplots()
         for name, law in FIGURE_7.items():
             label = "{}: A = {A} N, B = {B} m, d0 = {d0} m".format(name, **law)
@@ -69,7 +67,7 @@ def damping() -> Outcome:
         within("with it, at the rate damping·c/m", damped, expected, step_error, "/s"),
     ]
 
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         axes = figure.subplots()
         axes.plot(times, gaps + 2, linewidth=2, label=["Eq. 8 alone", "with Eq. 10"])
         axes.axhline(2, label="d0", **THEORY)
@@ -97,7 +95,7 @@ def gossip() -> Outcome:
         within("C·D0 leaves the gap between its columns", gaps["average"][-1], columns, 1e-9, "m"),
     ]
 
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         axes = figure.subplots()
         axes.plot(gaps["gossip"][:31], "o-", markersize=4, label="gossip")
         axes.plot(gaps["average"][:31], "o-", markersize=4, label="D0 ← C·D0")

@@ -3,18 +3,16 @@
 from collections.abc import Sequence
 
 from engine.study.statistics import mean_of
-from engine.study.verify.findings import Finding, Outcome
-from engine.study.verify.pedestrian.common import (
+from engine.study.verify.common import (
     SEEDS,
     Data,
     bound_for,
     floor_of,
     flow,
-    nobody,
     played,
-    rising,
     room_with_door,
 )
+from engine.study.verify.findings import Finding, Outcome, nobody, rising
 
 DESIGN_FLOW = 1.33  # 1/s through 1 m
 

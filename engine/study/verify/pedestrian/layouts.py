@@ -7,8 +7,8 @@ import numpy as np
 from engine import Simulation
 from engine.base.arrays import Box
 from engine.study.statistics import mean_of
+from engine.study.verify.common import MIXED, SEEDS, Data, floor_of, played, steady_flow
 from engine.study.verify.findings import Finding, Outcome
-from engine.study.verify.pedestrian.common import MIXED, SEEDS, Data, floor_of, played, steady_flow
 from engine.study.verify.pedestrian.imo import DESIGN_FLOW
 
 BEND = 2.4  # m wide. People pass 1.40 to 1.52 /(m s) round a right angle of that width.

@@ -1,25 +1,23 @@
 """Speeds in corridors and flows through gates, beside those of experiments."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from engine import Simulation
-from engine.study.verify.findings import Finding, Outcome
-from engine.study.verify.pedestrian.common import (
+from engine.study.verify.common import (
     MIXED,
     SEEDS,
     Data,
+    crossing_times,
     floor_of,
     flow,
     mean_speed,
-    nobody,
     played,
 )
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from engine.study.verify.findings import Finding, Outcome, nobody
 
 # persons/m²: m/s. Steady-state means of the `uo` runs that PedPy ships, in a corridor of 1.8 m.
 CORRIDOR = {0.5: 1.34, 1.14: 1.20, 2.06: 0.65, 3.06: 0.32}
@@ -53,7 +51,7 @@ def corridor(densities: Sequence[float] = DENSITIES, seeds: Sequence[int] = SEED
         )
     ]
 
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         axes, fine = figure.subplots(), np.linspace(0.2, 3.3)
         edges = np.add.outer([-SPEED_MARGIN, SPEED_MARGIN], known[1])
         axes.fill_between(known[0], *edges, label=f"± {SPEED_MARGIN} m/s", **BAND)
@@ -75,10 +73,10 @@ def bottleneck(seeds: Sequence[int] = SEEDS) -> Outcome:
         runs = [played("bottleneck", seed, {"defaults.speed": speed}) for seed in seeds]
         flows = [flow(sim, "gate") for sim in runs]
         findings.append(_flows_within(f"flow on every seed, {kind}", flows, GATE_FLOW, GATE_MARGIN))
-        passages[kind] = [sim.systems["measures"].crossings(sim, "gate").times for sim in runs]
+        passages[kind] = [crossing_times(sim, "gate") for sim in runs]
         stuck += sum(sim.count for sim in runs)
 
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         axes, people = figure.subplots(), np.array([1, 75])
         ends = (people - 1) / GATE_FLOW
         edges = ends / (1 + GATE_MARGIN), ends / (1 - GATE_MARGIN)
@@ -110,7 +108,7 @@ def widths(sizes: Sequence[float] = WIDTHS, seeds: Sequence[int] = SEEDS[:2]) ->
         for (shape, width), runs in flows.items()
     ]
 
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         axes, expected = figure.subplots(), FLOW_PER_METRE * np.array(sizes)
         edges = expected * (1 - WIDTH_MARGIN), expected * (1 + WIDTH_MARGIN)
         axes.fill_between(sizes, *edges, label=f"± {100 * WIDTH_MARGIN:.0f} %", **BAND)

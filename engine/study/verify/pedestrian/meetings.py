@@ -5,17 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from engine import Drive, Position, Simulation
-from engine.study.verify.findings import Finding, Outcome
-from engine.study.verify.pedestrian.common import (
-    MIXED,
-    SEEDS,
-    Data,
-    bound_for,
-    floor_of,
-    mean_speed,
-    nobody,
-    played,
-)
+from engine.study.verify.common import MIXED, SEEDS, Data, bound_for, floor_of, mean_speed, played
+from engine.study.verify.findings import Finding, Outcome, nobody
 
 # persons/m: m/s. Means of people on a ring 15 m round, doi:10.34735/ped.2021.5.
 SINGLE_FILE = {0.58: 1.17, 1.03: 0.58, 1.36: 0.38, 1.95: 0.14}
@@ -105,10 +96,8 @@ def _share_with_an_oncomer(seed: int) -> float:
     """From 5 to 30 s after a start in disorder."""
     crowds = [{"count": 54, "speed": MIXED} | bound_for(way) for way in ("east", "west")]
     floor = floor_of((0, 0, 15, 3.6)) | {"wrap": "x"}
-    sim, shares = (
-        Simulation.load({"floor": floor, "choices": EAST_WEST, "crowds": crowds}, seed),
-        [],
-    )
+    sim = Simulation.load({"floor": floor, "choices": EAST_WEST, "crowds": crowds}, seed)
+    shares = []
     sim.step(500)
     while sim.time < 30:
         sim.step(20)

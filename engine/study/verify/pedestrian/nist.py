@@ -6,19 +6,17 @@ from typing import Any
 import numpy as np
 import shapely
 
-from engine import Simulation
 from engine.study.statistics import mean_of
-from engine.study.verify.findings import Finding, Outcome
-from engine.study.verify.pedestrian.common import (
+from engine.study.verify.common import (
     SEEDS,
     Data,
     bound_for,
+    exits_taken,
     floor_of,
-    interval,
-    nobody,
     played,
     room_with_door,
 )
+from engine.study.verify.findings import Finding, Outcome, interval, nobody
 
 ROOMS, PITCH = 20, 16  # a room gives only one choice, so each run has many, this far apart
 UNDECIDED: Data = {"opinion": [0.5, 0.5]}
@@ -48,9 +46,9 @@ def familiarity(seeds: Sequence[int] = SEEDS) -> Outcome:
 
 def closed_exit(seeds: Sequence[int] = SEEDS) -> Outcome:
     """An agent heads for exit 1, which closes after 1 s."""
-    exits = _exits_taken([bound_for("1")], seeds, closes=1)
+    exits = _first_exits([bound_for("1")], seeds, closes=1)
     return Outcome(
-        [nobody("leave by exit 1", exits.count("1")), nobody("left behind", exits.count(None))]
+        [nobody("leave by exit 1", exits.count("1")), nobody("left behind", exits.count(""))]
     )
 
 
@@ -63,12 +61,12 @@ def _arrival_spread(weight: float, seed: int) -> float:
 
 
 def _used_more(case: str, agents: list[Data], seeds: Sequence[int]) -> Outcome:
-    alone, changed = (_exits_taken(people, seeds).count("2") for people in ([UNDECIDED], agents))
+    alone, changed = (_first_exits(people, seeds).count("2") for people in ([UNDECIDED], agents))
     expected = f"more than the {alone} of {ROOMS * len(seeds)} without"
     return Outcome([Finding(f"take exit 2 {case}", expected, str(changed), changed > alone)])
 
 
-def _exits_taken(agents: list[Data], seeds: Sequence[int], **first_exit: Any) -> list[str | None]:
+def _first_exits(agents: list[Data], seeds: Sequence[int], **first_exit: Any) -> list[str]:
     """By the first agent in each room of 10 x 15 m, which has an exit in each long wall."""
     rooms = range(0, ROOMS * PITCH, PITCH)
 
@@ -86,10 +84,4 @@ def _exits_taken(agents: list[Data], seeds: Sequence[int], **first_exit: Any) ->
             keys | {"position": [5, y + 1 + k]} for k, keys in enumerate(agents) for y in rooms
         ],
     }
-    taken: list[str | None] = []
-    for seed in seeds:
-        sim = Simulation.load(scene, seed)
-        watched = sim.entities[:ROOMS].tolist()
-        sim.run()
-        taken += map({left.entity: left.exit for left in sim.departures}.get, watched)
-    return taken
+    return [taken for seed in seeds for taken in exits_taken(scene, seed)[:ROOMS]]

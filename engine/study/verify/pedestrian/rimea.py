@@ -7,18 +7,16 @@ import shapely
 
 from engine import Drive, Position, Simulation, Velocity
 from engine.study.statistics import mean_of
-from engine.study.verify.findings import Finding, Outcome
-from engine.study.verify.pedestrian.common import (
+from engine.study.verify.common import (
     SEEDS,
     Data,
     bound_for,
     floor_of,
     flow,
-    nobody,
     played,
-    rising,
     room_with_door,
 )
+from engine.study.verify.findings import Finding, Outcome, nobody, rising
 
 
 def walking_speed() -> Outcome:

@@ -2,8 +2,8 @@
 
 import pytest
 
+from engine.study.verify import common
 from engine.study.verify.buildings import CASES, walkers
-from engine.study.verify.pedestrian import common
 
 CUTS = {
     "imo_11": {"count": 90, "seeds": [1]},

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from engine import Scene, Simulation
-from engine.study.verify.pedestrian import CASES, common, imo
+from engine.study.verify import common
+from engine.study.verify.pedestrian import CASES, imo
 from tests.engine.study.verify.outcomes import assert_it_holds_and_draws
 
 EXPERIMENT = Path(__file__).parents[5] / "shared/data/experiments/040_c_56_h-.txt"

@@ -1,15 +1,11 @@
-"""What the pedestrian cases share: parts of scenes, and ways to read a run."""
+"""What the suites share: parts of scenes, and ways to read a run."""
 
-from collections.abc import Sequence
-from itertools import pairwise
 from typing import Any
 
 import shapely
 
 from engine import Simulation, Velocity
-from engine.base.arrays import Box
-from engine.study.statistics import Estimate
-from engine.study.verify.findings import Finding
+from engine.base.arrays import Box, Floats
 
 Data = dict[str, Any]
 SEEDS = range(1, 11)
@@ -45,6 +41,19 @@ def flow(sim: Simulation, line: str) -> float:
     return sim.metrics("line_flow")[f"line_flow.{line}"]
 
 
+def crossing_times(sim: Simulation, line: str) -> Floats:
+    return sim.systems["measures"].crossings(sim, line).times
+
+
+def exits_taken(scene: Data, seed: int) -> list[str]:
+    """By each agent, in the scene's order; "" for one who is left behind."""
+    sim = Simulation.load(scene, seed)
+    entities = sim.entities.tolist()
+    sim.run()
+    taken = {left.entity: left.exit for left in sim.departures}
+    return [taken.get(entity, "") for entity in entities]
+
+
 def mean_speed(sim: Simulation, start: float, end: float) -> float:
     """Along x, between two times."""
     speeds = []
@@ -57,23 +66,6 @@ def mean_speed(sim: Simulation, start: float, end: float) -> float:
 
 def steady_flow(sim: Simulation, line: str) -> float:
     """While the middle 60 % cross."""
-    times = sim.systems["measures"].crossings(sim, line).times
+    times = crossing_times(sim, line)
     middle = times[len(times) // 5 : len(times) - len(times) // 5]
     return float((len(middle) - 1) / (middle[-1] - middle[0]))
-
-
-def interval(estimate: Estimate, digits: int = 2) -> str:
-    return f"{estimate.value:.{digits}f} ± {estimate.high - estimate.value:.{digits}f}"
-
-
-def rising(claim: str, estimates: Sequence[Estimate], unit: str, digits: int = 2) -> Finding:
-    return Finding(
-        claim,
-        "rising",
-        ", ".join(interval(estimate, digits) for estimate in estimates) + f" {unit}",
-        all(low.value < high.value for low, high in pairwise(estimates)),
-    )
-
-
-def nobody(claim: str, count: int) -> Finding:
-    return Finding(claim, "0", str(count), count == 0)
