@@ -3,11 +3,12 @@
 import argparse
 import contextlib
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.metadata import version
+from importlib.metadata import requires, version
 from pathlib import Path
 from typing import NoReturn
 
@@ -33,23 +34,8 @@ COMMANDS = {
     "verify": "verify",
     "new-mod": "new_mod",
 }
-# What to install for each module that we need. A server may do without the window's.
-PACKAGES = {"pygame": "pygame-ce", "PIL": "pillow", "tomli_w": "tomli-w"} | {
-    name: name
-    for name in (
-        "esper",
-        "filelock",
-        "matplotlib",
-        "numba",
-        "numpy",
-        "platformdirs",
-        "pydantic",
-        "pygame_gui",
-        "scipy",
-        "shapely",
-        "tqdm",
-    )
-}
+# What to install for a module, where the names differ. A server may do without the window's.
+PACKAGES = {"pygame": "pygame-ce", "PIL": "pillow"}
 BAD_INPUT, INTERRUPTED = 2, 130
 
 
@@ -91,21 +77,18 @@ def main(argv: Sequence[str] | None = None) -> int:
         args = build_parser().parse_args(words)
         return args.run(args)
     except InputError as error:
-        print(f"groupforce: {error}", file=sys.stderr)
-        return BAD_INPUT
+        return _end(str(error))
     except ModuleNotFoundError as error:
-        if (module := str(error.name).partition(".")[0]) not in PACKAGES:
+        module = str(error.name).partition(".")[0]
+        if (package := PACKAGES.get(module, module.replace("_", "-"))) not in _dependencies():
             raise
-        mend = f"run: {Path(sys.executable).name} -m pip install {PACKAGES[module]}"
-        print(f"groupforce: this needs {module}, which is not installed; {mend}", file=sys.stderr)
-        return BAD_INPUT
+        mend = f"run: {Path(sys.executable).name} -m pip install {package}"
+        return _end(f"this needs {module}, which is not installed; {mend}")
     except MemoryError:
         mend = "use a smaller floor, crowd or file, or allow it more"
-        print(f"groupforce: there is not enough memory for this; {mend}", file=sys.stderr)
-        return BAD_INPUT
+        return _end(f"there is not enough memory for this; {mend}")
     except KeyboardInterrupt:
-        print("groupforce: interrupted", file=sys.stderr)
-        return INTERRUPTED
+        return _end("interrupted", INTERRUPTED)
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         with contextlib.suppress(OSError):
             sys.stdout.close()
@@ -113,5 +96,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
         mend = "check the path, its permissions and the free space"
-        print(f"groupforce: {place}{error.strerror or error}; {mend}", file=sys.stderr)
-        return BAD_INPUT
+        return _end(f"{place}{error.strerror or error}; {mend}")
+
+
+def _end(message: str, code: int = BAD_INPUT) -> int:
+    print(f"groupforce: {message}", file=sys.stderr)
+    return code
+
+
+def _dependencies() -> set[str]:
+    """The packages that pyproject.toml names, less those of the extras."""
+    needed = (line for line in requires("groupforce") or () if "extra ==" not in line)
+    return {re.split(r"[^\w-]", line)[0].replace("_", "-") for line in needed}

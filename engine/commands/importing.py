@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from engine.base.errors import InputError, suggest
 from engine.base.progress import slow_start_notice
+from engine.base.whole_files import write_whole
 from engine.commands.options import counted
 from engine.commands.results import quoted
 from engine.formats.plans.options import LAYER_ROLES, METRES, Options
@@ -72,11 +73,11 @@ def run(args: argparse.Namespace) -> int:
     with slow_start_notice():
         from engine.formats.plans.importer import import_files
         from engine.scene.scene import Scene
+        from engine.scene.writing import scene_text
 
         found = import_files(args.files, options)
         scene = Scene.imported(found)
     if args.picture:  # even of a scene that is refused, since it shows why
-        from engine.base.whole_files import write_whole
         from engine.study.plan_picture import plan_picture
 
         kind = args.picture.suffix.lower()[1:]
@@ -87,7 +88,7 @@ def run(args: argparse.Namespace) -> int:
     trouble = _trouble(scene)
     report = [f"Imported {names}: {counted(scene.counts or {})}"]
     report += [_without_folders(note, args.files) for note in scene.notes]
-    _write(scene, out, "\n".join(report))
+    write_whole(out, scene_text(scene.data, "\n".join(report)))
     print("\n  ".join(report))
     print(f"Wrote {out}; open it with: groupforce play {quoted(out)}")
     if args.picture:
@@ -118,17 +119,6 @@ def _trouble(scene: "Scene") -> str:
     scene.notes += scene.describe(scene_warnings(sim.state))
     lacking = missing_parts(sim.state).items()
     return "\n".join(f"no {part}: add them in the editor, or write {how}" for part, how in lacking)
-
-
-def _write(scene: "Scene", out: Path, comment: str) -> None:
-    """The old scene stays until the new one is whole."""
-    from engine.base.paths import unused
-    from engine.scene.writing import write_scene
-
-    out.parent.mkdir(parents=True, exist_ok=True)
-    fresh = unused(out)
-    write_scene(scene.data, fresh, comment)
-    fresh.replace(out)
 
 
 def _without_folders(line: str, files: list[Path]) -> str:

@@ -67,13 +67,14 @@ def open_menu() -> int:
 def _run_unseen(sim: "Simulation", folder: Path | None) -> None:
     from engine.base.paths import unused
     from engine.core.warnings import print_warnings
-    from engine.record.folders import fresh_folder
+    from engine.record.folders import RECORDING_FILES, fresh_folder, require_free
     from engine.study.headless import run_headless
     from engine.window.picture import Painter, save_surface
 
     print_warnings(sim.state)
     painter, start = Painter(sim), sim.snapshot()
     folder = folder or fresh_folder(sim.scene.name)
+    require_free(folder, RECORDING_FILES, mend="choose another folder with --record")
     summary = run_headless(sim, folder)
     sim.restore(start)
     painter.view.overlays["trails"] = True
