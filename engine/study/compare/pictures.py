@@ -1,6 +1,6 @@
 """A film beside its simulation, drawn."""
 
-from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,12 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from engine.base.arrays import Floats
+from engine.base.whole_files import write_whole
 from engine.formats.trajectories import Tracks
+from engine.record.folders import file_name
 from engine.study.compare.comparing import Agreement
-from engine.study.compare.measuring import Samples, steady_span
-from engine.study.figures import INK, legend_below, rendered, short, styled_figure
+from engine.study.compare.measuring import Gauges, Samples, steady_span
+from engine.study.figures import INK, KINDS, legend_below, rendered, short, styled_figure
 
 REAL: dict[str, Any] = {"color": INK, "lw": 1.3}
 SIMULATED = REAL | {"color": "#d55e00", "alpha": 0.6}
@@ -22,15 +24,26 @@ MOST_PATHS, MOST_GAUGES = 400, 12
 SMOOTHING = 2.0  # s, over which the curves in time are averaged
 
 
-def pictures(agreement: Agreement) -> Iterator[tuple[str, dict[str, bytes]]]:
-    """Each picture's name, and its file of each kind."""
-    with styled_figure() as figure:
-        _paths(figure, agreement)
-        yield "paths", rendered(figure)
-    for name in list(agreement.film.passages)[:MOST_GAUGES]:
-        with styled_figure(*((10, 5.8) if name in agreement.film.samples else (6, 4))) as figure:
-            _curves(figure, agreement, name)
-            yield f"at_{name}", rendered(figure)
+def file_names(gauges: Gauges) -> list[str]:
+    """Those that `write_pictures` will write."""
+    return [f"{stem}.{kind}" for stem, _ in _subjects(gauges) for kind in KINDS]
+
+
+def write_pictures(agreement: Agreement, folder: Path) -> None:
+    for stem, gauge in _subjects(agreement.gauges):
+        with styled_figure(*((10, 5.8) if gauge in agreement.film.samples else (6, 4))) as figure:
+            if gauge is None:
+                _paths(figure, agreement)
+            else:
+                _curves(figure, agreement, gauge)
+            for kind, content in rendered(figure).items():
+                write_whole(folder / f"{stem}.{kind}", content)
+
+
+def _subjects(gauges: Gauges) -> list[tuple[str, str | None]]:
+    """Each picture's file, less its ending, and the line or area that it is about."""
+    names = list(dict.fromkeys([*gauges.lines, *gauges.areas]))[:MOST_GAUGES]
+    return [("figures/paths", None), *((f"figures/at_{file_name(name)}", name) for name in names)]
 
 
 def _paths(figure: Figure, agreement: Agreement) -> None:

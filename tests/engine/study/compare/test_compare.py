@@ -120,6 +120,10 @@ def test_the_command(tmp_path, capsys):
     (tracks := tmp_path / "film.csv.gz").write_bytes(gzip.compress(text.encode()))
     write_scene(CORRIDOR, scene := tmp_path / "corridor.toml")
     words = ("compare", tracks, scene, "--seeds", 2, "--out", out := tmp_path / "out")
+    (out / "figures").mkdir(parents=True)
+    (mine := out / "figures" / "at_mid.svg").write_text("mine")
+    assert cli(*words) == 2 and mine.read_text() == "mine"
+    mine.unlink()
     assert cli(*words) == 0
     replay = build_parser().parse_args(shlex.split(capsys.readouterr().out.splitlines()[-1])[1:])
     playback_from(replay.recording, replay).close()
