@@ -6,12 +6,17 @@ import io
 import re
 import warnings
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import matplotlib
+import shapely
+from matplotlib import font_manager, ft2font
+from matplotlib.figure import Figure
+from matplotlib.path import Path
+from matplotlib.rcsetup import cycler
+from matplotlib.text import Text
 
 from engine.base.palette import CHOICE_COLOURS
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 INK, GREY = "#262b33", "#9aa1ab"
 KINDS = ("png", "svg")
@@ -20,12 +25,8 @@ _MISSING_GLYPH = r"Glyph (\d+) .* missing"
 
 
 @contextlib.contextmanager
-def styled_figure(width: float = 6.4, height: float = 3.8) -> Iterator["Figure"]:
+def styled_figure(width: float = 6.4, height: float = 3.8) -> Iterator[Figure]:
     """A figure of that size in inches. Draw and save it within the block."""
-    import matplotlib
-    from matplotlib.figure import Figure
-    from matplotlib.rcsetup import cycler
-
     style: Any = {
         "axes.prop_cycle": cycler(color=CHOICE_COLOURS),
         "axes.spines.top": False,
@@ -43,24 +44,22 @@ def styled_figure(width: float = 6.4, height: float = 3.8) -> Iterator["Figure"]
         yield Figure((width, height), layout="constrained")
 
 
-def rendered(figure: "Figure") -> dict[str, bytes]:
+def rendered(figure: Figure, kinds: Sequence[str] = KINDS) -> dict[str, bytes]:
     """The figure as a file of each kind. The same figure gives the same bytes."""
     with warnings.catch_warnings(record=True) as complaints:
         warnings.filterwarnings("always", _MISSING_GLYPH)
-        files = _saved(figure)
+        files = _saved(figure, kinds)
         found = (re.match(_MISSING_GLYPH, str(complaint.message)) for complaint in complaints)
         if families := _families_with(frozenset(int(code[1]) for code in found if code)):
-            from matplotlib.text import Text
-
             for text in figure.findobj(Text):
                 text.set_fontfamily([*text.get_fontfamily(), *families])
-            files = _saved(figure)
+            files = _saved(figure, kinds)
     return files
 
 
-def _saved(figure: "Figure") -> dict[str, bytes]:
+def _saved(figure: Figure, kinds: Sequence[str]) -> dict[str, bytes]:
     files, layout = {}, figure.get_layout_engine()
-    for kind in KINDS:
+    for kind in kinds:
         buffer, undated = io.BytesIO(), {"Date": None} if kind == "svg" else None
         figure.savefig(buffer, format=kind, metadata=undated, dpi=160)
         figure.set_layout_engine("none")  # laying out once is enough, and the slow part
@@ -72,8 +71,6 @@ def _saved(figure: "Figure") -> dict[str, bytes]:
 @functools.cache
 def _families_with(letters: frozenset[int]) -> list[str]:
     """Those of the machine's fonts that have these letters, as for a name in Chinese."""
-    from matplotlib import font_manager, ft2font
-
     families, lacking = [], set(letters)
     fonts = (font for font in font_manager.fontManager.ttflist if font.style == "normal")
     for font in sorted(fonts, key=lambda font: ("Sans" not in font.name, font.name, font.fname)):
@@ -85,7 +82,12 @@ def _families_with(letters: frozenset[int]) -> list[str]:
     return families
 
 
-def legend_below(figure: "Figure", handles: Sequence[Any], labels: Sequence[str]) -> None:
+def outline(area: shapely.Geometry) -> Path:
+    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(area)))
+    return Path.make_compound_path(*(Path(shapely.get_coordinates(r), closed=True) for r in rings))
+
+
+def legend_below(figure: Figure, handles: Sequence[Any], labels: Sequence[str]) -> None:
     if 0 < len(handles) <= MOST_IN_LEGEND:
         names = [short(label) for label in labels]
         columns = min(len(names), 6, 90 // (max(map(len, names)) + 6))

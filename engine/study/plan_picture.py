@@ -1,20 +1,20 @@
 """A picture of what an import understood, beside the drawing's own layers if it has any."""
 
-import io
 import math
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import shapely
+from matplotlib import colormaps
+from matplotlib.collections import LineCollection, PathCollection
 from shapely.geometry.base import BaseGeometry
 
 from engine.base.arrays import Floats
 from engine.scene.schema import SceneSpec, ZoneSpec
 from engine.scene.shapes import simple_parts
 from engine.space.levels import GROUND
-from engine.study.figures import GREY, INK, MOST_IN_LEGEND, short, styled_figure
+from engine.study.figures import GREY, INK, MOST_IN_LEGEND, outline, rendered, short, styled_figure
 
 FLOOR, EXIT, CROWD, SOURCE, LINE = "#f3efe4", "#1a9850", "#2b7bba", "#8856a7", "#d95f02"
 STAIR, PLACE = "#8c6d31", "#c51b7d"
@@ -47,17 +47,10 @@ def plan_picture(spec: SceneSpec, layers: Layers, kind: str) -> bytes:
             panel.autoscale_view()
             if floors[0]:
                 panel.set(xlim=(x0 - margin, x1 + margin), ylim=(y0 - margin, y1 + margin))
-        buffer = io.BytesIO()
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in another script
-            figure.savefig(buffer, format=kind, dpi=160)
-    return buffer.getvalue()
+        return rendered(figure, [kind])[kind]
 
 
 def _draw_layers(axes: Any, layers: Layers) -> None:
-    from matplotlib import colormaps
-    from matplotlib.collections import LineCollection
-
     ordered = sorted(layers, key=lambda layer: layer[1] == "none")
     for k, (name, role) in enumerate(ordered):
         colour, used = colormaps["tab10"](k % 10), role != "none"
@@ -83,8 +76,6 @@ def _plans(spec: SceneSpec) -> list[list[str]]:
 
 
 def _draw_plan(axes: Any, spec: SceneSpec, name: str, landings: Sequence[str]) -> None:
-    from matplotlib.collections import LineCollection
-
     def here(things: Sequence[Any]) -> list[Any]:
         return [thing for thing in things if thing.storey in (name, *landings)]
 
@@ -134,9 +125,5 @@ def _mark(
 
 
 def _fill(axes: Any, areas: Sequence[BaseGeometry | None], **style: Any) -> None:
-    from matplotlib.collections import PathCollection
-    from matplotlib.path import Path
-
-    polygons = shapely.orient_polygons(simple_parts(np.array(areas, object)))
-    rings = ([Path(r.coords, closed=True) for r in shapely.get_rings(part)] for part in polygons)
-    axes.add_collection(PathCollection([Path.make_compound_path(*part) for part in rings], **style))
+    paths = [outline(part) for part in simple_parts(np.array(areas, object))]
+    axes.add_collection(PathCollection(paths, **style))

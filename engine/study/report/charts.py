@@ -48,7 +48,7 @@ def exit_shares(figure: Figure, digest: Digest) -> str | None:
         return None
     if exits := _exit_counts(digest):
         bars = [(name, count, _colour(digest, name)) for name, count in exits.items()]
-        rest = ((digest.run and digest.run.summary) or {}).get("remaining", len(digest.last.ids))
+        rest = digest.summary.get("remaining", len(digest.last.ids))
         other, caption = "still inside", "Who left by which exit."
     elif digest.plan.choices and digest.last.choices is not None and len(digest.last.ids):
         rest, *taken = np.bincount(digest.last.choices + 1, None, len(digest.plan.choices) + 1)

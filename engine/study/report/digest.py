@@ -23,6 +23,7 @@ class Digest:
         source.require_frames()
         self.source, self.run = source, source if isinstance(source, RecordedRun) else None
         self.choices = self.run.choice_names() if self.run else []
+        self.summary = (self.run.summary if self.run else None) or {}
         self.departures = self.run.departures() if self.run else []
         last = source.frame(source.frames[-1])
         self.panels, self.last = panels_for(last), side_by_side(last)  # maps show every storey

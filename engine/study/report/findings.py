@@ -1,7 +1,6 @@
 """What matters most in a run, in a few sentences and numbers."""
 
 from collections import Counter
-from typing import Any
 
 import numpy as np
 
@@ -13,7 +12,7 @@ MOST_EXITS = 3  # that are named
 
 def findings(digest: Digest) -> list[str]:
     """Plain text. The first sentence is the outcome."""
-    summary = _summary(digest)
+    summary = digest.summary
     people, times = _people(digest), [time for _, time, _, _ in digest.departures]
     duration = seconds(summary.get("time", digest.last.time - digest.times[0]))
     who = "1 person" if people == 1 else f"{people:,} people"
@@ -39,7 +38,7 @@ def findings(digest: Digest) -> list[str]:
 
 
 def key_numbers(digest: Digest) -> dict[str, str]:
-    summary, numbers = _summary(digest), {}
+    summary, numbers = digest.summary, {}
     if summary.get("evacuation_time"):
         numbers["Evacuation time"] = seconds(summary["evacuation_time"])
     else:
@@ -63,9 +62,5 @@ def seconds(time: float) -> str:
     return f"{time:,.1f} s" if time < 100 else f"{time:,.0f} s"
 
 
-def _summary(digest: Digest) -> dict[str, Any]:
-    return (digest.run and digest.run.summary) or {}
-
-
 def _people(digest: Digest) -> int:
-    return _summary(digest).get("agents") or len(digest.source.last_seen())
+    return digest.summary.get("agents") or len(digest.source.last_seen())

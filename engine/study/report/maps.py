@@ -1,19 +1,17 @@
 """The figures that show the floor. Each draws on a figure and returns its caption."""
 
 import numpy as np
-import shapely
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
-from matplotlib.path import Path
 from shapely.geometry.base import BaseGeometry
 
 from engine.base.arrays import Floats
 from engine.base.palette import choice_colour
-from engine.study.figures import GREY, INK, legend_below, short
+from engine.study.figures import GREY, INK, legend_below, outline, short
 from engine.study.report.digest import Digest
 
 WIDTH = 8.0  # inches
@@ -64,7 +62,7 @@ def density(figure: Figure, digest: Digest) -> str:
         zorder=1.5,
     )
     if digest.plan.walkable is not None:
-        image.set_clip_path(_outline(digest.plan.walkable), axes.transData)
+        image.set_clip_path(outline(digest.plan.walkable), axes.transData)
     figure.colorbar(image, label="persons/m²", shrink=0.8)
     side, span = digest.cell, digest.times[-1] - digest.times[0]
     return f"Persons per m² of floor in squares of {side:g} m, as the mean over all {span:.4g} s."
@@ -82,8 +80,8 @@ def _floor_axes(figure: Figure, digest: Digest) -> Axes:
     axes.grid(plan.walkable is None)
     if plan.walkable is not None:
         axes.set_facecolor("#eceef1")
-        axes.add_patch(PathPatch(_outline(plan.walkable), facecolor="white", linewidth=0))
-        axes.add_patch(PathPatch(_outline(plan.walkable), fill=False, edgecolor=INK, zorder=4))
+        axes.add_patch(PathPatch(outline(plan.walkable), facecolor="white", linewidth=0))
+        axes.add_patch(PathPatch(outline(plan.walkable), fill=False, edgecolor=INK, zorder=4))
     for title, _, (x0, _, _, y1) in digest.panels.panels if digest.panels else ():
         axes.set(xticks=[], yticks=[], xlabel="", ylabel="", ylim=(low[1], high[1] + 2 * margin))
         axes.annotate(short(title), (x0, y1), (0, 3), textcoords="offset points", fontsize=8)
@@ -92,7 +90,7 @@ def _floor_axes(figure: Figure, digest: Digest) -> Axes:
     for choice in plan.choices:
         if choice.exit is not None:
             colour = choice_colour(digest.choices.index(choice.name))
-            axes.add_patch(PathPatch(_outline(choice.exit), fc=colour, ec=INK, lw=0.6, zorder=3.5))
+            axes.add_patch(PathPatch(outline(choice.exit), fc=colour, ec=INK, lw=0.6, zorder=3.5))
             if len(plan.choices) <= 16:
                 _label_exit(axes, choice.name, choice.exit, (low + high) / 2)
     return axes
@@ -113,11 +111,6 @@ def _label_exit(axes: Axes, name: str, exit: BaseGeometry, middle: Floats) -> No
         zorder=5,
         bbox={"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.8},
     )
-
-
-def _outline(area: BaseGeometry) -> Path:
-    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(area)))
-    return Path.make_compound_path(*(Path(shapely.get_coordinates(r), closed=True) for r in rings))
 
 
 def _broken_at_seams(points: Floats, digest: Digest) -> Floats:

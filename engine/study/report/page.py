@@ -20,23 +20,14 @@ from engine.study.report.findings import findings, key_numbers
 
 PAGE = "report.html"
 MOST_ACTIONS, MOST_WARNINGS = 200, 5
-FIGURES = {  # by the name of its file, in the order of the page
-    "evacuation": charts.evacuation,
-    "exit_shares": charts.exit_shares,
-    "density": maps.density,
-    "trajectories": maps.trajectories,
-    "opinions": charts.opinions,
-    "groups": charts.groups,
-    "metrics": charts.metrics,
-}
-TITLES = {
-    "evacuation": "When people left",
-    "exit_shares": "Which way they chose",
-    "density": "Where it was crowded",
-    "trajectories": "Where they walked",
-    "opinions": "What they thought",
-    "groups": "Who walked together",
-    "metrics": "What else changed",
+FIGURES = {  # title and drawing by the name of its file, in the order of the page
+    "evacuation": ("When people left", charts.evacuation),
+    "exit_shares": ("Which way they chose", charts.exit_shares),
+    "density": ("Where it was crowded", maps.density),
+    "trajectories": ("Where they walked", maps.trajectories),
+    "opinions": ("What they thought", charts.opinions),
+    "groups": ("Who walked together", charts.groups),
+    "metrics": ("What else changed", charts.metrics),
 }
 STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #262b33; background: white; margin: 0 auto;
@@ -68,10 +59,10 @@ def write_report(source: Trajectories, folder: Path, force: bool = False) -> Pat
     require_free(folder, names, force)
     digest, sections = Digest(source), []
     files: dict[str, bytes] = {}
-    for name, draw in FIGURES.items():
+    for name, (title, draw) in FIGURES.items():
         with styled_figure(maps.WIDTH, 3.6) as figure:
             if caption := draw(figure, digest):
-                pictures, title = rendered(figure), TITLES.get(name, name.capitalize())
+                pictures = rendered(figure)
                 files |= {f"figures/{name}.{kind}": picture for kind, picture in pictures.items()}
                 sections.append(_section(title, _figure(title, pictures["svg"], caption)))
     sections += _run_sections(digest, digest.run) if digest.run else []
@@ -112,9 +103,9 @@ def _introduction(digest: Digest) -> Iterable[str]:
         yield "<p>The file holds positions only: no exits, opinions or groups.</p>"
         return
     if run.fingerprint is None:
-        reason = (run.summary or {}).get("error", "it was killed, or is still going")
+        reason = digest.summary.get("error", "it was killed, or is still going")
         yield f'<p class="warning">The run did not finish: {_text(reason)}</p>'
-    for text in list((run.summary or {}).get("warnings", ()))[:MOST_WARNINGS]:
+    for text in list(digest.summary.get("warnings", ()))[:MOST_WARNINGS]:
         yield f'<p class="warning">{_text(sentence(str(text)))}</p>'
     if isinstance(card := run.scene.get("card"), dict) and card.get("what"):
         yield f"<p>{_text(card['what'])}</p>"
@@ -123,7 +114,7 @@ def _introduction(digest: Digest) -> Iterable[str]:
 def _run_sections(digest: Digest, run: RecordedRun) -> list[str]:
     from engine.scene.writing import scene_text
 
-    values = run.metrics(run.frames[-1]) | (run.summary or {}).get("metrics", {})
+    values = run.metrics(run.frames[-1]) | digest.summary.get("metrics", {})
     rows = []
     for name, value in values.items():
         meaning, unit = run.metric_meanings.get(name.partition(".")[0], ("", ""))

@@ -151,7 +151,7 @@ def test_scenes_with_little_in_them_can_be_drawn(scene, tmp_path):
     with Recorder(sim, tmp_path) as recorder:
         play(sim, recorder, 150)
     with open_recording(tmp_path) as run:
-        for draw in (draw for draw in FIGURES.values() if draw is not charts.metrics):
+        for draw in (draw for _, draw in FIGURES.values() if draw is not charts.metrics):
             with styled_figure() as figure:
                 assert bool(draw(figure, Digest(run))) == bool(figure.axes)
         for path in drawn(maps.trajectories, run).collections[1].get_paths():
