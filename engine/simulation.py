@@ -32,7 +32,7 @@ from engine.ecs.columns import Column, Component
 from engine.ecs.influence import read_influence, write_influence
 from engine.ecs.store import Store
 from engine.mods.finding import Mod, ModSource
-from engine.mods.loading import load, stage_for
+from engine.mods.loading import load, scene_from, stage_for
 from engine.mods.registry import Registry
 from engine.scene.scene import Scene
 from engine.scene.schema import Newcomers
@@ -101,11 +101,7 @@ class Simulation:
         mods: Iterable[ModSource] = (),
     ) -> Self:
         """Start a bundled scene by its name, a file, or a scene's data."""
-        if isinstance(scene, Mapping):
-            return cls(Scene(scene, overrides=overrides), seed, mods)
-        if isinstance(scene, Scene):
-            return cls(scene.changed(overrides) if overrides else scene, seed, mods)
-        return cls(Scene.read(scene, overrides), seed, mods)
+        return cls(scene_from(scene, overrides), seed, mods)
 
     def __reduce__(self) -> NoReturn:
         raise TypeError(

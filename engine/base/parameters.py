@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any, Generic, Self, TypeVar, cast, overload
 
 from engine.base.errors import InputError, suggest
@@ -93,6 +93,11 @@ def parse_number(value: Any, low: float = -math.inf, high: float = math.inf) -> 
     if number > high:
         raise InputError(f"{number:g} is too large; use {high:g} or less")
     return number
+
+
+def require_count(name: str, value: Any) -> None:
+    if not isinstance(value, Integral) or int(value) < 1:
+        raise InputError(f"{name}={value!r} will not do; use a whole number from 1 up")
 
 
 @dataclass(frozen=True)

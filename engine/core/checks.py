@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from engine.base.arrays import Array, Floats
+from engine.base.arrays import Array, Bools
 from engine.base.errors import InputError
 from engine.base.parameters import declared
+from engine.core.placement import wrapped
 from engine.core.state import State
 from engine.ecs.columns import Column
 from engine.ecs.components import CORE_COMPONENTS, Choice, Drive, Opinion, Position
@@ -14,7 +15,6 @@ from engine.ecs.goals import Goal
 from engine.ecs.links import TIES
 from engine.ecs.store import Store
 from engine.ecs.watch import ProgramWatch, Watch
-from engine.space.floor import Floor
 
 # Kernels index and divide by these, trusting their ranges.
 _RANGED = {column for kind in CORE_COMPONENTS for column in declared(kind, Column).values()}
@@ -115,21 +115,22 @@ def _column_fault(state: State, column: Column, now: Array, changed: Array) -> s
         uneven = abs(sums - 1) > ROUNDING
         now[uneven] /= sums[uneven, None]  # as in a scene, only the proportions count
     if column in (Position.xy, Position.level):
-        floor, wrong = (
-            state.stage.floor,
-            changed[:, 0] | changed[:, 1] if now.ndim > 1 else changed.copy(),
-        )
-        positions, levels = (
-            live_array(state, it.name)[wrong] for it in (Position.xy, Position.level)
-        )
-        levels, given = levels.clip(0, len(floor.building.levels) - 1), levels
-        points = floor.building.points(_wrapped(positions, floor), levels)
-        off = ~floor.contains(points) | (floor.building.levels_at(points) != levels)
-        wrong[wrong] = off & (levels == given)  # one that there is not has its own message
-        if wrong.any():
+        moved = changed[:, 0] | changed[:, 1] if now.ndim > 1 else changed
+        if (wrong := _off_floor(state, moved)).any():
             mend = "push with a force, or ask sim.floor.contains first"
             return f"moved entity {first(wrong)} off the floor; {mend}"
     return None
+
+
+def _off_floor(state: State, moved: Bools) -> Bools:
+    """Which of those who have moved. A level that there is not has a message of its own."""
+    floor, wrong = state.stage.floor, moved.copy()
+    positions, given = (live_array(state, it.name)[moved] for it in (Position.xy, Position.level))
+    levels = given.clip(0, len(floor.building.levels) - 1)
+    points = floor.building.points(wrapped(floor, positions), levels)
+    off = ~floor.contains(points) | (floor.building.levels_at(points) != levels)
+    wrong[moved] = off & (levels == given)
+    return wrong
 
 
 def _counted(state: State) -> dict[Column, tuple[int, int]]:
@@ -140,10 +141,3 @@ def _counted(state: State) -> dict[Column, tuple[int, int]]:
         Goal.place: (-1, len(state.stage.places) - 1),
         Goal.route: (0, len(state.itineraries) - 1),
     }
-
-
-def _wrapped(points: Floats, floor: Floor) -> Floats:
-    for axis, (origin, period) in enumerate(zip(floor.origin, floor.period, strict=True)):
-        if period:
-            points[:, axis] = origin + (points[:, axis] - origin) % period
-    return points

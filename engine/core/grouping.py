@@ -5,7 +5,8 @@ from numpy.typing import ArrayLike
 
 from engine.base.arrays import Floats, Ints
 from engine.base.errors import InputError, suggest
-from engine.core.editing import entities_of
+from engine.core.editing import entities_of, row_of
+from engine.core.placement import wrapped
 from engine.core.state import State
 from engine.ecs.columns import Column, Component
 from engine.ecs.components import Group, Position
@@ -15,12 +16,12 @@ KINDS = {"band": Group.head, "group": Group.id, "party": Group.party}
 
 
 def members(state: State, agent: int | str, kind: str) -> Ints:
-    labels = _labels(state, kind)
-    return np.sort(state.store[Store.entity][labels == labels[_row(state, agent)]])
+    labels, row = _labels(state, kind), row_of(state, entities_of(state, [agent]).item())
+    return np.sort(state.store[Store.entity][labels == labels[row]])
 
 
 def head(state: State, agent: int | str) -> int:
-    store, row = state.store, _row(state, agent)
+    store, row = state.store, row_of(state, entities_of(state, [agent]).item())
     leader = store[Group.head][row]
     return int(leader if store.rows(np.array(leader)) >= 0 else store[Store.entity][row])
 
@@ -35,9 +36,8 @@ def group_mean(state: State, values: Column | type[Component] | ArrayLike, kind:
     if not (any(floor.period) and (values is Position or values is Position.xy)):
         return _mean(given, group)
     # Measured from one member, the short way round the floor.
-    base, period = given[first][group], np.array(floor.period)
-    centres = base + _mean(floor.offset(base, given), group)
-    return centres - period * ((centres - floor.origin) // np.where(period > 0, period, 1))
+    base = given[first][group]
+    return wrapped(floor, base + _mean(floor.offset(base, given), group))
 
 
 def _mean(values: Floats, group: Ints) -> Floats:
@@ -53,10 +53,3 @@ def _labels(state: State, kind: str) -> Ints:
         raise InputError(f"there is no kind of group '{kind}'; {suggest(kind, KINDS)}")
     labels = state.store[KINDS[kind]]
     return np.where(labels >= 0, labels, -state.store[Store.entity] - 1)
-
-
-def _row(state: State, agent: int | str) -> int:
-    [row] = state.store.rows(entities_of(state, [agent]))
-    if row < 0:
-        raise InputError(f"{agent!r} is not an agent, or has left; pick another")
-    return int(row)

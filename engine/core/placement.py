@@ -87,6 +87,13 @@ def onto_floor(floor: Floor, points: Floats) -> Floats:
     return points
 
 
+def wrapped(floor: Floor, points: Floats) -> Floats:
+    """The same points within the bounds of a periodic floor."""
+    if not (period := np.array(floor.period)).any():
+        return points
+    return points - period * ((points - floor.origin) // np.where(period > 0, period, 1))
+
+
 def scattered(ground: BaseGeometry, count: int, random: np.random.Generator) -> Floats:
     """About that many points, evenly at random."""
     share = ground.area / ground.envelope.area

@@ -1,6 +1,7 @@
 """The order in which a scene comes to life. It goes on past a problem, to report them all."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 from engine.base.errors import InputError, ModError
 from engine.core.spawning import populate
@@ -12,6 +13,15 @@ from engine.mods.finding import BUILTIN, Mod, ModSource, load_mod, load_named_mo
 from engine.mods.registry import Registry
 from engine.scene.scene import Scene
 from engine.scene.validation import Problem, size_problems, written_tables
+
+
+def scene_from(source: Any, overrides: Mapping[str, Any] | None = None) -> Scene:
+    """Of a bundled scene's name, a file, a scene's data or a Scene."""
+    if isinstance(source, Mapping):
+        return Scene(source, overrides=overrides)
+    if isinstance(source, Scene):
+        return source.changed(overrides) if overrides else source
+    return Scene.read(source, overrides)
 
 
 def stage_for(scene: Scene) -> tuple[Stage, list[Problem]]:

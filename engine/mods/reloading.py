@@ -26,7 +26,7 @@ class ModWatcher:
         for place, files in enumerate(self._files):
             if files.saved():  # any other waits for the next poll, so that each gets its answer
                 old = self._registry.mods[place]
-                new = load_again(old, files.start_reading())
+                new = load_again(old, files.read)
                 self._registry.swap(old, new)
                 self._files[place] = _Files(new)
                 return [new.name]
@@ -37,13 +37,14 @@ class _Files:
     """One mod's files, as they were when they were last tried."""
 
     def __init__(self, mod: Mod) -> None:
-        self._texts, self._read = dict(mod.texts), dict[str, bytes]()
+        self._texts = dict(mod.texts)
+        self.read: dict[str, bytes] = {}  # by the last try, even if it failed
         self._stamps: dict[str, tuple[int, ...]] = {}
         self._empty_for = 0
 
     def saved(self) -> bool:
-        self._texts |= self._read  # a bad save may have brought in another file
-        self._read = {}
+        self._texts |= self.read  # a bad save may have brought in another file
+        self.read = {}
         try:
             stamps = {file: _stamp(file) for file in self._texts if Path(file).exists()}
             touched = [file for file in stamps if stamps[file] != self._stamps.get(file)]
@@ -59,9 +60,6 @@ class _Files:
         self._stamps |= stamps
         self._texts |= texts
         return saved
-
-    def start_reading(self) -> dict[str, bytes]:
-        return self._read
 
 
 def _stamp(file: str) -> tuple[int, ...]:

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import shapely
 
-from engine.base.errors import InputError
+from engine.base.parameters import require_count
 from engine.formats.trajectories import Plan, Tracks, Trajectories, open_trajectories
 from engine.mods.finding import ModSource
+from engine.mods.loading import scene_from
 from engine.record.recording import Recorder
 from engine.simulation import Simulation
 from engine.study.compare.measuring import Gauges, Measurement
 from engine.study.compare.reenacting import Reenactment, emptied, reenact
-from engine.study.scenes import scene_from
 
 TracksSource = str | os.PathLike[str] | Trajectories
 WHOLE = "filmed"  # the area's name where the scene marks none
@@ -56,8 +56,7 @@ def compare(
     record: str | os.PathLike[str] | None = None,
 ) -> Agreement:
     """Let the filmed people walk again, once for each seed. The first run can be recorded."""
-    if not isinstance(seeds, int) or seeds < 1:
-        raise InputError(f"seeds={seeds!r} will not do; use a whole number from 1 up")
+    require_count("seeds", seeds)
     film, mods = tracks_from(tracks), list(mods)
     stage = emptied(scene_from(scene, overrides), film)
     first = stage.spec.seed if seed is None else seed

@@ -7,8 +7,10 @@ import numpy as np
 
 from engine.base.arrays import Floats
 from engine.base.errors import InputError, plural, suggest
+from engine.base.parameters import require_count
 from engine.base.progress import progress_bar
 from engine.mods.finding import ModSource
+from engine.mods.loading import scene_from
 from engine.scene.scene import Scene
 from engine.simulation import Simulation
 from engine.study.compare.comparing import TracksSource, gauges_of, tracks_from
@@ -18,7 +20,6 @@ from engine.study.fit.ranges import Range, is_number, range_of
 from engine.study.fit.result import Fit, Target
 from engine.study.fit.search import best_point, leeway, standard_error
 from engine.study.fit.trials import Reenacting, Trials
-from engine.study.scenes import scene_from
 from engine.study.sweep.design import Design
 from engine.study.sweep.workers import workers_for
 
@@ -50,8 +51,7 @@ def fit(
     """
     if not isinstance(vary, Mapping) or not vary:
         raise InputError("there is nothing to fit; vary a key, as in defaults.speed from 0.5 to 2")
-    if not isinstance(steps, int) or steps < 1:
-        raise InputError(f"steps={steps!r} will not do; use a whole number from 1 up")
+    require_count("steps", steps)
     ranges = {key: range_of(key, ends) for key, ends in vary.items()}
     names = [target] if isinstance(target, str) else target or ()
     wanted = dict(target) if isinstance(target, Mapping) else dict.fromkeys(names)

@@ -11,6 +11,7 @@ from importlib.metadata import version
 from typing import Any
 
 from engine.base.errors import InputError, suggest
+from engine.base.parameters import require_count
 from engine.core.settings import setting
 from engine.formats.recording_schema import KeptMod
 from engine.mods.finding import ModSource
@@ -38,8 +39,7 @@ class Design:
         mods: Iterable[ModSource] = (),
         keep: Iterable[str] = (),
     ) -> None:
-        if not isinstance(seeds, int) or seeds < 1:
-            raise InputError(f"seeds={seeds!r} will not do; use a whole number from 1 up")
+        require_count("seeds", seeds)
         count = math.prod(map(len, vary.values())) if isinstance(vary, dict) else len(vary)
         if count * seeds > MOST_RUNS:
             raise InputError(f"this sweep has {count * seeds:,} runs; keep it within {MOST_RUNS:,}")

@@ -7,7 +7,7 @@ from typing import Any
 
 from engine.base.extras import from_extra
 from engine.mods.finding import ModSource
-from engine.study.scenes import scene_from
+from engine.mods.loading import scene_from
 from engine.study.sweep.design import Design
 from engine.study.sweep.sweeping import carry_out
 from engine.study.sweep.varying import checked_variation

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Protocol
 
 from engine.base.errors import InputError
+from engine.base.parameters import require_count
 from engine.study.sweep.cluster import ClusterWorkers
 from engine.study.sweep.design import Design
 from engine.study.sweep.local import LocalWorkers, cores
@@ -38,8 +39,8 @@ class ThisProcess:
 def workers_for(
     design: Design, jobs: int | None = None, scheduler: str | None = None
 ) -> contextlib.closing[Workers]:
-    if jobs is not None and (not isinstance(jobs, int) or jobs < 1):
-        raise InputError(f"jobs={jobs!r} will not do; use a whole number from 1 up")
+    if jobs is not None:
+        require_count("jobs", jobs)
     workers: Workers
     if unsendable := [mod.name for mod in design.mods if mod.kind == "python"]:
         if scheduler is not None:

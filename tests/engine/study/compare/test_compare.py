@@ -101,7 +101,7 @@ def test_free_walkers_are_simulated_as_they_were_filmed():
 
 def test_nobody_enters_on_top_of_another():
     film = walks((0, (1, 1), (11, 1)), (0.1, (1.1, 1), (11, 1)))
-    (run,) = compare(film, CORRIDOR, seeds=1).reenactments
+    (run,) = compare(film, CORRIDOR, seeds=np.int64(1)).reenactments
     together = [frame.positions for frame in run.tracks if len(frame.ids) == 2]
     assert run.wait > 0.1 and run.remaining == 0 and math.dist(*together[0]) >= 0.4
 
