@@ -46,6 +46,8 @@ def set_open(state: State, choice: str, open: bool) -> None:
     """Open or close a choice."""
     if choice not in state.stage.names:
         raise InputError(f"there is no choice '{choice}'; {suggest(choice, state.stage.names)}")
+    if open not in (True, False):
+        raise InputError(f"open: {open!r} is not True or False; give one of them")
     state.open[state.stage.names.index(choice)] = open
 
 
@@ -53,7 +55,7 @@ def press(state: State, key: str, cursor: list[float]) -> None:
     """Press a key that a mod has bound."""
     if key not in state.keys:
         raise InputError(f"no mod has bound the key '{key}'; {suggest(key, state.keys)}")
-    state.keys[key].action(state.sim, Cursor((cursor[0], cursor[1])))
+    state.keys[key].action(state.sim, Cursor(parse_coordinates(cursor, 2)))
 
 
 def restage(state: State, floor: dict[str, Any], choices: list[dict[str, Any]]) -> None:

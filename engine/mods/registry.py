@@ -10,13 +10,13 @@ from weakref import WeakKeyDictionary
 from engine.base.copying import Attributes, Memo, attributes_of, copied_attributes, put_attributes
 from engine.base.errors import InputError
 from engine.base.mod_errors import as_mod_errors
-from engine.base.parameters import declared, name_of
+from engine.base.parameters import check_assignments, declared, name_of
 from engine.core.checks import check_program, watch_afresh
 from engine.core.layer import Layer
 from engine.core.needs import unmet_needs
 from engine.core.runner import Runner
 from engine.core.seniority import NEWER_KEYS, can_do_without_newer, is_newer
-from engine.core.settings import apply_settings, setting_problems, values_of, written_settings
+from engine.core.settings import apply_settings, setting_problems, written_settings
 from engine.core.snapshot import Holders, Snapshot, restore_snapshot, take_snapshot
 from engine.core.spawning import key_problems
 from engine.core.state import KeyAction, KeyBinding
@@ -198,8 +198,8 @@ class Registry:
         system.enabled = getattr(system, "enabled", True)
         system.interval = getattr(system, "interval", 0.0)
         apply_settings(slot, self.state.scene.spec.systems)
-        if slot.trusted:  # a value on the system itself is quicker to read than a default
-            vars(system).update(values_of(system))
+        if slot.trusted:  # no guard stands behind its kernels, which trust their parameters
+            check_assignments(system)
 
         def place() -> Slot | None:
             self._add_columns(system, replace)

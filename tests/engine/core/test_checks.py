@@ -123,3 +123,45 @@ def test_the_guard_copies_only_what_a_mod_uses():
     sim.add_system(Peek())
     sim.step(2)
     assert copied == [([], []), (["ties.A"], ["peek"])]
+
+
+@pytest.mark.parametrize(
+    ("system", "key", "value", "words"),
+    [
+        ("contact", "range", -1, "contact.range: -1 is too small"),
+        ("perception", "radius", np.nan, "not finite"),
+        ("perception", "attention", 2.5, "not a whole number"),
+        ("decision", "rule", "stiky", "did you mean 'sticky'"),
+        ("self_repulsion", "limited", "no", "not a switch"),
+    ],
+)
+def test_a_bad_value_assigned_to_a_built_in_system_is_refused(system, key, value, words):
+    sim = family()
+    good = sim.get(f"{system}.{key}")
+    with pytest.raises(InputError, match=words):
+        setattr(sim.systems[system], key, value)
+    assert getattr(sim.systems[system], key) == good
+
+
+def test_a_good_value_assigned_to_a_system_acts_and_rewinds():
+    sim, written = family(), family()
+    start, systems = sim.snapshot(), sim.systems
+    systems["external_field"].force_x, systems["self_repulsion"].limited = np.int64(50), 0
+    written.set("external_field.force_x", 50)
+    written.set("self_repulsion.limited", False)
+    for each in (sim, written):
+        each.step(20)
+    assert state(sim) == state(written)
+    sim.restore(start)
+    assert systems["external_field"].force_x == 0
+
+
+def test_a_mod_can_build_on_the_class_of_a_built_in_system():
+    sim = family()
+
+    class Softer(type(sim.systems["contact"])):
+        pass
+
+    usual = sim.get("contact.range")
+    assert sim.add_system(Softer(), replace="contact").range == usual
+    sim.step()

@@ -52,6 +52,8 @@ def tied(sim):
         (lambda sim: sim.spawn_crowd(3, area=[9, 8, 11, 9.5]), "no exit can be reached"),
         (lambda sim: sim.spawn_crowd(2, speed=-1, leader={"speed": 1}), "-1 is too small"),
         (lambda sim: sim.act("steer", entity=40, direction=[1, 0]), "there is no entity 40"),
+        (lambda sim: sim.act("set_open", choice="west", open="no"), "not True or False"),
+        (lambda sim: sim.bind_key("k", print) or sim.act("press", key="k", cursor=[1]), "2 numb"),
     ],
 )
 def test_a_bad_call_is_refused_and_changes_nothing(call, words):
