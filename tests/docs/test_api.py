@@ -27,6 +27,9 @@ INTERNAL = {
     "sim": "actions canvas declared_metrics first_scene first_settings keys layers "
     "mods registry render spawn_from state steering strangers",
     "System": "priority",
+    # What today's walking and group systems hand to each other.
+    "Drive": "route wish flow held_up",
+    "Group": "grip to_centre",
 }
 
 
