@@ -30,7 +30,7 @@ def route_problems(state: State) -> Iterator[Problem]:
             routes: dict[KeyPath, Any] = {("route",): (spec.defaults | table.keys).get("route")}
             routes["leader", "route"] = getattr(table, "leader", {}).get("route")
             for key, route in routes.items():
-                for name in _names_on(state, route):
+                for name in _names_on(state, route) if route else ():
                     if name in stops and regions.are_apart(table, stops[name]):
                         text = f"no way leads from here to '{name}'; open a door to it, or move it"
                         yield Problem((array, table.at, *key), text)
@@ -38,7 +38,7 @@ def route_problems(state: State) -> Iterator[Problem]:
 
 def _names_on(state: State, route: Any) -> list[str]:
     try:
-        stops = state.itineraries.stops(state.itineraries.number(route or []))
+        stops = state.itineraries.stops(state.itineraries.number(route))
     except InputError:  # reported with the other agent keys
         return []
     return list(dict.fromkeys(name for stop in stops for name in stop))
