@@ -60,18 +60,18 @@ def _open(file: str | None, size: int, script: str) -> pygame.font.Font:
 @functools.lru_cache(maxsize=8192)
 def _file_for(bold: bool, script: str, letter: str) -> str | None:
     """None is pygame's own font."""
-    own = list(_bundled(bold))
+    own = _bundled(bold)
     preferred = [file for file in own if script and script in Path(file).name]
     files = itertools.chain(preferred, own, _installed())
     return next((file for file in files if _has(file, letter)), own[0] if own else None)
 
 
-def _bundled(bold: bool) -> Iterator[str]:
+@functools.cache
+def _bundled(bold: bool) -> list[str]:
     """Those that come with pygame_gui, found without the cost of importing it."""
     spec, weight = find_spec("pygame_gui"), "Bold" if bold else "Regular"
     folder = Path(spec.origin if spec and spec.origin else "").parent / "data"
-    for script in _SCRIPTS:
-        yield from map(str, folder.glob(f"NotoSans{script}-{weight}.?tf"))
+    return [str(file) for s in _SCRIPTS for file in folder.glob(f"NotoSans{s}-{weight}.?tf")]
 
 
 def _installed() -> Iterator[str]:

@@ -13,8 +13,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import pygame
-import pygame_gui
-from pygame_gui.elements import UITextEntryLine
 
 from engine.base.colours import THEME, THEME_FOLDER
 from engine.window.brush import Brush, Rectangle
@@ -45,7 +43,7 @@ class Widgets:
         self.scrollers: dict[str, pygame.Rect] = {}
         self.typing: str | None = None  # the key of the field that has the keyboard
         self.brush: Brush
-        self._line: UITextEntryLine | None = None
+        self._line: Any = None  # pygame_gui's, for that field
         self.pending: dict[str, float] = {}  # the value of a slider that acts when it is let go
         self._held: str | None = None
         self._undo: Callable[[], object] | None = None
@@ -163,10 +161,12 @@ class Widgets:
             return
         brush, rect, line = self.brush, self.brush.rect(box), self._line
         if line is None or line.rect.size != rect.size:
+            from pygame_gui import UIManager, elements  # not before: it is slow to import
+
             text = line.get_text() if line else "".join(filter(str.isprintable, text))
             theme = {"text_entry_line": _theme(brush.scale)["text_entry_line"]}
-            manager = pygame_gui.UIManager(brush.surface.size, theme, False)
-            line = self._line = UITextEntryLine(rect, manager, initial_text=text)
+            manager = UIManager(brush.surface.size, theme, False)
+            line = self._line = elements.UITextEntryLine(rect, manager, initial_text=text)
             line.focus()
             line.select_range = [0, len(line.get_text())]
         line.set_position(rect.topleft)
