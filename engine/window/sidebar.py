@@ -10,7 +10,7 @@ from engine.window.panels.plot import Plot
 from engine.window.ui.form import scrolling
 from engine.window.ui.widgets import Widgets
 
-TABS, PLOT = 40, 166
+TABS, SHORTEST = 40, 415  # points; a shorter panel has no room for the plot
 
 
 class Sidebar:
@@ -43,9 +43,9 @@ class Sidebar:
             ui.button(f"tab {name}", box, action, name, style="tab", chosen=name == self.tab)
             x += width + spare
         brush.fill((left, TOP + TABS, SIDE, 1), THEME.edge)
-        if panel.with_plot and bottom - TOP > 2.5 * PLOT:
-            bottom -= PLOT
+        if panel.with_plot and bottom - TOP > SHORTEST:
+            bottom -= (height := self.plot.height)
             brush.fill((left, bottom, SIDE, 1), THEME.edge)
-            self.plot.draw(ui, (left + 1, bottom + 1, SIDE - 1, PLOT - 1))
+            self.plot.draw(ui, (left + 1, bottom + 1, SIDE - 1, height - 1))
         with scrolling(ui, self.tab, (left, TOP + TABS + 1, SIDE, bottom - TOP - TABS - 1)) as form:
             panel.draw(form)

@@ -23,6 +23,7 @@ from engine.window.ui.widgets import Widgets
 
 ABOUT_OPINIONS = "mean share of each choice; thin lines are single agents' shares of the first"
 MOST_LINES = 12
+CHART, ROW, NUMBER = 109, 17, 38  # points: the heights of the chart and a reading, a value's width
 Line = tuple[Floats, Floats]  # times and values
 
 
@@ -40,6 +41,13 @@ class Plot:
         self._chart: Chart | None = None
         self._lines: list[tuple[str, str, Line, Line]] = []  # label, colour, now and before
         self.readings: list[Reading] = []
+        self._read: object = None
+        self._title, self._about, self._columns, self._numbers = "", "", 1, NUMBER
+
+    @property
+    def height(self) -> int:
+        """It grows by a row for the readings that do not fit beside each other."""
+        return 40 + CHART + ROW * max(-(-len(self._lines) // self._columns), 1)
 
     def meanings(self) -> dict[str, str]:
         metrics = self.session.sim.declared_metrics
@@ -60,12 +68,10 @@ class Plot:
     def draw(self, ui: Widgets, box: Rectangle) -> None:
         session, brush, (x, y, width, height) = self.session, ui.brush, box
         name, series = session.view.plot, session.series
-        size = width - 12, height - 56
-        if self._drawn != (state := (series, series.version, name, size, brush.scale)):
-            self._drawn, self._chart = state, self._plotted(name, size, brush.scale)
-            self._about = self.meanings().get(name.partition(".")[0], "its system is switched off")
-        unit = getattr(session.sim.declared_metrics.get(name.partition(".")[0]), "unit", "")
-        title = metric_title(name) + f", {plain_unit(unit)}" * bool(unit)
+        if self._drawn != (state := (series, series.version, name, width, brush.scale)):
+            self._drawn = state
+            self._refresh(name, brush, width)
+        title = self._title
         wide = min(brush.measure(title, 12.5, True) + 36, 240)
         ui.button("plot", (x + 6, y + 4, wide, 24), self._pick, style="flat", tip=self._about)
         brush.text((x + 13, y + 16), title, size=12.5, bold=True, width=wide - 30)
@@ -74,21 +80,21 @@ class Plot:
             at = x + width / 2, y + height / 2 + 8
             brush.text(at, "Nothing to plot yet", THEME.muted, 12, anchor="center")
             return
-        self.area = brush.rect((x + 4, y + 52, *size))
+        top = y + height - CHART - 4
+        self.area = brush.rect((x + 4, top, width - 12, CHART))
         brush.surface.blit(chart.surface, self.area)
         pointed = self.area.collidepoint(ui.pointer)
-        time = (
-            chart.x_at((ui.pointer[0] - self.area.x) / brush.scale) if pointed else session.sim.time
-        )
-        self.readings = self._readings_at(time)
+        across = (ui.pointer[0] - self.area.x) / brush.scale
+        time = chart.x_at(across) if pointed else session.sim.time
+        if self._read != (read := (chart, round(time, 1))):
+            self._read, self.readings = read, self._readings_at(time)
         if pointed or session.sim.tick < session.span[1]:
-            brush.fill((x + 4 + chart.place(time, 0)[0], y + 58, 1, height - 78), THEME.text)
-            brush.text(
-                (x + width - 14, y + 16), f"at {time:.1f} s", THEME.muted, 11, anchor="midright"
-            )
+            brush.fill((x + 4 + chart.place(time, 0)[0], top + 6, 1, CHART - 22), THEME.text)
+            corner = x + width - 14, y + 16
+            brush.text(corner, f"at {time:.1f} s", THEME.muted, 11, anchor="midright")
         self._draw_readings(brush, (x + 14, y + 40), width - 26)
         named = (f"{one.label}: {one.value or 'none'}" for one in self.readings if one.label)
-        ui.add("plot readings", (x + 8, y + 30, width - 16, 20), None, "\n".join(named))
+        ui.add("plot readings", (x + 8, y + 30, width - 16, top - y - 32), None, "\n".join(named))
 
     def _readings_at(self, time: float) -> list[Reading]:
         return [
@@ -97,22 +103,27 @@ class Plot:
         ]
 
     def _draw_readings(self, brush: Brush, place: tuple[float, float], room: float) -> None:
-        """Names give way to numbers: they are shortened, and then left to their colours."""
-        (x, y), readings = place, self.readings
-        widths = [max(brush.measure(f"{one.value} {one.before}", 11.5), 30) for one in readings]
-        spare = room - sum(widths) - 20 * len(readings)
-        names = [brush.measure(one.label, 11) + 4 for one in readings]
-        most = max([0, *(w for w in range(24, 160, 4) if np.minimum(names, w).sum() <= spare)])
-        for (label, colour, value, before), width in zip(readings, widths, strict=True):
-            if x + 12 + width > place[0] + room + 8:
-                break
+        width = room / self._columns
+        for k, (label, colour, value, before) in enumerate(self.readings):
+            x, y = place[0] + k % self._columns * width, place[1] + k // self._columns * ROW
             brush.dot((x + 3.5, y), 3.5, colour)
             x += 12
-            if label and most:
-                x += 4 + brush.text((x, y), label, THEME.muted, 11, width=most - 3)
-            used = brush.text((x, y), value or "–", size=11.5)
-            brush.text((x + used + 4, y), before, THEME.faint, 11.5)
-            x += width + 8
+            if label:
+                x += 4 + brush.text(
+                    (x, y), label, THEME.muted, 11, width=width - 16 - self._numbers
+                )
+            x += 4 + brush.text((x, y), value or "–", size=11.5)
+            brush.text((x, y), before, THEME.faint, 11.5)
+
+    def _refresh(self, name: str, brush: Brush, width: float) -> None:
+        metric, self._lines = name.partition(".")[0], []
+        unit = getattr(self.session.sim.declared_metrics.get(metric), "unit", "")
+        self._title = metric_title(name) + f", {plain_unit(unit)}" * bool(unit)
+        self._about = self.meanings().get(metric, "its system is switched off")
+        self._chart = self._plotted(name, (width - 12, CHART), brush.scale)
+        self._numbers = NUMBER * (2 if self.session.series.ghost else 1)
+        widest = max((brush.measure(label, 11) for label, *_ in self._lines), default=0)
+        self._columns = max(int((width - 26) // (17 + widest + self._numbers)), 2)
 
     def _pick(self) -> None:
         view = self.session.view
@@ -135,7 +146,6 @@ class Plot:
             thinning = -(-len(times) // 120)
             strands = np.array([sample.strands for sample in series.samples[::thinning]]).T
             chart.line(times[::thinning], strands, choice_colour(0), 0.3, 0.8)
-        self._lines = []
         for k, (part, values) in enumerate(lines.items()):
             colour = choice_colour(sim.choices.index(part) if part in sim.choices else k)
             colour, before = colour if part else THEME.accent, ghosts.get(part, np.empty(0))

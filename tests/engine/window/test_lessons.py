@@ -8,9 +8,11 @@ import pygame
 import pytest
 
 from engine import Body, Painter, Position, Simulation
+from engine.base.colours import THEME
 from engine.formats.trajectories import open_recording
 from engine.session.inspecting import cited_equations, readings
 from engine.study import played
+from engine.window.brush import Brush
 from engine.window.text import rendered
 from engine.window.typesetting import setting
 from tests.building import two_door_room
@@ -255,3 +257,13 @@ def test_a_control_that_leads_nowhere_is_named_and_left_out(room, control, words
     player = Player(room | {"card": {"controls": [control | {"label": "Dead"}]}})
     assert words in capsys.readouterr().err
     assert not [key for key in player.app.ui.shown if key.startswith("control")]
+
+
+def test_the_plot_names_every_line_in_full(monkeypatch):
+    player, written = Player("school"), []
+    monkeypatch.setattr(Brush, "image", lambda _, place, image, anchor="": written.append(image))
+    player.frames(2, 0)
+    names = [reading.label for reading in player.screen.sidebar.plot.readings]
+    shown = {pygame.image.tobytes(image, "RGBA") for image in written}
+    assert len(names) == 8
+    assert all(pygame.image.tobytes(rendered(n, 11, THEME.muted), "RGBA") in shown for n in names)
