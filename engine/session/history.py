@@ -33,7 +33,8 @@ class History:
         """Call between ticks, after each."""
         sim, snapshots = self.sim, self.snapshots
         self.end = max(self.end, sim.tick)
-        if not snapshots or sim.tick >= snapshots[-1].tick + EVERY:
+        is_quiet = sim.tick % 10 == 5  # what has an interval mostly falls due on round ticks
+        if not snapshots or (is_quiet and sim.tick >= snapshots[-1].tick + EVERY):
             snapshots.append(sim.snapshot())
             while len(snapshots) > MOST_SNAPSHOTS or (snapshots[1:] and self.nbytes > MOST_BYTES):
                 del snapshots[0]

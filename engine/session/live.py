@@ -18,7 +18,6 @@ from engine.session.history import History
 from engine.session.series import Series
 from engine.session.session import Session
 from engine.simulation import Simulation
-from engine.space.floor import as_points
 
 ADVISE_EVERY = 5.0  # simulated s between asking the systems, as whether the run has stalled
 POLL_EVERY = 0.3  # s between looks at the mods' files
@@ -106,7 +105,7 @@ class LiveSession(Session):
 
     def put(self, entity: int, point: tuple[float, float]) -> None:
         sim = self.sim
-        if (row := sim.rows(entity)) < 0 or not self._is_on_floor(point):
+        if (row := sim.rows(entity)) < 0 or not self.view.on_floor(sim, point)[0]:
             return
         if max(map(abs, point)) < 1e8 and (sim.points[row] != self.view.points(sim, point)).any():
             position, storey = self.view.under(sim, point)
@@ -129,18 +128,10 @@ class LiveSession(Session):
             self.act("send", entity=entity, goal=None if other == entity else other)
         elif place := place_at(sim, self.view, spot):
             self.act("send", entity=entity, goal=place)
-        elif self._is_on_floor(spot):
+        elif self.view.on_floor(sim, spot)[0]:
             self.act("send", entity=entity, goal=position, **storey)
         else:
             raise InputError("Click on the floor to send the agent there")
-
-    def _is_on_floor(self, spot: tuple[float, float]) -> bool:
-        floor, (positions, levels) = (
-            self.sim.floor,
-            self.view.panels(self.sim).under(as_points(spot)),
-        )
-        points = floor.building.points(positions, levels)
-        return bool(floor.contains(points)[0] and floor.building.levels_at(points)[0] == levels[0])
 
     def steer(self, direction: tuple[int, int]) -> None:
         """Walk the selected agent that way, even if it was waiting to set off."""
@@ -169,7 +160,8 @@ class LiveSession(Session):
             self._forget_past()
         self.history.keep()
         self._record()
-        if sim.tick % max(round(ADVISE_EVERY / sim.dt), 1) == 0 and not sim.finished:
+        every = max(round(ADVISE_EVERY / sim.dt), 3)
+        if sim.tick % every == 2 and sim.tick > every and not sim.finished:  # off the round ticks
             self._pass_on_advice()
         if sim.count and sim.finished and not was_finished and self.goal is None:
             self.paused = True

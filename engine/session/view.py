@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.base.arrays import Box, Floats
+from engine.base.arrays import Bools, Box, Floats
 from engine.core.drawable import Drawable
 from engine.core.layer import Layer
 from engine.core.stage import extent_of
@@ -41,14 +41,9 @@ class View:
         overlays = dict.fromkeys(wanted.overlays, True)
         instead = next((name for name in INSTEAD if name in sim.declared_metrics), OPINIONS)
         plot = wanted.plot or (OPINIONS if len(sim.choices) > 1 else instead)
-        colourings = getattr(sim, "colourings", COLOURINGS)
-        return cls(
-            wanted.colour or colourings[0],
-            overlays,
-            plot,
-            colourings=colourings,
-            storey=wanted.storey,
-        )
+        offered = getattr(sim, "colourings", COLOURINGS)
+        colour = wanted.colour or offered[0]
+        return cls(colour, overlays, plot, colourings=offered, storey=wanted.storey)
 
     def shows(self, name: str, layer: Layer) -> bool:
         return self.overlays.get(name, layer.shown)
@@ -72,6 +67,12 @@ class View:
     def points(self, sim: Drawable, spots: ArrayLike) -> Floats:
         """The points of the floor that appear at those spots."""
         return sim.floor.building.points(*self.panels(sim).under(as_points(spots)))
+
+    def on_floor(self, sim: Drawable, spots: ArrayLike) -> Bools:
+        """Whether walkable floor appears at each of those spots."""
+        positions, levels = self.panels(sim).under(as_points(spots))
+        points = sim.floor.building.points(positions, levels)
+        return sim.floor.contains(points) & (sim.floor.building.levels_at(points) == levels)
 
     def selected_row(self, sim: Drawable) -> int:
         """-1 if nobody is selected, or the agent has left."""

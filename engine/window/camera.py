@@ -22,10 +22,9 @@ class Camera:
 
     def to_screen(self, points: ArrayLike) -> Floats:
         """(n, 2) pixels for points on the floor."""
-        floor = np.asarray(points, float).reshape(-1, 2)
-        pixels = np.empty(floor.shape)
-        pixels[:, 0] = (floor[:, 0] - self.x) * self.zoom + self.size[0] / 2
-        pixels[:, 1] = (self.y - floor[:, 1]) * self.zoom + self.size[1] / 2
+        pixels = np.multiply(points, self.zoom, dtype=float, order="C").reshape(-1, 2)
+        pixels[:, 0] += self.size[0] / 2 - self.x * self.zoom
+        np.subtract(self.size[1] / 2 + self.y * self.zoom, pixels[:, 1], out=pixels[:, 1])
         return pixels
 
     def to_floor(self, pixel: tuple[float, float]) -> tuple[float, float]:

@@ -1,5 +1,7 @@
 """What layers draw on."""
 
+import functools
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -22,8 +24,8 @@ _XRGB = (0xFF0000, 0xFF00, 0xFF, 0)
 
 class Legend(NamedTuple):
     title: str
-    entries: dict[str, Colour]
-    ramp: Sequence[str]
+    entries: tuple[tuple[str, Colour], ...]
+    ramp: tuple[str, ...]
 
 
 class Canvas:
@@ -40,6 +42,7 @@ class Canvas:
         self.surface = pygame.Surface(camera.size, 0, 32, _XRGB)
         self.legends: list[Legend] = []
         self.covered: list[pygame.Rect] = []  # by legends and messages; no text is put there
+        self.shared: dict[object, Any] = {}  # what several layers need, until the frame ends
         self._sums = np.zeros((camera.size[1], camera.size[0] + 2), np.float32)
         self._backdrop: tuple[Any, pygame.Surface] | None = None
 
@@ -62,7 +65,7 @@ class Canvas:
         if len(at):
             radii, inks = _each(radius, len(at)) * self.camera.zoom, _inks(colour, alpha, len(at))
             if len(at) > 1000 and not width and 0 < radii.min() == radii.max() < 3:
-                raster.draw_dots(self._pixels(), at, radii[0], inks)
+                raster.draw_dots(self._pixels(), at, float(radii[0]), inks)
             else:
                 raster.draw_discs(self._pixels(), at, radii, inks, float(width * self.scale))
 
@@ -142,11 +145,10 @@ class Canvas:
 
         Values from `low` to `high` run along the ramp's colours, and fade out towards `low`.
         """
-        shares = np.nan_to_num((np.array(values, float, ndmin=2) - low) / ((high - low) or 1.0))
-        if shares.size and np.isfinite(box).all():
-            steps = np.linspace(0, 1, 256)
-            table = rgba(along(ramp, steps), alpha * np.minimum(4 * steps, 1))
-            grid = np.ascontiguousarray(shares.clip(0, 1))
+        steps = (np.array(values, float, ndmin=2) - low) * (255 / ((high - low) or 1.0))
+        if steps.size and np.isfinite(box).all():
+            grid = np.fmin(np.fmax(steps, 0), 255).astype(np.float32, order="C")  # and NaN is 0
+            table = _fading(tuple(ramp), float(alpha))
             raster.draw_heat(self._pixels(), grid, self.camera.to_screen(box), table)
 
     def text(
@@ -162,8 +164,7 @@ class Canvas:
         """One line. `anchor` is its point that lies on the place, as a pygame Rect names it."""
         x, y = self.camera.to_screen(place)[0].tolist()
         if abs(x) + abs(y) < 1e6:
-            ink = "#" + rgba(colour)[0, :3].clip(0, 255).astype(np.uint8).tobytes().hex()
-            pixels = round(size * self.scale)
+            ink, pixels = _written(colour), round(size * self.scale)
             line, halo = (rendered(str(text), pixels, c, bold) for c in (ink, THEME.void))
             rect, rim = line.get_rect(**{anchor: (x, y)}), max(round(self.scale), 1)
             if rect.collidelist(self.covered) >= 0:
@@ -186,8 +187,8 @@ class Canvas:
     ) -> None:
         """Explain this frame's colours: {label: colour}, or labels to spread along a ramp."""
         named = entries if isinstance(entries, Mapping) else dict.fromkeys(entries, THEME.muted)
-        inks = {str(label): tuple(rgba(ink)[0, :3].clip(0, 255)) for label, ink in named.items()}
-        along(ramp or HOT, 0)  # a bad colour fails here, where its layer gets the blame
+        inks = tuple((str(label), _written(ink)) for label, ink in named.items())
+        _fading(tuple(ramp or HOT), 1.0)  # a bad colour fails here, where its layer gets the blame
         self.legends.append(Legend(str(title), inks, tuple(ramp)))
 
     def backdrop(self, key: object, paint: Callable[[], None]) -> None:
@@ -221,7 +222,24 @@ def _each(values: ArrayLike, count: int) -> Floats:
 
 
 def _inks(colour: Colour, alpha: ArrayLike, count: int) -> Array:
-    return _one_or(count, rgba(colour, alpha), "colours")
+    inks = rgba(colour, alpha) if np.ndim(alpha) else rgba(colour)
+    if not np.ndim(alpha) and alpha != 1:  # far quicker for many colours
+        inks[:, 3] *= alpha
+    return _one_or(count, inks, "colours")
+
+
+def _written(colour: Colour) -> str:
+    """As "#rrggbb"."""
+    if isinstance(colour, str) and re.fullmatch("#[0-9a-f]{6}", colour):
+        return colour
+    return "#" + rgba(colour)[0, :3].clip(0, 255).astype(np.uint8).tobytes().hex()
+
+
+@functools.lru_cache(maxsize=32)
+def _fading(ramp: tuple[str, ...], alpha: float) -> Array:
+    """256 colours along a ramp, of which the first quarter fade in."""
+    shares = np.linspace(0, 1, 256)
+    return rgba(along(ramp, shares), alpha * np.minimum(4 * shares, 1))
 
 
 def _one_or(count: int, values: Array, what: str) -> Array:

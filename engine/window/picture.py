@@ -74,6 +74,7 @@ class Painter:
         try:
             sim.render(canvas)
         finally:
+            canvas.shared.clear()
             self._legends = draw_legends(canvas)
         return self._legends[1:] != before[1:]
 

@@ -23,13 +23,18 @@ def _ink(colours: Array, k: int) -> tuple[int, float]:
 
 
 @helper
+def _mixed(pixel: int, ink: int, opacity: int) -> int:
+    """Red and blue share one multiplication. All stays within 32 bits, so loops can vectorise."""
+    rest = 256 - opacity
+    red_blue = ((ink & 0xFF00FF) * opacity + (pixel & 0xFF00FF) * rest) & 0xFF00FF00
+    green = ((ink & 0xFF00) * opacity + (pixel & 0xFF00) * rest) & 0xFF0000
+    return (red_blue | green) >> 8
+
+
+@helper
 def _blend(pixels: Array, x: int, y: int, ink: int, opacity: float) -> None:
     row, column = np.uint64(y), np.uint64(x)  # unsigned, so that no index is checked for sign
-    new = int(opacity + 0.5)
-    old, pixel = 256 - new, np.int64(pixels[row, column])
-    red_blue = ((ink & 0xFF00FF) * new + (pixel & 0xFF00FF) * old) & 0xFF00FF00
-    green = ((ink & 0xFF00) * new + (pixel & 0xFF00) * old) & 0xFF0000
-    pixels[row, column] = (red_blue | green) >> 8
+    pixels[row, column] = _mixed(int(pixels[row, column]), ink, int(opacity + 0.5))
 
 
 @helper
@@ -69,21 +74,24 @@ def draw_discs(pixels: Array, centres: Floats, radii: Floats, colours: Array, ri
 @kernel
 def draw_dots(pixels: Array, centres: Floats, radius: float, colours: Array) -> None:
     """Many small discs of one size, from stamps made for each eighth of a pixel."""
-    reach = radius + 0.5
+    reach, (height, width), flat = radius + 0.5, pixels.shape, pixels.reshape(-1)
     side = math.ceil(2 * reach)
-    stamps = np.empty((8, 8, side, side), np.float32)
+    padded = (side + 7) // 8 * 8  # with blanks, so that a stamp's row is one vector instruction
+    stamps = np.empty((8, 8, side, padded), np.uint16)
     for down, across, y, x in np.ndindex(stamps.shape):
         dx, dy = x + 1 - reach - (across + 0.5) / 8, y + 1 - reach - (down + 0.5) / 8
-        stamps[down, across, y, x] = _cover(reach - math.sqrt(dx * dx + dy * dy))
+        stamps[down, across, y, x] = 256 * _cover(reach - math.sqrt(dx * dx + dy * dy)) + 0.5
+    lowest = height - side - padded // max(width, 1)  # the blanks may run on into the next row
     for k in range(len(centres)):
         left, top = centres[k, 0] - reach + 0.5, centres[k, 1] - reach + 0.5
-        if 0.0 <= left < pixels.shape[1] - side and 0.0 <= top < pixels.shape[0] - side:
+        if 0.0 <= left < width - side and 0.0 <= top < lowest:
             ink, opacity = _ink(colours, k)
             across, down = int(8 * left) & 7, int(8 * top) & 7
             for y in range(side):
-                for x in range(side):
-                    cover = stamps[down, across, y, x]
-                    _blend(pixels, int(left) + x, int(top) + y, ink, cover * opacity)
+                first = np.uint64((int(top) + y) * width + int(left))
+                for x in range(padded):
+                    at, cover = first + np.uint64(x), stamps[down, across, y, x]
+                    flat[at] = _mixed(int(flat[at]), ink, cover * int(opacity) >> 8)
 
 
 @helper
@@ -196,27 +204,33 @@ def fill_shapes(
 
 
 @kernel
-def draw_heat(pixels: Array, shares: Floats, corners: Floats, table: Array) -> None:
-    """Stretch a grid of shares between two corners, smoothly, in a table's 256 colours."""
-    rows, columns = shares.shape
+def draw_heat(pixels: Array, steps: Array, corners: Floats, table: Array) -> None:
+    """Stretch a grid of steps, from 0 to 255, between two corners in a table's colours."""
+    rows, columns = steps.shape
     x0, y0, x1, y1 = corners[0, 0], corners[0, 1], corners[1, 0], corners[1, 1]
     left, right = _span(min(x0, x1), max(x0, x1), pixels.shape[1])
     top, bottom = _span(min(y0, y1), max(y0, y1), pixels.shape[0])
-    inks, opacities, line = np.empty(256, np.int64), np.empty(256), np.empty(columns + 1)
+    width = max(right - left, 0)
+    inks = np.empty(256, np.uint32)  # with the opacity in the top byte
     for k in range(256):
-        inks[k], opacities[k] = _ink(table, k)
-    across, cells, parts = columns / (x1 - x0), np.empty(right, np.int64), np.empty(right)
-    for x in range(left, right):
-        u = min(max((x + 0.5 - x0) * across - 0.5, 0.0), columns - 1.0)
+        ink, opacity = _ink(table, k)
+        inks[k] = ink | min(int(opacity + 0.5), 255) << 24
+    stretched, line = np.empty((rows, width), np.float32), np.empty(width, np.uint32)
+    cells, parts = np.empty(width, np.uint32), np.empty(width, np.float32)
+    for x in range(width):
+        u = min(max((left + x + 0.5 - x0) / (x1 - x0) * columns - 0.5, 0.0), columns - 1.0)
         cells[x], parts[x] = int(u), u - int(u)
+    for row in range(rows):
+        for x in range(width):
+            near, far = steps[row, cells[x]], steps[row, min(cells[x] + 1, columns - 1)]
+            stretched[row, x] = near + (far - near) * parts[x]
     for y in range(top, bottom):
         v = min(max((y + 0.5 - y0) / (y1 - y0) * rows - 0.5, 0.0), rows - 1.0)
-        for k in range(columns + 1):
-            column = min(k, columns - 1)
-            near, far = shares[int(v), column], shares[min(int(v) + 1, rows - 1), column]
-            line[k] = 255.0 * (near + (far - near) * (v - int(v)))
-        for x in range(left, right):
-            cell, part = np.uint32(cells[np.uint32(x)]), parts[np.uint32(x)]
-            step = np.uint8(int(line[cell] + (line[cell + 1] - line[cell]) * part))
-            if opacities[step] >= 1.0:
-                _blend(pixels, x, y, inks[step], opacities[step])
+        lower, upper = stretched[int(v)], stretched[min(int(v) + 1, rows - 1)]
+        part, shown = np.float32(v - int(v)), pixels[y, left:right]
+        for x in range(width):  # three loops, since the first and the last then vectorise
+            line[x] = np.int32(lower[x] + (upper[x] - lower[x]) * part)
+        for x in range(width):
+            line[x] = inks[line[x]]
+        for x in range(width):
+            shown[x] = _mixed(int(shown[x]), int(line[x]), int(line[x] >> 24) + int(line[x] >> 31))

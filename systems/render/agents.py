@@ -2,12 +2,9 @@
 
 import numpy as np
 
-from engine import Choice, Group, Layer, Opinion, Position, Velocity
-from engine import Floats, Ints
-from engine.toolkit import COOL, THEME, along, choice_colours, opinion_colours, rgba
-from engine.toolkit import choice_colour
-from engine.toolkit import Drawable
-from systems.render.bodies import Canvas, headings, places, radii
+from engine import Choice, Floats, Group, Ints, Layer, Position, Velocity
+from engine.toolkit import COOL, THEME, Drawable, along, choice_colour, choice_colours, rgba
+from systems.render.bodies import Canvas, headings, leanings, places, radii
 
 FASTEST = 2.0  # m/s at the top of the ramp
 COLOURS = 7  # that choices have before they come round again
@@ -19,17 +16,12 @@ class AgentsLayer(Layer):
 
     def draw(self, sim: Drawable, canvas: Canvas) -> None:
         at, radius, colours = places(sim, canvas), radii(sim, canvas), body_colours(sim, canvas)
-        if small := canvas.view.overlays.get(
-            "density"
-        ):  # whole bodies would hide it where it is highest
-            radius = np.maximum(0.3 * radius, 0.7 * canvas.point)
-            canvas.discs(
-                at, radius + 0.7 * canvas.point, THEME.void, alpha=min(0.05 / canvas.point, 0.8)
-            )
-        close = (
-            canvas.point < 0.13 and not small
-        )  # from farther off, a nose would be less than a pixel
-        if close and len(rows := np.flatnonzero(canvas.camera.sees(at, 1.0))) <= MOST_NOSES:
+        close, rim = canvas.point < 0.13, 0.7 * canvas.point  # from afar, details are under a pixel
+        if canvas.view.overlays.get("density"):  # whole bodies would hide it where it is highest
+            radius = np.maximum(0.3 * radius, rim)
+            if close:
+                canvas.discs(at, radius + rim, THEME.void, alpha=min(0.05 / canvas.point, 0.8))
+        elif close and len(rows := np.flatnonzero(canvas.camera.sees(at, 1.0))) <= MOST_NOSES:
             centre, size = at[rows], radius[rows]
             ahead = headings(sim, rows) * size[:, None]
             reach = 1 + np.minimum(1.3, 8 * canvas.point / size[:, None])
@@ -92,7 +84,7 @@ def body_colours(sim: Drawable, canvas: Canvas) -> Floats:
     elif choices:
         pale = {"undecided": THEME.undecided} if len(choices) > 1 else {}
         canvas.legend("Opinion", choices | pale)
-    return opinion_colours(sim[Opinion])
+    return leanings(sim, canvas)
 
 
 def group_colours(ids: Ints) -> Floats:

@@ -1,12 +1,13 @@
 """Where and how large the agents appear, which all layers must agree on."""
 
+import functools
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from engine import Body, Drive, Velocity
-from engine import Floats, Ints
-from engine.toolkit import Drawable
+from engine import Body, Drive, Floats, Ints, Opinion, Velocity
+from engine.toolkit import Drawable, opinion_colours
 
 if TYPE_CHECKING:
     from engine import Canvas as Canvas
@@ -14,10 +15,30 @@ else:
     Canvas = object  # the real one would import pygame
 
 PLACE = "#c9a7ff"  # the colour of one that is no choice
+Reading = Callable[[Drawable, Canvas], Floats]
 
 
+def _once_a_frame(read: Reading) -> Reading:
+    """The layers share the result, so none may write to it."""
+
+    @functools.wraps(read)
+    def shared(sim: Drawable, canvas: Canvas) -> Floats:
+        if (key := (read, sim, sim.tick)) not in canvas.shared:
+            canvas.shared[key] = read(sim, canvas)
+        return canvas.shared[key]
+
+    return shared
+
+
+@_once_a_frame
 def places(sim: Drawable, canvas: Canvas) -> Floats:
     return canvas.view.spots(sim)
+
+
+@_once_a_frame
+def leanings(sim: Drawable, canvas: Canvas) -> Floats:
+    """The colours of the opinions."""
+    return opinion_colours(sim[Opinion])
 
 
 def radii(sim: Drawable, canvas: Canvas) -> Floats:

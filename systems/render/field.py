@@ -26,10 +26,8 @@ class FieldLayer(Layer):
         x0, y0, x1, y1 = (np.array(canvas.camera.box) // step).tolist()
         grid = np.meshgrid(np.arange(x0, x1 + 1), np.arange(y0, y1 + 1))
         spots = (np.stack(grid, axis=-1).reshape(-1, 2) + 0.5) * step
-        positions, levels = canvas.view.panels(sim).under(spots)
-        points = sim.floor.building.points(positions, levels)
-        on_floor = sim.floor.contains(points) & (sim.floor.building.levels_at(points) == levels)
-        spots, points = spots[on_floor], points[on_floor]
+        spots = spots[canvas.view.on_floor(sim, spots)]
+        points = canvas.view.points(sim, spots)
         arrows = 0.6 * step * sim.stage.directions(choice, points)
         clear = sim.floor.is_clear(points, arrows / 2) & sim.floor.is_clear(points, -arrows / 2)
         spots, arrows = spots[clear], arrows[clear]

@@ -8,9 +8,7 @@ from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
 
 from engine import Layer
-from engine.toolkit import THEME
-from engine.toolkit import choice_colour
-from engine.toolkit import Drawable
+from engine.toolkit import THEME, Drawable, choice_colour
 from systems.render.bodies import PLACE, Canvas
 from systems.render.storeys import ZONE, draw_ground, draw_titles
 

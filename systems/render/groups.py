@@ -3,8 +3,7 @@
 import numpy as np
 
 from engine import Group, Layer, Position
-from engine.toolkit import choice_colour
-from engine.toolkit import Drawable
+from engine.toolkit import Drawable, choice_colour
 from systems.render.agents import group_colours
 from systems.render.bodies import Canvas, places, radii
 

@@ -2,15 +2,14 @@
 
 import numpy as np
 
-from engine import Layer, Opinion, Senses, Simulation
-from engine import Floats, Ints
-from engine.toolkit import THEME, opinion_colours
-from engine.toolkit import Seeing, system_offering
-from systems.render.bodies import Canvas, headings, places, radii
+from engine import Floats, Ints, Layer, Senses, Simulation
+from engine.toolkit import THEME, Seeing, system_offering
+from systems.render.bodies import Canvas, headings, leanings, places, radii
 
 TIE, SEEN, STRANGER = "#c9d3ee", "#8fa3d8", "#b48cff"
 MOST_SEERS = 400  # in a larger crowd, SEE is drawn for the selected agent alone
 MOST_ARROWS = 3000
+MANY_TIES, LONGEST_TIE = 500, 20.0  # of so many, only those within so many m of the view show
 MOST_HEADS = 1000  # ties in view, beyond which they are plain lines
 
 
@@ -38,19 +37,22 @@ class TiesLayer(Layer):
 
     def draw(self, sim: Simulation, canvas: Canvas) -> None:
         entry, own, other = sim.ties.live()
-        if len(entry):
-            canvas.legend("Ties", {"to the one heeded": TIE, "out of sight": THEME.faint})
-            faint = 0.14 if len(entry) < 500 else 0.0  # long, many, and they would hide the rest
-            alpha = np.where(sim.ties.attended[entry] | (not sim.tick), 0.55, faint)
-            shown = np.flatnonzero(alpha)
-            width = min(max(0.06 / canvas.point, 0.7), 2.0)
-            ends = _ends(sim, canvas, own[shown], other[shown])
-            few = canvas.point < 0.13 and canvas.camera.sees(ends[0]).sum() <= MOST_HEADS
-            if few and not canvas.view.overlays.get("influence"):  # whose arrows run the other way
-                arrows = _between(sim, canvas, *ends, other[shown])
-                canvas.arrows(*arrows, TIE, alpha=1.3 * alpha[shown], width=width)
-            else:
-                canvas.lines(*ends, TIE, alpha=alpha[shown], width=width)
+        if not len(entry):
+            return
+        canvas.legend("Ties", {"to the one heeded": TIE, "out of sight": THEME.faint})
+        attended = sim.ties.attended.take(entry) | (not sim.tick)
+        if len(entry) < MANY_TIES:
+            alpha = np.where(attended, 0.55, 0.14)
+        else:  # those out of sight are long and many, and would hide the rest
+            near = canvas.camera.sees(places(sim, canvas), LONGEST_TIE)
+            shown, alpha = np.flatnonzero(attended & near.take(own)), np.array(0.55)
+            own, other = own.take(shown), other.take(shown)
+        ends, width = _ends(sim, canvas, own, other), min(max(0.06 / canvas.point, 0.7), 2.0)
+        few = canvas.point < 0.13 and canvas.camera.sees(ends[0]).sum() <= MOST_HEADS
+        if few and not canvas.view.overlays.get("influence"):  # whose arrows run the other way
+            canvas.arrows(*_between(sim, canvas, *ends, other), TIE, alpha=1.3 * alpha, width=width)
+        else:
+            canvas.lines(*ends, TIE, alpha=alpha, width=width)
 
 
 class SightLayer(Layer):
@@ -136,7 +138,7 @@ class InfluenceLayer(Layer):
             listeners, speakers = _ends(sim, canvas, own, other)
             canvas.arrows(
                 *_between(sim, canvas, speakers, listeners, own),
-                opinion_colours(sim[Opinion][other]),
+                leanings(sim, canvas)[other],
                 alpha=np.minimum((0.4 if len(shown) < 100 else 0.12) + 2 * share, 0.9),
                 width=(0.7 + 5 * share) * min(0.05 / canvas.point, 1.0),
             )

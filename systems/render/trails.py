@@ -4,15 +4,13 @@ from collections import deque
 
 import numpy as np
 
-from engine import Layer, Opinion, Position
-from engine import Floats, Ints
-from engine.toolkit import THEME, opinion_colours
-from engine.toolkit import Drawable
-from engine.toolkit import LEAP
-from systems.render.bodies import Canvas, places
+from engine import Floats, Ints, Layer, Position
+from engine.toolkit import LEAP, THEME, Drawable
+from systems.render.bodies import Canvas, leanings, places
 
 EVERY, LONGEST = 0.2, 8.0  # s
 MOST_LINES = 40_000
+WALKING, SHORTEST = 1.3, 4  # at that many m/s, a piece of trail should be about so many points long
 
 
 class TrailsLayer(Layer):
@@ -27,17 +25,22 @@ class TrailsLayer(Layer):
         span = min(max(EVERY * (MOST_LINES // max(sim.count, 1)), 2 * EVERY), LONGEST)
         canvas.legend("Trails", {f"the last {span:g} s": THEME.undecided})
         self._remember(sim, span)
-        colours, then = opinion_colours(sim[Opinion]), sim.time
-        later, width = places(sim, canvas).copy(), min(max(0.07 / canvas.point, 0.8), 2.0)
-        for time, entities, positions, levels in reversed(self._marks):
+        at, then = places(sim, canvas), sim.time
+        rows = np.flatnonzero(canvas.camera.sees(at, LEAP * span))
+        later, colours = at.take(rows, axis=0), leanings(sim, canvas).take(rows, axis=0)
+        width = min(max(0.07 / canvas.point, 0.8), 2.0)
+        stride = max(int(SHORTEST * canvas.point / (WALKING * EVERY)), 1)
+        for time, entities, positions, levels in reversed([*self._marks][::stride]):
             marked = np.full(sim.count + 1, -1)  # -1 picks the spare, here and in the spots
             marked[sim.rows(entities)] = np.arange(len(entities))
             spots = canvas.view.panels(sim).spots(positions, levels)
-            earlier = np.vstack([spots, (np.nan, np.nan)]).take(marked[:-1], axis=0)
+            earlier = np.vstack([spots, (np.nan, np.nan)]).take(marked.take(rows), axis=0)
             farthest = min([LEAP * (then - time), *(p / 2 for p in sim.floor.period if p)])
             x, y = (later - earlier).T
             later[np.flatnonzero(x * x + y * y > farthest**2)] = np.nan
-            alpha = (0.55 if sim.count < 150 else 0.25) * (1 - (sim.time - time) / span)
+            alpha = (0.55 if sim.count < 150 else 0.25) * (
+                1 - (sim.time - (time + then) / 2) / span
+            )
             canvas.lines(later, earlier, colours, alpha=alpha, width=width)
             later, then = earlier, time
 

@@ -103,3 +103,17 @@ def test_text_keeps_within_its_width():
     assert "".join(lines).replace(" ", "") == text.replace(" ", "")
     assert not any(line.startswith("%") for line in lines)
     assert rendered(text, 13, WHITE, width=90).width <= 90
+
+
+def test_heat_is_interpolated_between_the_middles_of_its_cells(canvas):
+    canvas.heat([[0.3, 1.0, np.nan], [0.5, 0.4, 7]], (-9, -4, 9, 4), ["#000000", WHITE], alpha=1)
+    green = pygame.surfarray.array3d(canvas.surface)[..., 1] / 255
+    for place, wanted in [((-6, -2), 0.3), ((-3, -2), 0.65), ((-3, 0), 0.55), ((8, 3), 1)]:
+        x, y = canvas.camera.to_screen(place)[0].astype(int)
+        assert green[x, y] == pytest.approx(wanted, abs=0.02)
+    assert green[185, 95] == 0
+
+
+def test_small_discs_at_the_right_edge_leave_the_left_edge_alone(canvas):
+    canvas.discs(np.tile([(9.7, 0), (9.7, -5.7)], (600, 1)), 0.1, WHITE)
+    assert ink(canvas)[1] == pytest.approx(9.7, abs=0.02)

@@ -119,3 +119,35 @@ def test_trails_forget_a_future_that_was_rewound():
     assert len(lines) == 3
     sim.restore(start)
     assert len(calls(sim, "trails", "lines")) == 1
+
+
+def test_density_leaves_out_those_far_from_the_view_and_those_who_are_hidden():
+    positions = np.array([(1.0, 1.0), (-0.5, 1.0), (500.0, 1.0), (np.nan, np.nan)])
+    grid, (_, _, x1, _) = density(positions, (0, 0, 50, 50), 0.25)
+    assert grid.sum() * 0.25**2 == pytest.approx(2, rel=0.002)
+    assert x1 < 5
+    assert not density(positions[2:], (0, 0, 50, 50), 0.25)[0].size
+
+
+def test_from_afar_a_trail_has_fewer_pieces_and_the_same_length():
+    sim = Simulation.load(two_door_room(**PAIR))
+    start = sim[Position].copy()
+    for _ in range(7):
+        calls(sim, "trails", "lines")
+        sim.step(20)
+    painter, ends = Painter(sim), []
+    painter.camera.zoom = 4
+    painter.canvas.lines = lambda later, earlier, *_, **__: ends.append(earlier.copy())
+    sim.layers["trails"].draw(sim, painter.canvas)
+    assert len(ends) == 3
+    assert ends[-1] == pytest.approx(start)
+
+
+def test_an_agent_that_is_moved_between_two_ticks_is_drawn_where_it_is():
+    sim = Simulation.load(two_door_room(agents=[{"position": [5, 5], "opinion": "west"}]))
+    painter = Painter(sim)
+    painter.view.lag = 0.005
+    painter.paint(sim)
+    sim[Position][0] = 12, 4
+    x, y = painter.camera.to_screen((12, 4))[0].astype(int)
+    assert painter.pixels(sim)[y, x] == pytest.approx((86, 180, 233), abs=1)
