@@ -53,15 +53,12 @@ def heeded_by(sim: Simulation, row: int) -> list[Heeded]:
 def law_of(sim: Simulation, row: int, other: int) -> list[float]:
     """A, B and d0. Finding them is costly in a large crowd, so it is not done every frame."""
     moment = sim.time // 0.5 if sim.count > 300 else sim.tick
-    state = id(sim), moment, len(sim.actions), *sim.entities[[row, other]]
-    if state not in _last_law:
-        _last_law.clear()
-        matrices = system_offering(sim, TieLaw).matrices(sim).values()
-        _last_law[state] = [float(matrix[row, other]) for matrix in matrices]
-    return _last_law[state]
+    return _law(sim, row, other, (moment, len(sim.actions), *sim.entities[[row, other]]))
 
 
-_last_law: dict[object, list[float]] = {}
+@functools.lru_cache(maxsize=1)
+def _law(sim: Simulation, row: int, other: int, state: object) -> list[float]:
+    return [float(each[row, other]) for each in system_offering(sim, TieLaw).matrices(sim).values()]
 
 
 def readings(sim: Simulation, row: int) -> tuple[dict[str, tuple[Any, str]], int | None]:
@@ -94,7 +91,8 @@ def _own_will(sim: Simulation, row: int) -> float:
     """The c_ii that Eq. 13 takes."""
     ties = slice(*sim.ties.spans[row])
     shares, remote = sim.ties.share[ties], sim.ties.remote[ties]
-    agrees = sim[Group.agrees][row] and _agreement(sim)
+    agreement = next((s.agreement for s in sim.systems.values() if hasattr(s, "agreement")), 0)
+    agrees = sim[Group.agrees][row] and agreement
     own = sim[Opinion.self_share][row] + agrees * shares[~remote].sum()
     return own / max(1 - shares[remote].sum(), own, 1e-300)
 
@@ -123,8 +121,3 @@ def _pair_readings(sim: Simulation, row: int, partner: Heeded) -> dict[str, tupl
         values |= {"A": (A, "N"), "B": (B, "m"), "d0": (d0, "m"), "gap": (d0 - distance, "m")}
         values["push"] = force.curve(A, B, d0, [distance])[0] if B > 0 else 0, "N"
     return values
-
-
-def _agreement(sim: Simulation) -> float:
-    """That setting of whichever system has it."""
-    return next((s.agreement for s in sim.systems.values() if hasattr(s, "agreement")), 0)

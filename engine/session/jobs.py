@@ -27,7 +27,7 @@ def _waiting() -> "queue.SimpleQueue[Any]":
 
 def _serve(jobs: "queue.SimpleQueue[Any]") -> None:
     while True:
-        _do(*jobs.get())
+        _do(*jobs.get())  # a call, so that no result is held while it waits
 
 
 def _do(work: Callable[[], Any], future: "Future[Any]") -> None:

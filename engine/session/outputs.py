@@ -32,12 +32,8 @@ class Output:
             words = ["engine", "sweep", scene, "--seeds", SEEDS, "--seed", sim.seed]
             words += ["--out", self.folder, *(word for mod in mods for word in ("--mod", mod))]
         else:
-            run: dict[str, Any] = {
-                "scene": resolved_scene(sim),
-                "name": sim.scene.name,
-                "mods": mods,
-            }
-            run |= {"actions": sim.actions, "end": sim.tick}
+            run = {"scene": resolved_scene(sim), "name": sim.scene.name, "end": sim.tick}
+            run |= {"mods": mods, "actions": sim.actions}
             run |= {"colour": view.colour, "overlays": view.overlays}
             (self.folder / RUN_FILE).write_text(json.dumps(run), encoding="utf-8")
             words = ["engine.study.played", kind, self.folder / RUN_FILE]

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.base.arrays import Box, Floats
+from engine.base.arrays import Bools, Box, Floats
 
 FARTHEST_ZOOM, NEAREST_ZOOM = 1e-3, 2000.0  # pixels per metre
 
@@ -31,7 +31,7 @@ class Camera:
         across, down = pixel[0] - self.size[0] / 2, pixel[1] - self.size[1] / 2
         return self.x + across / self.zoom, self.y - down / self.zoom
 
-    def sees(self, points: Floats, margin: float = 0.0) -> Floats:
+    def sees(self, points: Floats, margin: float = 0.0) -> Bools:
         """Whether each point is in view, or within `margin` metres of it."""
         x0, y0, x1, y1 = self.box
         x, y = points[:, 0], points[:, 1]

@@ -69,11 +69,8 @@ class Controls:
 
     def _release(self, event: pygame.event.Event) -> None:
         if event.button in (pygame.BUTTON_MIDDLE, pygame.BUTTON_RIGHT):
-            clicked, self._panning, self._right_click = (
-                self._panning and self._right_click,
-                None,
-                None,
-            )
+            clicked = self._panning and self._right_click
+            self._panning = self._right_click = None
             if clicked:
                 clicked[1].right_click(self.viewport.on_floor(event.pos))
         elif event.button == pygame.BUTTON_LEFT and (tool := self.in_hand):

@@ -33,9 +33,7 @@ class Painter:
     @property
     def legend_height(self) -> float:
         """The pixels at the bottom that the legends took in the last frame."""
-        return self.camera.size[1] - min(
-            (r.top for r in self._legends), default=self.camera.size[1]
-        )
+        return max((self.camera.size[1] - rect.top for rect in self._legends), default=0)
 
     def frame_box(self, box: Box) -> None:
         """Show a box between the caption and the legends."""

@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 from engine.base.errors import InputError
 from engine.core.placement import onto_floor
@@ -33,7 +32,6 @@ from engine.window.warm_up import load
 from engine.window.watching import WatchScreen
 
 GROUP_SIZE = 4
-PANELS: dict[str, Any] = {"View": ViewPanel, "Agent": LiveAgentPanel, "Matrix": MatricesPanel}
 
 
 class PlayScreen(WatchScreen):
@@ -46,16 +44,16 @@ class PlayScreen(WatchScreen):
         self._showed_one: bool | None = None  # before the editor opened; None while it is shut
         self._told: str = ""  # the last fault that went to the terminal
         super().__init__(app, session)
-        self.edit_panel = EditorPanel(
-            self.editor, self.commands, self.viewport, partial(setattr, app, "dialog")
-        )
+        self.edit_panel = EditorPanel(self.editor, self.commands, self.viewport, app.open_dialog)
         self.sidebar.panels = {
             "Scene": CardPanel(Lesson(self.editor), self.commands),
-            **{tab: kind(session, self.commands) for tab, kind in PANELS.items()},
+            "View": ViewPanel(session, self.commands),
+            "Agent": LiveAgentPanel(session, self.commands),
+            "Matrix": MatricesPanel(session, self.commands),
             "Systems": SystemsPanel(session, self.commands),
             "Edit": self.edit_panel,
         }
-        sim, self.summary = session.sim, Summary(self.editor, self._run_again)
+        sim, self.summary = session.sim, Summary(self.editor, self.restart)
         if onward := next_lesson(sim.scene):
             self.summary.onward = partial(self.leave, partial(app.open_files, [onward], True))
         self.waiting = session.paused = wait  # for Start
@@ -80,8 +78,8 @@ class PlayScreen(WatchScreen):
 
     def actions(self) -> dict[str, Callable[[], object]]:
         return super().actions() | {
-            "restart": lambda: self.restart(self.sim.seed),
-            "reseed": lambda: self.restart(self.sim.seed + 1),
+            "restart": self.restart,
+            "reseed": partial(self.restart, 1),
             "spawn_agent": partial(self._spawn, 1),
             "spawn_group": partial(self._spawn, GROUP_SIZE),
             "remove": self._remove,
@@ -141,9 +139,8 @@ class PlayScreen(WatchScreen):
         """The editor shows one storey. Afterwards the view goes back to all, if it had all."""
         view = self.session.view
         if self.editing:
-            self._showed_one = (
-                view.storey is not None if self._showed_one is None else self._showed_one
-            )
+            if self._showed_one is None:
+                self._showed_one = view.storey is not None
             view.storey = self.editor.storey if self.sim.floor.building.has_storeys else None
         elif self._showed_one is not None:
             view.storey, self._showed_one = view.storey if self._showed_one else None, None
@@ -171,15 +168,12 @@ class PlayScreen(WatchScreen):
         if self.editing:
             self.edit_panel.draw_on_floor(canvas)
 
-    def _run_again(self) -> None:
-        self.restart(self.sim.seed)
-
-    def restart(self, seed: int) -> None:
-        """From the start, with the edits and the systems' present settings."""
+    def restart(self, onward: int = 0) -> None:
+        """From the start, so many seeds on, with the edits and the systems' present settings."""
         self.editor.finish()
         scene, mods = self.editor.scene(), self.session.mods
         self.controls = Controls(self.viewport, self.commands, self.app.ui)  # nothing stays held
-        work = partial(load, scene, seed, mods)
+        work = partial(load, scene, self.sim.seed + onward, mods)
         LoadingScreen(self.app, scene.name, work, self._begin).start(patience=0.4)
 
     def _begin(self, sim: Simulation) -> None:
@@ -225,9 +219,8 @@ class PlayScreen(WatchScreen):
         elif count == 1:
             self.session.act("spawn", position=[x, y], **storey)
         else:
-            made = self.session.act(
-                "spawn_crowd", count=count, group_size=count, around=[x, y], **storey
-            )
+            crowd = {"count": count, "group_size": count, "around": [x, y], **storey}
+            made = self.session.act("spawn_crowd", **crowd)
             if made is not None and not len(made):
                 raise InputError("There is no room for a group here")
 

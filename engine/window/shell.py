@@ -194,6 +194,9 @@ class Shell:
     def is_key(self, event: pygame.event.Event, command: str) -> bool:
         return event.type == pygame.KEYDOWN and bool({*chords(event)} & {*self.keys.keys(command)})
 
+    def open_dialog(self, dialog: Dialog) -> None:
+        self.dialog = dialog
+
     def close_dialog(self, dialog: Dialog) -> None:
         if self.dialog is dialog:  # its answer may have opened another
             self.dialog = None

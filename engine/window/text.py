@@ -1,5 +1,6 @@
 """Text that fits its place. Whatever is written stays plain text."""
 
+import bisect
 import functools
 import re
 
@@ -13,9 +14,8 @@ _STAND_INS = str.maketrans({"→": "›", "←": "‹", "≥": ">=", "≤": "<="
 
 
 def _plain(text: str) -> str:
-    return "".join(
-        c if c.isprintable() or c in "\u200c\u200d" else " " for c in text[:LONGEST]
-    ).translate(_STAND_INS)
+    letters = (c if c.isprintable() or c in "\u200c\u200d" else " " for c in text[:LONGEST])
+    return "".join(letters).translate(_STAND_INS)
 
 
 def _enlargement(size: int) -> int:
@@ -26,19 +26,14 @@ def _enlargement(size: int) -> int:
 @functools.lru_cache(maxsize=4096)
 def width_of(text: str, size: int, bold: bool = False) -> int:
     times = _enlargement(size)
-    return -(
-        -sum(face.size(run)[0] for face, run in runs(_plain(text), size * times, bold)) // times
-    )
+    large = sum(face.size(run)[0] for face, run in runs(_plain(text), size * times, bold))
+    return -(-large // times)
 
 
 def _fitting(text: str, size: int, bold: bool, width: int, ending: str = "") -> int:
     """How many of the first characters fit."""
-    low, high = 0, min(len(text), LONGEST)
-    while low < high:
-        middle = (low + high + 1) // 2
-        fits = width_of(text[:middle] + ending, size, bold) <= width
-        low, high = (middle, high) if fits else (low, middle - 1)
-    return low
+    counts = range(1, min(len(text), LONGEST) + 1)
+    return bisect.bisect(counts, width, key=lambda n: width_of(text[:n] + ending, size, bold))
 
 
 @functools.lru_cache(maxsize=2048)

@@ -65,16 +65,11 @@ class Viewport:
         self.camera.zoom_at(self.camera.to_screen(point)[0].tolist(), factor)
 
     def follow(self, seconds: float) -> None:
-        session, camera = self.session, self.camera
-        if session.following and (row := session.view.selected_row(session.sim)) >= 0:
-            if session.view.storey is not None:
-                session.view.storey = session.sim.floor.building.names[
-                    session.sim[Position.level][row]
-                ]
-            (x, y), share = (
-                session.view.spots(session.sim)[row].tolist(),
-                1 - math.exp(-6 * seconds),
-            )
+        sim, view, camera = self.session.sim, self.session.view, self.camera
+        if self.session.following and (row := view.selected_row(sim)) >= 0:
+            if view.storey is not None:
+                view.storey = sim.floor.building.names[sim[Position.level][row]]
+            (x, y), share = view.spots(sim)[row].tolist(), 1 - math.exp(-6 * seconds)
             camera.x += (x - camera.x) * share
             camera.y += (y - camera.y) * share
             self._at_home = False

@@ -33,7 +33,7 @@ class WatchScreen(Screen):
     def __init__(self, app: Shell, session: Session) -> None:
         super().__init__(app)
         self.session, self.viewport, self.commands = session, Viewport(session), Commands()
-        self.sidebar = Sidebar(Plot(session, partial(setattr, app, "dialog")))
+        self.sidebar = Sidebar(Plot(session, app.open_dialog))
         self.hand = Hand(self.viewport)
         self.controls = Controls(self.viewport, self.commands, app.ui)
         self._claims: object = None  # what the commands were made from

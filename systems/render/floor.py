@@ -28,10 +28,8 @@ class FloorLayer(Layer):
         draw_ground(sim, canvas)
         labels = _Labels(sim, canvas)
         labels.taken += draw_titles(sim, canvas)
-        self._draw_exits(sim, canvas, labels)
-        self._draw_doors(sim, canvas, labels)
-        self._draw_places(sim, canvas, labels)
-        self._draw_others(sim, canvas, labels)
+        for draw in (self._draw_exits, self._draw_doors, self._draw_places, self._draw_others):
+            draw(sim, canvas, labels)
 
     def _draw_exits(self, sim: Drawable, canvas: Canvas, labels: "_Labels") -> None:
         for q, choice in enumerate(sim.stage.choices):
@@ -47,15 +45,15 @@ class FloorLayer(Layer):
 
     def _draw_doors(self, sim: Drawable, canvas: Canvas, labels: "_Labels") -> None:
         """In a row of gates, no name would be known to belong to which."""
-        middles = np.array([_middle(door.line) for door in sim.stage.doors])
-        for door in sim.stage.doors:
+        middles = np.reshape([door.line for door in sim.stage.doors], (-1, 2, 2)).mean(axis=1)
+        for door, middle in zip(sim.stage.doors, middles, strict=True):
             if line := _shown(sim, canvas, _line(door.line), door.storey):
                 ends, is_shut = shapely.get_coordinates(line), door.name in sim.stage.shut
                 colour = THEME.danger if is_shut else THEME.accent
                 width = min(max(0.12 / canvas.point, 2.0), 4.5) if is_shut else 1.2
                 canvas.lines(ends[0], ends[1], colour, alpha=1.0 if is_shut else 0.55, width=width)
                 canvas.discs(ends, 2.5 * canvas.point, colour)
-                if (np.hypot(*(middles - _middle(door.line)).T) < 60 * canvas.point).sum() == 1:
+                if (np.hypot(*(middles - middle).T) < 60 * canvas.point).sum() == 1:
                     labels.add(line, door.name, colour)
 
     def _draw_places(self, sim: Drawable, canvas: Canvas, labels: "_Labels") -> None:
@@ -76,9 +74,8 @@ class FloorLayer(Layer):
         def shown(shape: BaseGeometry, storey: str) -> BaseGeometry | None:
             if storey not in building.names:
                 return None
-            return _shown(
-                sim, canvas, translate(shape, building.shifts[building.level(storey)]), storey
-            )
+            in_atlas = translate(shape, building.shifts[building.level(storey)])
+            return _shown(sim, canvas, in_atlas, storey)
 
         for source in {(it.area, it.storey): it for it in spec.sources}.values():
             if area := shown(source.area, source.storey):
@@ -101,10 +98,6 @@ class FloorLayer(Layer):
 def _shown(sim: Drawable, canvas: Canvas, shape: Any, storey: str) -> BaseGeometry | None:
     """A shape of the atlas as it appears, if it does."""
     return shape and canvas.view.panels(sim).shown(shape, sim.floor.building.level(storey))
-
-
-def _middle(segment: tuple[float, ...]) -> tuple[float, float]:
-    return (segment[0] + segment[2]) / 2, (segment[1] + segment[3]) / 2
 
 
 def _line(segment: tuple[float, ...]) -> BaseGeometry:

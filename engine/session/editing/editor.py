@@ -182,9 +182,8 @@ class Editor:
         self.file.save(self._to_write(self._versions[-1][1]), path)
         self._saved, sim.scene.name = self._versions[-1][1], path.stem
         played = sum(action.name in ("spawn", "spawn_crowd") for action in sim.actions)
-        left_out = ". Those who were added outside the editor are not in it" * (
-            played > self.people.spawned
-        )
+        left_out = ". Those who were added outside the editor are not in it"
+        left_out *= played > self.people.spawned
         self.session.news.append(f"Saved {path.resolve()}{left_out}")
 
     def save_moment(self) -> None:
@@ -194,11 +193,8 @@ class Editor:
         for choice, is_open in zip(sim.stage.choices, sim.open.tolist(), strict=True):
             if choice.opens or choice.closes:
                 data = edits.set_open(data, choice.name, is_open)
-        data, path = (
-            self.people.with_agents(data, moment.agents(), moment.ties()),
-            self.file.fresh_path(),
-        )
-        self.file.write(self._to_write(data), path)
+        data = edits.with_agents(data, moment.agents(), moment.ties())
+        self.file.write(self._to_write(data), path := self.file.fresh_path())
         self.session.news.append(f"Saved {path.resolve()}")
 
     def _to_write(self, data: Data) -> Data:

@@ -113,6 +113,12 @@ def fill_hole(data: Data, outline: KeyPath, hole: BaseGeometry) -> Data:
     return replaced(data, outline, _wkt(parse_area(value_at(data, outline)) | hole))
 
 
+def with_agents(data: Data, agents: list[Table], ties: list[Table]) -> Data:
+    """In place of all the people that it had."""
+    kept = {key: value for key, value in data.items() if key not in ("crowds", "matrices")}
+    return kept | {"agents": agents, "ties": ties}
+
+
 def add_people(data: Data, agents: list[Table], ties: list[Table]) -> Data:
     pairs = {(tie["agent"], tie["heeds"]) for tie in ties}
     old = one_way(data) if ties else data.get("ties", [])

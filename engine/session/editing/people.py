@@ -8,14 +8,13 @@ from engine.core.placement import onto_floor
 from engine.scene.rechoosing import rechosen, with_choices
 from engine.scene.schema import GROUND
 from engine.session.editing.agent_tables import AgentTables, Table
-from engine.session.editing.edits import add_people, one_way
+from engine.session.editing.edits import add_people, one_way, with_agents
 from engine.session.editing.things import Data
 from engine.session.live import LiveSession
 from engine.space.floor import Floor, as_points
 
 ADDED = "#e"  # how the names of agents made in the editor begin
 _UNNAMED = ("agents", "crowds", "matrices")
-_PEOPLE = (*_UNNAMED, "ties")
 
 
 class People:
@@ -35,10 +34,8 @@ class People:
         self._unnamed: dict[int, str] = {}  # the editor's names for agents that have none
         if self._first is None or not _is_spelled_out(data):
             sim, spec = self.session.sim, self.session.sim.scene.spec
-            self._first, own = (
-                AgentTables(sim),
-                len(spec.agents) + sum(c.count for c in spec.crowds),
-            )
+            self._first = AgentTables(sim)
+            own = len(spec.agents) + sum(crowd.count for crowd in spec.crowds)
             # The scene's own agents come first. A mod will make its agents again by itself.
             self._unnamed = dict(itertools.islice(self._first.names.items(), own))
             self._own, self._crowds = set(self._unnamed.values()), _crowds(data)
@@ -60,11 +57,7 @@ class People:
         }
         agents |= {name: agent for name, agent in written.items() if name not in agents}
         ties = [t for t in self._first.ties() if t["agent"] in agents and t["heeds"] in agents]
-        return add_people(self.with_agents(data, list(agents.values()), ties), [], one_way(data))
-
-    def with_agents(self, data: Data, agents: list[Table], ties: list[Table]) -> Data:
-        kept = {key: value for key, value in data.items() if key not in ("crowds", "matrices")}
-        return kept | {"agents": agents, "ties": ties}
+        return add_people(with_agents(data, list(agents.values()), ties), [], one_way(data))
 
     def named(self, data: Data, entities: list[int]) -> tuple[Data, list[str]]:
         """The data with a table for each of those agents, and their names in it."""
@@ -82,9 +75,6 @@ class People:
             names.append(name)
         return data, names
 
-    def differ(self, before: Data, after: Data) -> bool:
-        return any(before.get(key) != after.get(key) for key in _PEOPLE)
-
     def can_change(self, before: Data, after: Data) -> bool:
         """Whether the two differ only in who is there by name, and in who is tied to whom."""
         if _is_spelled_out(before) != _is_spelled_out(after):
@@ -95,7 +85,7 @@ class People:
 
     def change(self, before: Data, after: Data) -> None:
         """Spawn, remove, tie and untie by the difference between two versions."""
-        if not self.differ(before, after):
+        if all(before.get(key) == after.get(key) for key in (*_UNNAMED, "ties")):
             return
         if _is_spelled_out(before) != _is_spelled_out(after):
             before, after = self.spelled_out(before), self.spelled_out(after)

@@ -29,9 +29,7 @@ class SceneFile:
         """Beside the player's own scene or, failing that, in the working or the home folder."""
         own = [self.path.parent] if self.path else []
         folder = next((place for place in [*own, Path()] if os.access(place, os.W_OK)), Path.home())
-        stem = (
-            self.name if self.name == "untitled" else f"{self.name.partition('-edited')[0]}-edited"
-        )
+        stem = self.name.partition("-edited")[0] + "-edited" * (self.name != "untitled")
         return unused(folder / f"{stem}.toml")
 
     def save(self, data: Data, path: Path) -> None:

@@ -98,11 +98,10 @@ def label_of(key: object) -> str:
 
 def storeys_of(data: Data) -> dict[str, KeyPath]:
     """The place of each storey's table, from the lowest up."""
-    heights = {GROUND: 0} | {storey["name"]: storey["height"] for storey in data.get("storeys", [])}
-    paths = dict(
-        zip(heights, [("floor",), *(("storeys", k) for k in range(len(heights)))], strict=False)
-    )
-    return {name: paths[name] for name in sorted(heights, key=heights.__getitem__)}
+    storeys: list[tuple[str, float, KeyPath]] = [(GROUND, 0, ("floor",))]
+    for k, storey in enumerate(data.get("storeys", [])):
+        storeys.append((storey["name"], storey["height"], ("storeys", k)))
+    return {name: path for name, _, path in sorted(storeys, key=lambda storey: storey[1])}
 
 
 def value_at(data: Any, path: KeyPath) -> Any:
@@ -132,11 +131,9 @@ def _things(data: Data, storey: str) -> Iterator[Thing]:
 def _shape(kind: str, written: Any) -> BaseGeometry:
     if kind == "area":
         return parse_area(written)
-    return (
-        shapely.Point(written)
-        if kind == "point"
-        else shapely.LineString([written[:2], written[2:]])
-    )
+    if kind == "line":
+        return shapely.LineString([written[:2], written[2:]])
+    return shapely.Point(written)
 
 
 def _rank(thing: Thing) -> int:

@@ -37,9 +37,8 @@ def off_the_floor(scene: Scene) -> set[str]:
 
 
 def _is_flaw(problem: Problem) -> bool:
-    kind, _, *key = (*problem.path, None) if len(problem.path) < 2 else problem.path
-    if kind == "agents":
-        return key == ["position"] and "off the floor" not in problem.text
+    if (kind := problem.path[0]) == "agents":
+        return problem.path[2:] == ("position",) and "off the floor" not in problem.text
     return kind in _OF_LAYOUT and len(problem.path) == 2
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from engine.base.colours import THEME
 from engine.base.titles import sentence
@@ -48,11 +49,8 @@ class EditorPanel(Panel):
         self.people, self.eraser = PeopleTool(*kit), EraseTool(*kit)
         self.picture = tracing.PictureTool(*kit)
         self.picture.ask = self._ask_length
-        drawn = [
-            a
-            for a in MODELS
-            if a != "storeys" and [*shape_keys(a).values()] in (["area"], ["line"])
-        ]
+        kinds = {array: [*shape_keys(array).values()] for array in MODELS if array != "storeys"}
+        drawn = [array for array in kinds if kinds[array] in (["area"], ["line"])]
         self.tools: dict[str, EditTool] = {
             "Select": SelectTool(*kit),
             "Erase": self.eraser,
@@ -80,7 +78,7 @@ class EditorPanel(Panel):
     def flaws(self) -> list[Flaw]:
         editor, sim = self.editor, self.editor.session.sim
         if self._flaws[0] != (state := (sim, editor.things, len(sim.actions), sim.time // 1)):
-            self._flaws = state, flaws_of(editor, editor.things)
+            self._flaws = state, flaws_of(editor)
         return self._flaws[1]
 
     def draw_on_floor(self, canvas: Canvas) -> None:
@@ -94,17 +92,7 @@ class EditorPanel(Panel):
             canvas.area(thing.shape, THEME.undecided, alpha=0.45, width=1)
         for text, shape in self.flaws[:50]:
             if shape is not None:
-                mark(canvas, shape, THEME.danger)
-                (x0, _, x1, y1), words = shape.bounds, text.partition(";")[0][:60]
-                half, (left, _, right, _) = 0.52 * canvas.text_width(words), canvas.camera.box
-                x = (
-                    min(max((x0 + x1) / 2, left + half), right - half)
-                    if left < x1 and x0 < right
-                    else x0
-                )
-                canvas.text(
-                    (x, y1 + 0.3 + 8 * canvas.point), words, THEME.danger, anchor="midbottom"
-                )
+                _draw_flaw(canvas, text.partition(";")[0][:60], shape)
         if (selected := editor.selected) and selected.shapes:
             mark(canvas, selected.shape, THEME.accent, 0 if selected.is_outline else 0.12)
             if not isinstance(selected.shape, shapely.Point):
@@ -179,15 +167,13 @@ class EditorPanel(Panel):
         options, sim, tool = self.options, self.session.sim, self.tool
         if self.chosen in ("People", "Crowd", "Source"):
             size = partial(options.set, "group_size", 1, 20)
-            form.number(
-                "group size", "new ones in groups of", options.group_size, (1, 8), size, whole=True
-            )
+            label = "new ones in groups of"
+            form.number("group size", label, options.group_size, (1, 8), size, whole=True)
         if tool is self.people:
             brush = partial(options.set, "brush", 0.3, 20)
             form.number("brush", "brush, m", options.brush, (0.5, 6), brush)
-            labels = {"": "As the scene", "nearest": "Nearest exit"} | {
-                name: f"For {name}" for name in sim.choices
-            }
+            labels = {"": "As the scene", "nearest": "Nearest exit"}
+            labels |= {name: f"For {name}" for name in sim.choices}
             choose = partial(setattr, options, "opinion")
             form.chips("crowd opinion", labels, options.opinion, choose)
         elif isinstance(tool, TieTool):
@@ -230,3 +216,12 @@ class EditorPanel(Panel):
 
     def _ask_length(self, length: float, then: Callable[[float], object]) -> None:
         self._show(Prompt("How far apart are they, in metres?", length, then))
+
+
+def _draw_flaw(canvas: Canvas, words: str, shape: BaseGeometry) -> None:
+    """The words stay in view for as long as the shape does."""
+    mark(canvas, shape, THEME.danger)
+    (x0, _, x1, y1), (left, _, right, _) = shape.bounds, canvas.camera.box
+    half = 0.52 * canvas.text_width(words)
+    x = min(max((x0 + x1) / 2, left + half), right - half) if left < x1 and x0 < right else x0
+    canvas.text((x, y1 + 0.3 + 8 * canvas.point), words, THEME.danger, anchor="midbottom")

@@ -44,12 +44,8 @@ class MatricesPanel(Panel):
             form.note(f"Nobody has looked round yet. {step} takes the first step.", THEME.warning)
         self._refresh()
         self.reading = ""
-        form.chips(
-            "matrix",
-            {name: name for name in self.matrices},
-            self.chosen,
-            partial(setattr, self, "chosen"),
-        )
+        names = {name: name for name in self.matrices}
+        form.chips("matrix", names, self.chosen, partial(setattr, self, "chosen"))
         name = self.chosen if self.chosen in self.matrices else "C"
         form.heading(TITLES.get(name, name))
         if (y := form.row(NAMES + SIDE + 26)) is not None:
@@ -72,7 +68,7 @@ class MatricesPanel(Panel):
     def _refresh(self) -> None:
         sim = self.session.sim
         moment = sim.tick if self.session.paused else sim.time // 0.1
-        if self._state == (state := (id(sim), moment, len(sim.actions), sim.count)):
+        if self._state == (state := (sim, moment, len(sim.actions), sim.count)):
             return
         force, order = system_offering(sim, TieLaw), np.argsort(sim.entities)
         sparse = {"C": sim.influence} | (force.matrices(sim) if force else {})

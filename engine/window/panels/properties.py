@@ -14,7 +14,7 @@ from engine.session.editing.editor import Editor
 from engine.session.editing.things import shape_keys, storeys_of, value_at
 from engine.window.ui.form import Form
 
-USUAL_AGENT_KEYS = ("speed", "delay", "opinion", "route")  # the others show when asked for
+USUAL_AGENT_KEYS = ("speed", "delay", "opinion")  # the others show when asked for
 STOREY_KEYS = ("storey", "lower", "upper")
 
 
@@ -35,9 +35,8 @@ class Properties:
             self._draw_field(form, (*path, key), fields[key])
         has_agents = issubclass(model, ItemWithAgentKeys)
         if has_agents:
-            self.draw_agent_keys(
-                form, path, [key for key in value_at(self.editor.data, path) if key not in fields]
-            )
+            written = [key for key in value_at(self.editor.data, path) if key not in fields]
+            self.draw_agent_keys(form, path, written)
         for key in seldom if self.everything else ():
             self._draw_field(form, (*path, key), fields[key])
         for key in (key for key in shapes if not keys):
@@ -62,10 +61,8 @@ class Properties:
                 if name != "at":
                     self._draw_field(form, (*path, name), inner, f"{key} ")
         elif key in STOREY_KEYS:
-            if len(names := storeys_of(data)) > 1:
-                form.chips(
-                    f"key {key}", {name: name for name in names}, value or usual, change, key
-                )
+            if len(names := {name: name for name in storeys_of(data)}) > 1:
+                form.chips(f"key {key}", names, value or usual, change, key)
         elif get_origin(kind) is Literal:
             options = {option: option or "none" for option in get_args(kind)}
             form.chips(f"key {key}", options, usual if value is None else value, change, key)
@@ -73,31 +70,19 @@ class Properties:
             on = bool(usual is not False if value is None else value)
             form.switch(f"key {label}", label.replace("_", " "), on, partial(change, not on))
         elif key == "name" or kind is str:
-            form.words(
-                f"key {label}",
-                label,
-                value or "",
-                lambda text: change(text.strip() or None),
-                usual or "",
-            )
+            text, usual = value or "", usual or ""
+            form.words(f"key {label}", label, text, lambda new: change(new.strip() or None), usual)
         else:
             self.draw_value(form, path, label, usual)
 
     def draw_agent_keys(self, form: Form, path: KeyPath, written: list[str]) -> None:
         sim = self.editor.session.sim
         targets = sim.state.agent_keys.targets
-        wanted = [*USUAL_AGENT_KEYS, *written, *(targets if self.everything else ())]
+        route = ["route"] if self.everything or sim.scene.data.get("places") else []
+        wanted = [*USUAL_AGENT_KEYS, *route, *written, *(targets if self.everything else ())]
         for key in dict.fromkeys(key for key in wanted if key in targets):
-            if key == "route" and not (
-                key in written or self.everything or sim.scene.data.get("places")
-            ):
-                continue
-            default = getattr(targets[key], "default", None)
-            plain = (
-                isinstance(default, float)
-                and abs(default) < 1e9
-                and not getattr(targets[key], "width", 0)
-            )
+            default, width = (getattr(targets[key], name, None) for name in ("default", "width"))
+            plain = isinstance(default, float) and abs(default) < 1e9 and not width
             usual = sim.scene.spec.defaults.get(key, default if plain else None)
             self.draw_value(form, (*path, key), key, usual)
 

@@ -1,5 +1,6 @@
 """A picture under the plan, to trace it from."""
 
+import contextlib
 import functools
 import math
 from collections.abc import Callable
@@ -34,7 +35,7 @@ class PictureTool(EditTool):
     def choose(self, file: Path) -> None:
         """Lay that picture on this storey: over the floor if there is one, or else in view."""
         editor, camera = self.editor, self.viewport.camera
-        width, height = _loaded(file.resolve(), _stamp(file)).size
+        width, height = _loaded(file.resolve())[0].size
         x0, y0, x1, y1 = self.session.sim.floor.building.extent or camera.box
         middle, half = (y0 + y1) / 2, (x1 - x0) * height / width / 2
         area = [x0, middle - half, x1, middle + half]
@@ -102,14 +103,13 @@ def draw_picture(canvas: Canvas, editor: Editor) -> str:
         return ""
     file = editor.file.home / picture["file"]
     try:
-        image = _loaded(file, _stamp(file))
+        _, stamp = _loaded(file)
     except InputError as error:
         return str(error)
     xs, ys = (sorted(ends) for ends in canvas.camera.to_screen(picture["area"]).T.tolist())
     if min(xs[1] - xs[0], ys[1] - ys[0]) >= 1:
-        canvas.surface.blit(
-            _in_view(image, (*xs, *ys), canvas.surface.size), (0, 0), None, pygame.BLEND_RGB_ADD
-        )
+        view = _in_view(file, stamp, (*xs, *ys), canvas.surface.size)
+        canvas.surface.blit(view, (0, 0), None, pygame.BLEND_RGB_ADD)
     return ""
 
 
@@ -121,17 +121,12 @@ def _aspect(area: list[float]) -> float:
     return (area[2] - area[0]) / ((area[3] - area[1]) or 1)
 
 
-def _stamp(file: Path) -> int:
-    try:
-        return file.stat().st_mtime_ns if file.is_file() else 0
-    except (OSError, ValueError):
-        return 0
-
-
-def _loaded(file: Path, stamp: int) -> Any:
-    if (image := _read(file, stamp) if stamp else None) is None:
-        raise InputError(f"{file.name} cannot be read as a picture; choose a PNG or JPEG file")
-    return image
+def _loaded(file: Path) -> tuple[Any, int]:
+    """The image, and when the file was last written."""
+    with contextlib.suppress(OSError, ValueError):
+        if file.is_file() and (image := _read(file, stamp := file.stat().st_mtime_ns)):
+            return image, stamp
+    raise InputError(f"{file.name} cannot be read as a picture; choose a PNG or JPEG file")
 
 
 @functools.lru_cache(maxsize=4)
@@ -151,21 +146,15 @@ def _read(file: Path, stamp: int) -> Any:
     return ImageOps.colorize(ImageOps.autocontrast(grey), "black", INK)
 
 
-def _in_view(image: Any, ends: tuple[float, ...], size: tuple[int, int]) -> pygame.Surface:
-    """The part that shows when its edges lie at those pixels. It is kept while they stay."""
+@functools.lru_cache(maxsize=1)
+def _in_view(file: Path, stamp: int, ends: tuple[float, ...], size: tuple[int, int]) -> Any:
+    """The part that shows when its edges lie at those pixels."""
     from PIL import Image
 
-    key = id(image), ends, size
-    if key not in _last_view:
-        left, right, top, bottom = ends
-        fine = max(int(image.width / (right - left)), 1)  # so that thin lines are not skipped
-        source = image.reduce(min(fine, *image.size))
-        across, down = source.width / (right - left), source.height / (bottom - top)
-        box = -left * across, -top * down, (size[0] - left) * across, (size[1] - top) * down
-        view = source.transform(size, Image.Transform.EXTENT, box, Image.Resampling.BILINEAR)
-        _last_view.clear()
-        _last_view[key] = image, pygame.image.frombytes(view.tobytes(), size, "RGB")
-    return _last_view[key][1]
-
-
-_last_view: dict[object, tuple[Any, pygame.Surface]] = {}
+    image, (left, right, top, bottom) = _read(file, stamp), ends
+    fine = max(int(image.width / (right - left)), 1)  # so that thin lines are not skipped
+    source = image.reduce(min(fine, *image.size))
+    across, down = source.width / (right - left), source.height / (bottom - top)
+    box = -left * across, -top * down, (size[0] - left) * across, (size[1] - top) * down
+    view = source.transform(size, Image.Transform.EXTENT, box, Image.Resampling.BILINEAR)
+    return pygame.image.frombytes(view.tobytes(), size, "RGB")

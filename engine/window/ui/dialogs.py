@@ -8,7 +8,7 @@ import pygame
 
 from engine.base.colours import THEME
 from engine.base.errors import InputError
-from engine.window.brush import LEADING, Brush, Rectangle
+from engine.window.brush import LEADING, Rectangle
 from engine.window.ui.form import number_in, scrolling, short
 from engine.window.ui.widgets import Widgets
 
@@ -26,15 +26,21 @@ class Dialog:
         close()
 
 
-def open_box(ui: Widgets, title: str, width: float, height: float) -> Rectangle:
-    """Dim the screen and put a box in its middle. Returns the room below the title."""
-    brush: Brush = ui.brush
+def open_box(ui: Widgets, title: str, width: float, height: float, **answers: Close) -> Rectangle:
+    """Dim the screen and put a box in its middle. Returns the room below the title.
+
+    The answers are buttons along its bottom, from the right, and the first stands out.
+    """
+    brush = ui.brush
     ui.block()
     brush.surface.fill((90, 90, 100), special_flags=pygame.BLEND_RGB_MULT)
     width, height = max(min(width, brush.width - 16), 120), max(min(height, brush.height - 16), 120)
     x, y = (brush.width - width) / 2, (brush.height - height) / 2
     brush.plate((x, y, width, height), THEME.panel, 12, THEME.edge)
     brush.text((x + 24, y + 30), title, size=18, bold=True, width=width - 48)
+    for k, (label, answer) in enumerate(answers.items()):
+        box = x + width - 128 - 112 * k, y + height - 52, 104, 32
+        ui.button(f"answer {label}", box, answer, label, style="plain" if k else "primary")
     return x + 10, y + 48, width - 20, height - 58
 
 
@@ -54,13 +60,10 @@ class Question(Dialog):
 
     def draw(self, ui: Widgets, close: Close) -> None:
         tall = len(ui.brush.wrap(self.text, 492, 13)) * 13 * LEADING
-        x, y, width, height = open_box(ui, self.title, 540, tall + 132)
+        answers = {label: partial(_closing, close, act) for label, act in self.answers.items()}
+        x, y, width, height = open_box(ui, self.title, 540, tall + 132, **answers)
         with scrolling(ui, "question", (x, y, width, height - 50)) as form:
             form.note(self.text, THEME.text, 13)
-        for k, (label, action) in enumerate(self.answers.items()):
-            box = x + width - 14 - 104 - 112 * k, y + height - 42, 104, 32
-            answer = partial(_closing, close, action)
-            ui.button(f"answer {label}", box, answer, label, style="plain" if k else "primary")
 
     def accept(self, close: Close) -> None:
         _closing(close, next(iter(self.answers.values())))
@@ -96,16 +99,12 @@ class Prompt(Dialog):
         self.error, self._focus = "", True
 
     def draw(self, ui: Widgets, close: Close) -> None:
-        x, y, width, height = open_box(ui, self.title, 440, 172)
+        accept, keep = partial(self.accept, close), partial(setattr, self, "text")
+        x, y, width, _ = open_box(ui, self.title, 440, 172, OK=accept, Cancel=close)
         if self._focus:
             ui.typing, self._focus = "number value", False
-        ui.field(
-            "number value", (x + 14, y + 8, 120, 28), self.text, partial(setattr, self, "text")
-        )
+        ui.field("number value", (x + 14, y + 8, 120, 28), self.text, keep)
         ui.brush.text((x + 14, y + 52), self.error, THEME.warning, 12, width=max(width - 28, 9))
-        box = x + width - 118, y + height - 42, 104, 32
-        ui.button("answer OK", box, partial(self.accept, close), "OK", style="primary")
-        ui.button("answer Cancel", (box[0] - 112, *box[1:]), close, "Cancel")
 
     def accept(self, close: Close) -> None:
         try:

@@ -33,11 +33,11 @@ class FileDialog(Dialog):
         self._enter(folder)
 
     def draw(self, ui: Widgets, close: Close) -> None:
-        x, y, width, height = open_box(ui, self.title, 620, 500)
-        brush, bottom = ui.brush, y + height
-        ui.button(
-            "folder up", (x + 14, y + 2, 48, 26), partial(self._enter, self.folder.parent), "Up"
-        )
+        verb = "Open" if not self._writing else "Replace" if self._doomed else "Save"
+        answers: dict[str, Close] = {verb: partial(self.accept, close), "Cancel": close}
+        x, y, width, height = open_box(ui, self.title, 620, 500, **answers)
+        brush, bottom, up = ui.brush, y + height, partial(self._enter, self.folder.parent)
+        ui.button("folder up", (x + 14, y + 2, 48, 26), up, "Up")
         parts = list(self.folder.parts)
         while parts[2:] and brush.measure(str(Path(*parts)), 12) > width - 100:
             parts[:2] = ["…"]
@@ -60,10 +60,6 @@ class FileDialog(Dialog):
         ui.field("name value", box, self.name, partial(setattr, self, "name"))
         room = max(width - 260, 20)
         brush.paragraph((x + 14, bottom - 60), self.error, room, THEME.warning, 12, most=3)
-        verb = "Open" if not self._writing else "Replace" if self._doomed else "Save"
-        box = x + width - 118, bottom - 42, 104, 32
-        ui.button(f"answer {verb}", box, partial(self.accept, close), verb, style="primary")
-        ui.button("answer Cancel", (box[0] - 112, *box[1:]), close, "Cancel")
 
     def accept(self, close: Close) -> None:
         self._focus = True

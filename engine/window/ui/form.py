@@ -173,16 +173,15 @@ class Form:
         usual: object = None,
     ) -> None:
         """Any value as a scene writes it. With none, `usual` shows. An empty field gives None."""
-        text, default = (
-            "" if v is None else v if isinstance(v, str) else value_text(v) for v in (value, usual)
-        )
-        self.words(
-            key,
-            label,
-            text,
-            lambda typed: action(parse_value(typed) if typed.strip() else None),
-            default,
-        )
+
+        def enter(typed: str) -> None:
+            action(parse_value(typed) if typed.strip() else None)
+
+        self.words(key, label, _as_text(value), enter, _as_text(usual))
+
+
+def _as_text(value: object) -> str:
+    return "" if value is None else value if isinstance(value, str) else value_text(value)
 
 
 @contextlib.contextmanager

@@ -172,12 +172,8 @@ class Widgets:
         line.set_position(rect.topleft)
         self.add(key, box, lambda: action(line.get_text()))
         if not line.get_text().isascii():  # its own font lacks most scripts
-            brush.plate(
-                box,
-                THEME.chosen if len(set(line.select_range)) > 1 else THEME.well,
-                4,
-                THEME.accent,
-            )
+            paper = THEME.chosen if len(set(line.select_range)) > 1 else THEME.well
+            brush.plate(box, paper, 4, THEME.accent)
             brush.text((box[0] + 5, box[1] + box[3] / 2), line.get_text(), width=box[2] - 10)
         elif line.image:
             brush.surface.blit(line.image, rect, None, pygame.BLEND_PREMULTIPLIED)
