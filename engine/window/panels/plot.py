@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
 
 from engine.base.arrays import Floats
 from engine.base.colours import THEME
-from engine.base.palette import choice_colour
+from engine.base.palette import CHOICE_COLOURS, choice_colour
 from engine.base.titles import metric_title, plain_unit
 from engine.scene.schema import OPINIONS
 from engine.session.series import lines_of
@@ -42,7 +43,7 @@ class Plot:
         self._lines: list[tuple[str, str, Line, Line]] = []  # label, colour, now and before
         self.readings: list[Reading] = []
         self._read: object = None
-        self._title, self._about, self._columns, self._numbers = "", "", 1, NUMBER
+        self._title, self._about, self._columns = "", "", 1
 
     @property
     def height(self) -> int:
@@ -109,9 +110,8 @@ class Plot:
             brush.dot((x + 3.5, y), 3.5, colour)
             x += 12
             if label:
-                x += 4 + brush.text(
-                    (x, y), label, THEME.muted, 11, width=width - 16 - self._numbers
-                )
+                room = width - 26 - brush.measure(f"{value or '–'} {before}", 11.5)
+                x += 6 + brush.text((x, y), label, THEME.muted, 11, width=max(room, 9))
             x += 4 + brush.text((x, y), value or "–", size=11.5)
             brush.text((x, y), before, THEME.faint, 11.5)
 
@@ -121,9 +121,9 @@ class Plot:
         self._title = metric_title(name) + f", {plain_unit(unit)}" * bool(unit)
         self._about = self.meanings().get(metric, "its system is switched off")
         self._chart = self._plotted(name, (width - 12, CHART), brush.scale)
-        self._numbers = NUMBER * (2 if self.session.series.ghost else 1)
+        numbers = NUMBER * (2 if self.session.series.ghost else 1)
         widest = max((brush.measure(label, 11) for label, *_ in self._lines), default=0)
-        self._columns = max(int((width - 26) // (17 + widest + self._numbers)), 2)
+        self._columns = max(int((width - 26) // (17 + widest + numbers)), 2)
 
     def _pick(self) -> None:
         view = self.session.view
@@ -146,8 +146,9 @@ class Plot:
             thinning = -(-len(times) // 120)
             strands = np.array([sample.strands for sample in series.samples[::thinning]]).T
             chart.line(times[::thinning], strands, choice_colour(0), 0.3, 0.8)
-        for k, (part, values) in enumerate(lines.items()):
-            colour = choice_colour(sim.choices.index(part) if part in sim.choices else k)
+        inks = cycle((*CHOICE_COLOURS, THEME.undecided, *THEME.mod_forces))
+        for part, values in lines.items():
+            colour = choice_colour(sim.choices.index(part)) if part in sim.choices else next(inks)
             colour, before = colour if part else THEME.accent, ghosts.get(part, np.empty(0))
             self._lines.append(
                 (part, colour, (times, values), (ghost_times[: len(before)], before))

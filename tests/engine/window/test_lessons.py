@@ -259,11 +259,13 @@ def test_a_control_that_leads_nowhere_is_named_and_left_out(room, control, words
     assert not [key for key in player.app.ui.shown if key.startswith("control")]
 
 
-def test_the_plot_names_every_line_in_full(monkeypatch):
+def test_the_plot_names_every_line_in_full_and_gives_each_its_own_colour(monkeypatch):
     player, written = Player("school"), []
+    player.play(0.4)
+    player.press("r")  # the last run's values need room too
     monkeypatch.setattr(Brush, "image", lambda _, place, image, anchor="": written.append(image))
     player.frames(2, 0)
-    names = [reading.label for reading in player.screen.sidebar.plot.readings]
+    names, colours, *_ = zip(*player.screen.sidebar.plot.readings, strict=True)
     shown = {pygame.image.tobytes(image, "RGBA") for image in written}
-    assert len(names) == 8
+    assert len(set(colours)) == 8
     assert all(pygame.image.tobytes(rendered(n, 11, THEME.muted), "RGBA") in shown for n in names)
