@@ -110,8 +110,8 @@ class Plot:
             brush.dot((x + 3.5, y), 3.5, colour)
             x += 12
             if label:
-                room = width - 26 - brush.measure(f"{value or '–'} {before}", 11.5)
-                x += 6 + brush.text((x, y), label, THEME.muted, 11, width=max(room, 9))
+                spare = width - 26 - brush.measure(f"{value or '–'} {before}", 11.5)
+                x += 6 + brush.text((x, y), label, THEME.muted, 11, width=max(spare, 9))
             x += 4 + brush.text((x, y), value or "–", size=11.5)
             brush.text((x, y), before, THEME.faint, 11.5)
 
