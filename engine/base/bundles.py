@@ -4,7 +4,7 @@ import functools
 import zlib
 from collections import namedtuple
 from collections.abc import Callable, Mapping
-from operator import attrgetter
+from operator import itemgetter
 from typing import Any, cast
 
 from engine.base.parameters import Parameter, declared
@@ -24,17 +24,21 @@ class Settings:
         if system is None:
             return None
         kind, read = _reader_of(owner)
-        return tuple.__new__(kind, read(system))
+        try:
+            return tuple.__new__(kind, read(system.__dict__))
+        except (KeyError, TypeError):  # some are still the class's, or there are fewer than two
+            return tuple.__new__(kind, [getattr(system, name) for name in _kinds_of(owner)])
 
 
 @functools.lru_cache(maxsize=256)
-def _reader_of(owner: type) -> tuple[Any, Callable[[object], tuple[Any, ...]]]:
+def _kinds_of(owner: type) -> dict[str, str]:
     defaults = {name: type(p.default).__name__ for name, p in declared(owner, Parameter).items()}
-    kinds = {name: kind for name, kind in defaults.items() if kind in _NUMBERS}
-    kind = bundle_class("Settings", kinds)
-    if len(kinds) > 1:
-        return kind, attrgetter(*kinds)
-    return kind, lambda system: tuple([getattr(system, name) for name in kinds])
+    return {name: kind for name, kind in defaults.items() if kind in _NUMBERS}
+
+
+@functools.lru_cache(maxsize=256)
+def _reader_of(owner: type) -> tuple[Any, Callable[[Any], Any]]:
+    return bundle_class("Settings", _kinds_of(owner)), itemgetter(*_kinds_of(owner) or [""])
 
 
 @functools.cache

@@ -4,7 +4,7 @@ import copy
 import dataclasses
 import types
 from collections import deque
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -13,6 +13,13 @@ Memo = dict[int, Any]  # for deepcopy: what to put in place of the object with t
 
 _DATA = (type(None), int, float, complex, str, bytes, tuple, list, dict, set, frozenset, deque)
 _NUMPY_DATA = (np.ndarray, np.generic, np.random.Generator)
+
+
+class Shareable:
+    """Snapshots share it, since nothing that it gives ever changes."""
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
 
 
 def attributes_of(holder: Any) -> Attributes:

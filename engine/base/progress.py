@@ -23,7 +23,7 @@ def slow_start_notice() -> Iterator[None]:
 
 @functools.cache
 def _explain() -> None:
-    print("Loading. A first start compiles for about half a minute.", file=sys.stderr, flush=True)
+    print("Loading. A first start compiles for about twenty seconds.", file=sys.stderr, flush=True)
 
 
 def progress_bar(total: float, **options: Any) -> Any:

@@ -1,16 +1,16 @@
 """Plane vectors for kernels. A Vec lives in two registers, so nothing is allocated."""
 
-import functools
 import math
 import operator
 from typing import Any, NamedTuple
 
 from numba import types
-from numba.extending import overload
+from numba.core.cgutils import unpack_tuple
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import lower_builtin
 
 from engine.base.arrays import Floats
-from engine.base.compiling import for_linking_only
-from engine.base.kernel import HELPER_OPTIONS, bundle, helper
+from engine.base.kernel import bundle, helper
 
 
 @bundle
@@ -42,27 +42,45 @@ class Vec(NamedTuple):
 ZERO = Vec(0.0, 0.0)
 
 
+_VEC = types.NamedUniTuple(types.float64, 2, Vec)
+
+
 def _kind_of(given: Any) -> Any:
-    return float if isinstance(given, types.Number) else getattr(given, "instance_class", None)
+    is_number = isinstance(given, types.Integer | types.Float)
+    return float if is_number else getattr(given, "instance_class", None)
 
 
-def _teach_numba(method: Any, kinds: tuple[type, ...], *operations: Any) -> None:
-    """Compile a method of Vec wherever one of the operations meets arguments of those kinds."""
+def _teach_numba(instruction: str, kinds: tuple[type, ...], *operations: Any) -> None:
+    """Where an operation meets arguments of those kinds, do that instruction on x and on y."""
 
-    @functools.wraps(method)
-    def choose(*given: Any) -> Any:
-        return method if tuple(map(_kind_of, given)) == kinds else None
+    class Operation(AbstractTemplate):
+        def generic(self, given: Any, named: Any) -> Any:
+            return _VEC(*given) if tuple(map(_kind_of, given)) == kinds else None
+
+        def get_impl_key(self, signature: Any) -> Any:
+            return Operation
+
+    @lower_builtin(Operation, types.VarArg(types.Any))
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        def floats(value: Any, kind: Any) -> list[Any]:
+            if _kind_of(kind) is float:
+                return [context.cast(builder, value, kind, types.float64)] * 2
+            parts = zip(unpack_tuple(builder, value), kind, strict=True)
+            return [context.cast(builder, *part, types.float64) for part in parts]
+
+        operands = map(floats, values, signature.args)
+        return context.make_tuple(builder, _VEC, [*map(getattr(builder, instruction), *operands)])
 
     for operation in operations:
-        overload(operation, jit_options=HELPER_OPTIONS | for_linking_only())(choose)
+        infer_global(operation)(type("Vector", (Operation,), {}))
 
 
-_teach_numba(Vec.__add__, (Vec, Vec), operator.add, operator.iadd)
-_teach_numba(Vec.__sub__, (Vec, Vec), operator.sub, operator.isub)
-_teach_numba(Vec.__neg__, (Vec,), operator.neg)
-_teach_numba(Vec.__mul__, (Vec, float), operator.mul, operator.imul)
-_teach_numba(lambda factor, v: Vec(factor * v.x, factor * v.y), (float, Vec), operator.mul)
-_teach_numba(Vec.__truediv__, (Vec, float), operator.truediv, operator.itruediv)
+_teach_numba("fadd", (Vec, Vec), operator.add, operator.iadd)
+_teach_numba("fsub", (Vec, Vec), operator.sub, operator.isub)
+_teach_numba("fneg", (Vec,), operator.neg)
+_teach_numba("fmul", (Vec, float), operator.mul, operator.imul)
+_teach_numba("fmul", (float, Vec), operator.mul)
+_teach_numba("fdiv", (Vec, float), operator.truediv, operator.itruediv)
 
 
 @helper

@@ -14,12 +14,15 @@ import sys
 import numba
 import numpy as np
 
+from engine.base.compiling.helpers import wake
+from engine.base.kernel import interpreted
 from engine.core.drawable import Seeing, TieLaw, system_offering
 from engine.ecs.components import Position
 from engine.simulation import Simulation
 from engine.window.picture import Painter
 
 SLOWEST_START = 1.5  # s of a run by which every built-in system has called its usual kernels
+LATE = ("pace", "groups")  # besides those that push, move and draw
 ROOM = {
     "floor": {"walkable": [0, 0, 8, 8]},
     "choices": [{"name": "out", "exit": [0, 3, 0.5, 5]}],
@@ -63,10 +66,11 @@ def rehearse_extras(sim: Simulation, painter: Painter) -> None:
 
 
 def main() -> None:
-    plane = Simulation.load({})  # it has no field to solve, and no crowd to place
-    for slot in plane.systems.slots:
-        slot.system.enabled = slot.phase in ("force", "move", "render")
-    plane.tie(plane.spawn((0, 0)), plane.spawn((1, 0)), mutual=True)
+    with interpreted():  # or both processes would begin with the same kernels
+        plane = Simulation.load({})  # it has no field to solve, and no crowd to place
+        for slot in plane.systems.slots:
+            slot.system.enabled = slot.phase in ("force", "move", "render") or slot.name in LATE
+        plane.tie(plane.spawn((0, 0)), plane.spawn((1, 0)), mutual=True)
     plane.step()
     room = Simulation.load(ROOM)
     painter = Painter(room, (64, 64))
@@ -75,6 +79,7 @@ def main() -> None:
         slot.system.enabled = slot.name in ("routes", "approach")
     room.run(until=SLOWEST_START)
     rehearse_extras(room, painter)
+    wake()
 
 
 if __name__ == "__main__":

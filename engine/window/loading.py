@@ -16,8 +16,8 @@ from engine.window.shell import Screen, Shell
 from engine.window.ui.dialogs import Question
 from engine.window.ui.widgets import Widgets
 
-REST = 0.04  # s between frames, which would otherwise take the interpreter from the work
-CREEP = 20.0  # s in which the bar closes most of its gap, so that it never stands still
+REST = 0.05  # s between frames, which would otherwise take the interpreter from the work
+CREEP = 12.0  # s in which the bar closes most of its gap, so that it never stands still
 
 
 @dataclass

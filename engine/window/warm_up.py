@@ -3,12 +3,14 @@
 import contextlib
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from typing import cast
 
 from numba.core import event
 
-from engine.base.compiling import is_built_in
+from engine.base.compiling.cache import is_cached
+from engine.base.compiling.pipeline import is_built_in
 from engine.base.errors import InputError
-from engine.base.kernel import THREADED_FROM
+from engine.base.kernel import THREADED_FROM, Kernel
 from engine.core.placement import onto_floor
 from engine.core.warnings import print_warnings
 from engine.mods.finding import ModSource
@@ -21,6 +23,7 @@ from engine.simulation import Simulation
 from engine.window.compile_ahead import SLOWEST_START, compile_ahead, rehearse_extras
 from engine.window.loading import Progress
 from engine.window.picture import Painter
+from engine.window.raster import fill_shapes
 
 MOST_TICKS = 300  # of a rehearsal
 
@@ -72,7 +75,7 @@ def _rehearse(sim: Simulation, progress: Progress) -> None:
 def _counting_kernels(progress: Progress) -> Iterator[None]:
     class Counter(event.Listener):
         def on_start(self, started: event.Event) -> None:
-            if not progress.compiled and is_built_in(started.data["dispatcher"].py_func):
+            if not progress.compiled and is_built_in(started.data["dispatcher"].py_func.__module__):
                 progress.first_start = True
                 compile_ahead()
             progress.compiled += 1
@@ -80,5 +83,7 @@ def _counting_kernels(progress: Progress) -> Iterator[None]:
         def on_end(self, _: object) -> None:
             pass
 
+    if not is_cached(cast(Kernel, fill_shapes).build(threaded=False)):
+        compile_ahead()  # seconds sooner than the first event, as numba is slow to wake
     with event.install_listener("numba:compile", Counter()):
         yield

@@ -1,4 +1,5 @@
 import os
+import pickle
 import subprocess
 import sys
 
@@ -9,8 +10,12 @@ from numba.core import event
 
 from engine import Parameter, System, helper, kernel, prange
 from engine.base.bundles import bundle_class
-from engine.base.compiling import cached_build
+from engine.base.compiling.cache import cached_build
+from engine.base.compiling.gate import gated, kind_of
+from engine.base.compiling.pipeline import is_built_in
 from engine.base.kernel import THREADED_FROM, without_waiting
+from engine.space.floor import Floor
+from engine.space.walls import lines_clear
 from engine.toolkit import Vec, cross, dot, left_of, length, unit
 
 SOURCE = """
@@ -23,7 +28,12 @@ def scale(values: object, by: float) -> None:
 @pytest.fixture(autouse=True)
 def no_cache(monkeypatch):
     """The tests keep to one thread, so the build for many is a second serial one."""
-    monkeypatch.setattr("engine.base.kernel.cached_build", lambda f, *_, **__: numba.njit(f))
+
+    def build(function, *args, **options):
+        ours = is_built_in(function.__module__)
+        return cached_build(function, *args, **options) if ours else numba.njit(function)
+
+    monkeypatch.setattr("engine.base.kernel.cached_build", build)
 
 
 def new_scale():
@@ -52,6 +62,51 @@ def test_no_call_fixes_the_types_of_later_ones():
     assert (whole.tolist(), strided.tolist()) == ([6] * 3, [2, 0.5] * 3)
 
 
+def test_the_quick_way_is_taken_for_the_same_kinds_and_for_no_others():
+    usual, frozen, taken = np.ones((3, 2)), np.ones((3, 2)), []
+    frozen.flags.writeable = False
+    kinds = [kind_of(usual), kind_of(1.0)]
+    ways = [lambda *_, way=way, **__: taken.append(way) for way in ("quick", "other")]
+    gate = gated(ways[0], kinds, range(2, 5), ways[1])
+    for array in (usual, np.ones((4, 7)), pickle.loads(pickle.dumps(usual))):
+        gate(array, 2.0)
+    assert taken == ["quick"] * 3
+    odd = [usual.astype(kind) for kind in ("f4", "i8", usual.dtype.newbyteorder())]
+    odd += [frozen, np.asfortranarray(usual), np.ones((3, 4))[:, ::2], np.ones((3, 2, 2))]
+    odd += [np.ones((5, 2)), np.ones(()), np.ma.ones((3, 2)), usual.tolist(), None]
+    for args in [*((array, 1.0) for array in odd), (usual, 1), (usual,), (usual, 1.0, 1.0), ()]:
+        gate(*args)
+    gate(usual, 1.0, more=1)
+    assert taken[3:] == ["other"] * (len(odd) + 5)
+
+
+def test_a_built_in_kernel_refuses_a_bundle_that_lacks_an_array():
+    floor, origins, steps = Floor(None, [0, -1, 0, 1]), np.full((2, 2), -0.5), np.eye(2)
+    assert lines_clear(origins, steps, floor.walls).tolist() == [False, True]
+    for odd in ({"segments": [[0, -1, 0, 1]]}, {"x0": "left"}):
+        with pytest.raises(TypeError):
+            lines_clear(origins, steps, floor.walls._replace(**odd))
+
+
+def test_a_kernel_from_the_cache_finds_the_helpers_that_all_kernels_share(tmp_path):
+    (tmp_path / "inner.py").write_text(
+        "from engine import kernel\nfrom engine.toolkit import Vec, is_walkable\n"
+        "@kernel\ndef inner(walls, x): return is_walkable(walls, Vec(-1.0, 0.0), Vec(x, 0), 0.2)\n"
+        "@kernel\ndef outer(walls, x): return not inner(walls, x)\n"
+    )
+
+    def run(name):
+        code = "import inner; from engine.space.floor import Floor; f = Floor(None, [0, -1, 0, 1]);"
+        code += f"print([inner.{name}(f.walls, x) for x in (0.5, 2.0)])"
+        path = {"PYTHONPATH": os.pathsep.join(sys.path)}
+        command = [sys.executable, "-B", "-c", code]
+        return subprocess.check_output(command, cwd=tmp_path, env=os.environ | path, text=True)
+
+    # The second run builds on a kernel from the cache, and the third loads only what that made.
+    found = [run(name).strip() for name in ("inner", "outer", "outer")]
+    assert found == ["[True, False]", "[False, True]", "[False, True]"]
+
+
 def test_settings_hold_the_present_numbers_and_switches():
     class Gain(System):
         by, on, law = Parameter(1.0), Parameter(True), Parameter("a", options="ab")
@@ -74,6 +129,10 @@ def test_vectors_compute_as_numpy_does_in_python_and_in_a_kernel():
     expected = [*total, *a / np.hypot(*a), a @ b, np.linalg.det([a, b]), np.hypot(*b)]
     for function in (mixed, kernel(mixed)):
         assert np.hstack(function(Vec(*a), Vec(*b))) == pytest.approx(expected)
+
+
+def test_a_vector_may_be_written_with_whole_numbers():
+    assert kernel(lambda x: Vec(x, 1) - Vec(1, 0) / 2 + 3 * Vec(0, x))(2.0) == (1.5, 7)
 
 
 def test_the_threaded_build_tells_bundles_apart_and_keeps_writes_to_their_arrays():

@@ -1,8 +1,9 @@
 import sys
 
 import numba
+from numba.core import event
 
-from engine.base.kernel import Kernel
+from engine.base.kernel import Kernel, interpreted, kernel
 from engine.window import compile_ahead
 
 
@@ -25,3 +26,10 @@ def test_the_window_compiles_alone_with_one_thread_or_no_interpreter(monkeypatch
     monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", 2)
     monkeypatch.setattr(sys, "executable", str(tmp_path / "gone"))
     assert not start()
+
+
+def test_a_kernel_that_is_interpreted_compiles_nothing():
+    double = kernel(lambda x: 2 * x)
+    with event.install_recorder("numba:compile") as compiled, interpreted():
+        assert double(4) == 8
+    assert not compiled.buffer

@@ -1,7 +1,4 @@
-"""Having numba compile a function, with a cache that notices every edit and survives damage.
-
-All use of numba's private names is in this file, and each has a fallback.
-"""
+"""Having numba compile a function, with a cache that notices every edit and survives damage."""
 
 import contextlib
 import functools
@@ -15,6 +12,8 @@ from typing import Any
 
 import numba
 import numpy as np
+
+from engine.base.compiling.pipeline import KernelCompiler, is_built_in
 
 
 def cached_build(function: Any, threaded: bool, **options: Any) -> Any:
@@ -30,13 +29,15 @@ def cached_build(function: Any, threaded: bool, **options: Any) -> Any:
         function.__closure__,
     )
     parts = "".join(
-        [function.__module__, repr((threaded, options, _WHOLE)), *_ingredients(function, set())]
+        [function.__module__, repr((threaded, options)), *_ingredients(function, set())]
     )
-    twin.__qualname__ = f"{function.__qualname__}_{zlib.crc32(parts.encode(), _vectors()):x}"
-    build = numba.njit(nogil=True, parallel=threaded and _keep_all_writes(), **options)(twin)
+    twin.__qualname__ = f"{function.__qualname__}_{zlib.crc32(parts.encode(), _unnamed()):x}"
+    if ours := is_built_in(function.__module__):
+        options["pipeline_class"] = KernelCompiler
+    build = numba.njit(nogil=True, parallel=threaded, **options)(twin)
     with contextlib.suppress(RuntimeError):  # no folder can hold the cache
         build.enable_caching()
-        _load_with_care(build, lightly=is_built_in(function))
+        _load_with_care(build, lightly=ours)
     return build
 
 
@@ -51,95 +52,12 @@ def compiled(build: Any, signature: tuple[Any, ...]) -> Any:
             gc.enable()
 
 
-def is_built_in(function: Any) -> bool:
-    """Whether it is ours. The short cuts here are not taken with code that we have not seen."""
-    return function.__module__.startswith(("engine.", "systems."))
-
-
-@functools.cache
-def for_linking_only() -> dict[str, Any]:
-    """Options for a function that only compiled code calls, and that does not print.
-
-    numba optimises each function together with all that it calls, and makes machine code of that.
-    A helper five calls deep would go through this five times, and only the kernel's copy is run.
-    """
-    try:
-        from numba.core.codegen import JITCodeLibrary
-        from numba.core.compiler import Compiler
-    except ImportError:
-        return {}
-
-    class Unfinished(JITCodeLibrary):
-        def _optimize_final_module(self) -> None:
-            pass
-
-        def _finalize_final_module(self) -> None:
-            self._finalized = True
-
-    class Linker(Compiler):
-        def compile_extra(self, function: Any) -> Any:
-            state = self.state
-            state.library = Unfinished(state.targetctx.codegen(), function.__qualname__)
-            state.flags.no_compile = state.flags.no_cpython_wrapper = True
-            result = super().compile_extra(function)
-            key = [function].copy  # numba files it under its entry point, which must be a built-in
-            result.target_context.insert_user_function(key, result.fndesc, [result.library])
-            return result._replace(entry_point=key)
-
-    known = all(hasattr(JITCodeLibrary, name) for name in vars(Unfinished) if name[1] != "_")
-    return {"pipeline_class": Linker} if known else {}
-
-
-def _pass_bundles_whole() -> bool:
-    """numba takes a tuple apart for each call, and a bundle of arrays has up to 100 parts."""
-    try:
-        from numba.core.datamodel import default_manager
-        from numba.core.datamodel.models import TupleModel
-    except ImportError:
-        return False
-
-    class Whole(TupleModel):
-        def get_argument_type(self) -> Any:
-            return self.get_value_type()
-
-        def as_argument(self, builder: Any, value: Any) -> Any:
-            return value
-
-        from_argument = as_argument
-
-    def model(manager: Any, kind: Any) -> Any:
-        return (Whole if hasattr(kind.instance_class, "is_bundle") else TupleModel)(manager, kind)
-
-    default_manager.register(numba.types.NamedTuple, model)
-    return True
-
-
-_WHOLE = _pass_bundles_whole()
-
-
 @functools.cache
 def is_cached(build: Any) -> bool:
     try:
         return bool(build._cache._cache_file._load_index())
     except Exception:
         return False
-
-
-@functools.cache
-def _keep_all_writes() -> bool:
-    """numba's threaded build takes a write to an array in a tuple for dead code, and drops it."""
-
-    def keep(write: Any, lives: set[str], needed: set[str], *more: Any) -> Any:
-        needed.add(write.target.name)
-        return write
-
-    try:
-        from numba.core import ir, ir_utils
-
-        ir_utils.remove_dead_extensions[ir.SetItem] = keep
-    except (ImportError, AttributeError):
-        return False
-    return True
 
 
 def _load_with_care(build: Any, lightly: bool) -> None:
@@ -158,15 +76,22 @@ def _load_with_care(build: Any, lightly: bool) -> None:
 
             rtsys.initialize(context)
             if lightly and (found := cache._load_overload(signature, context)) is not None:
-                return found
+                return _with_its_links(found)
         try:
-            return load_fully(signature, context)
+            return _with_its_links(load_fully(signature, context))
         except Exception:  # a file that was cut short fails in many ways
             with contextlib.suppress(OSError):
                 cache.flush()
             return None
 
     cache.load_overload = load
+
+
+def _with_its_links(result: Any) -> Any:
+    """A kernel that calls this one needs its shared helpers too, and numba forgets to say so."""
+    if result is not None:
+        result.library._reload_init.update(result.reload_init)
+    return result
 
 
 def _ingredients(function: Any, met: set[int]) -> Iterator[str]:
@@ -204,6 +129,8 @@ def _codes(code: types.CodeType) -> Iterator[types.CodeType]:
 
 
 @functools.cache
-def _vectors() -> int:
-    """Their operators are compiled in without being named."""
-    return zlib.crc32(Path(__file__).with_name("vectors.py").read_bytes())
+def _unnamed() -> int:
+    """What shapes machine code without being named in it: this folder, and a Vec's operators."""
+    here = Path(__file__).parent
+    files = [*sorted(here.glob("*.py")), here.with_name("vectors.py")]
+    return zlib.crc32(b"".join(file.read_bytes() for file in files))
