@@ -153,10 +153,8 @@ class Simulation:
 
     def __getitem__(self, key: Column | type[Component]) -> Array:
         """The live array of a column. It is good until agents next come, go or are sorted."""
-        try:
-            return self._store.views[key]
-        except KeyError:
-            pass
+        if (view := self._store.views.get(key)) is not None:
+            return view
         if isinstance(key, Column) or (isinstance(key, type) and issubclass(key, Component)):
             return self._store[key]
         raise TypeError(

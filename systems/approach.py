@@ -7,8 +7,8 @@ import numpy as np
 
 from engine import Column, Drive, Floats, Goal, Ints, Parameter, Simulation, System, helper, kernel
 from engine.toolkit import ZERO, Agents, Doing, Vec, Walls, agents_of, at, columns_of, dot, end_of
-from engine.toolkit import in_sight, is_walkable, length, place, put, unit, walks_to, walls_of
-from engine.toolkit import way_to
+from engine.toolkit import has_errands, in_sight, is_walkable, length, place, put, steered_of, unit
+from engine.toolkit import walks_to, walls_of, way_to
 
 THERE, DISPLACED = 0.1, 0.3  # m from its point, at which an agent stops, and sets off again
 SLOWEST = 0.15  # m/s, on the last stretch
@@ -29,7 +29,7 @@ class Approach(System):
         -1, "its place at the last look, for which `routes` has led since", dtype="i4"
     )
 
-    on_demand, _busy = True, False
+    has_work, _busy = staticmethod(has_errands), False
 
     def process(self, sim: Simulation) -> None:
         if sim.tick % max(round(self.look / sim.dt), 1) == 0:
@@ -37,9 +37,8 @@ class Approach(System):
             if self._busy:
                 self._find_ways(sim)
         if self._busy:
-            rows = sim.rows(list(sim.steering)) if sim.steering else _NOBODY
             drive, goal = columns_of(sim, Drive), columns_of(sim, Goal)
-            _lead(drive, goal, columns_of(sim, self), rows)
+            _lead(drive, goal, columns_of(sim, self), steered_of(sim))
 
     def _find_ways(self, sim: Simulation) -> None:
         goal, own = columns_of(sim, Goal), columns_of(sim, self)
@@ -57,9 +56,6 @@ class Approach(System):
         for middle, bound in _grouped(rows, via[rows] @ (1, 1j)):
             own.way[bound], walk = walks_to(sim, (middle.real, middle.imag), bound)
             goal.distance[bound] = walk + np.hypot(*(goal.point[bound] - via[bound]).T)
-
-
-_NOBODY = np.empty(0, np.int32)
 
 
 def _grouped(rows: Ints, keys: Floats) -> list[tuple[Any, Ints]]:

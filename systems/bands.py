@@ -1,12 +1,14 @@
 """Bands: who defers to whom, and who therefore walks together. It is not in the paper."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from engine import Choice, Column, Drive, Floats, Group, Ints, Opinion, Parameter, Senses
 from engine import Simulation, System, helper, kernel
-from engine.toolkit import Agents, Bools, Ties, agents_of, bundle, entries, separation, ties_of
+from engine.toolkit import Agents, Bools, Ties, agents_of, bundle, columns_of, entries, separation
+from engine.toolkit import steered_of, ties_of
 
 
 @bundle
@@ -15,10 +17,13 @@ class Members(NamedTuple):
 
     self_weight: Floats  # s_ii; infinite for one whom the player steers
     rank: Floats  # the higher of two equals leads
-    reach: Floats  # R
+    walks: Bools  # by its choice, which one who is steered or has no speed does not
     head: Ints  # the entity that led its band last time
     opinion: Floats
     choice: Ints
+    reach: Floats  # R; NaN for the usual one
+    usual_reach: float
+    sees: bool
 
 
 class Bands(System):
@@ -39,30 +44,33 @@ class Bands(System):
         if not len(sim.ties.heeds):
             self.on_disable(sim)
             return
-        steered = np.zeros(sim.count, bool)
-        for entity in sim.steering:
-            steered |= sim.entities == entity
-        head, guide = _find_bands(
-            self._members(sim, steered), agents_of(sim), ties_of(sim), self.settings
-        )
-        entities = np.append(sim.entities, -1)
-        sim[Group.head], sim[Group.guide] = entities[head], entities[guide]
-        # Where one who is steered or cannot walk ends up has nothing to do with its choice.
-        way = np.where(steered | (sim[Drive.speed] == 0), -1, sim[Choice])
-        followed = np.where(head >= 0, head, guide)
-        sim[Group.agrees] = (way >= 0) & ((followed < 0) | (way == way[followed]))
+        members = self._members(sim)
+        head, guide = _find_bands(members, agents_of(sim), ties_of(sim), self.settings)
+        _record(head, guide, members, sim.entities, columns_of(sim, Group))
 
     def on_disable(self, sim: Simulation) -> None:
         sim[Group.head], sim[Group.guide], sim[Group.agrees] = -1, -1, False
 
-    def _members(self, sim: Simulation, steered: Bools) -> Members:
+    def _members(self, sim: Simulation) -> Members:
+        walks = sim[Drive.speed] > 0
         # The first to be ready leads, and lots settle the rest.
-        rank = np.where(sim[Drive.speed] > 0, 0.001 * sim[self.lot] - sim[Drive.delay], -np.inf)
-        radius = getattr(sim.systems.get("perception"), "radius", 0.0)
-        reach = np.where(np.isnan(sim[Senses.radius]), radius, sim[Senses.radius])
-        reach *= sim.systems.is_on("perception")
-        self_weight = np.where(steered, np.inf, sim[Opinion.self_weight])
-        return Members(self_weight, rank, reach, sim[Group.head], sim[Opinion], sim[Choice])
+        rank = np.where(walks, 0.001 * sim[self.lot] - sim[Drive.delay], -np.inf)
+        self_weight, steered = sim[Opinion.self_weight].copy(), steered_of(sim)
+        self_weight[steered], walks[steered] = np.inf, False
+        sees = sim.systems.is_on("perception")
+        usual = getattr(sim.systems["perception"], "radius", 0.0) if sees else 0.0
+        sight = sim[Senses.radius], float(usual), sees
+        return Members(self_weight, rank, walks, sim[Group.head], sim[Opinion], sim[Choice], *sight)
+
+
+@kernel
+def _record(head: Ints, guide: Ints, members: Members, entity: Ints, group: Group) -> None:
+    for i in range(len(head)):
+        group.head[i] = entity[head[i]] if head[i] >= 0 else -1
+        group.guide[i] = entity[guide[i]] if guide[i] >= 0 else -1
+        j = head[i] if head[i] >= 0 else guide[i] if guide[i] >= 0 else i
+        alike = members.choice[i] == members.choice[j] >= 0
+        group.agrees[i] = alike and members.walks[i] and members.walks[j]
 
 
 @kernel
@@ -99,13 +107,14 @@ def _find_bands(members: Members, agents: Agents, ties: Ties, p: Bands) -> tuple
 def _tie_to_guide(members: Members, agents: Agents, ties: Ties, i: int, closeness: float) -> int:
     """The entry of the strongest tie to one whom i defers to, or -1."""
     best, most, highest = -1, 0.0, np.inf
+    reach = members.usual_reach if math.isnan(members.reach[i]) else members.reach[i] * members.sees
     for k in entries(ties, i):
         j, regard = ties.rows[k], _regard(members, ties, i, k)
         if j < 0 or (regard, members.rank[j]) <= (most, highest):
             continue
         # A companion who has turned a corner is still followed. One behind a wall is not met.
         companion = regard >= closeness and members.head[i] == members.head[j] >= 0
-        if ties.attended[k] or (companion and separation(agents, i, j)[0] < members.reach[i]):
+        if ties.attended[k] or (companion and separation(agents, i, j)[0] < reach):
             returned = _regard_for(members, ties, j, i)
             yields = members.rank[j] > members.rank[i] and _is_open_to(members, i, j)
             if regard > returned or (regard == returned and yields):

@@ -16,6 +16,9 @@ class Census(System):
         0.05, "a gap in opinion that parts two clusters", low=0.005, high=1, usual=(0.01, 0.3)
     )
 
+    def has_work(self, sim: Simulation) -> bool:
+        return False
+
     @metric("how far opinions lie from their mean; with two choices, the deviation of either share")
     def opinion_spread(self, sim: Simulation) -> float:
         if not sim[Opinion].size:

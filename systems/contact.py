@@ -4,11 +4,13 @@ import math
 import warnings
 from collections.abc import Iterator
 
+import numpy as np
+
 from engine import Body, Drive, Floats, Ints, Parameter, Simulation, System, helper, kernel, prange
-from engine.toolkit import REACH, Agents, Links, RunWarning, Vec, Walls, add, agents_of, at
-from engine.toolkit import clearance, close_pairs_of, cross, dot, entries, from_wall, in_sight
-from engine.toolkit import is_exposed, left_of, length, offset, place, relative_velocity, separation
-from engine.toolkit import walls_near, walls_of
+from engine.toolkit import REACH, ZERO, Agents, RunWarning, Vec, Walls, add, add_pairs, agents_of
+from engine.toolkit import at, clearance, close_pairs_of, cross, dot, from_wall, in_sight
+from engine.toolkit import is_exposed, kept, left_of, length, offset, place, put, relative_velocity
+from engine.toolkit import short_way, unit, walls_near, walls_of
 
 RANGES = 3.0  # the repulsion ends at this many times its range
 TAIL = math.exp(-RANGES)  # taken off, so that it ends without a jump
@@ -28,8 +30,7 @@ class Contact(System):
     squeeze = Parameter(0.45, "how much narrower oncomers are to each other", low=0, high=0.9)
 
     def process(self, sim: Simulation) -> None:
-        close, force = close_pairs_of(sim, RANGES * self.range), sim.force("contact")
-        _repel(force, agents_of(sim), sim[Drive.held_up], close, walls_of(sim), self.settings)
+        _repel(*_arrays(sim), close_pairs_of(sim, RANGES * self.range), self.settings)
 
     def on_spawn(self, sim: Simulation, entities: Ints) -> None:
         for key, text in self.advise(sim):
@@ -49,21 +50,32 @@ class Contact(System):
         return math.sqrt((4 - 6 * MOST_DRAG) * lightest / (6 * spring)) if spring else math.inf
 
 
+@kept
+def _arrays(sim: Simulation) -> tuple[Floats, Agents, Floats, Walls]:
+    return sim.force("contact"), agents_of(sim), sim[Drive.held_up], walls_of(sim)
+
+
 @kernel
 def _repel(
-    force: Floats, agents: Agents, held_up: Floats, close: Links, walls: Walls, p: Contact
+    force: Floats, agents: Agents, held_up: Floats, walls: Walls, pairs: Ints, p: Contact
 ) -> None:
+    pushes, clear = np.empty((len(pairs), 2)), np.empty(len(force))
     for i in prange(len(force)):
-        here, felt = place(agents, i), agents.radius[i] + RANGES * p.range
-        clear = clearance(walls, here)
-        for k in entries(close, i):
-            j = close.rows[k]
-            if j >= 0:
-                step = offset(agents, i, j)
-                near = dot(step, step) < (felt + agents.radius[j]) ** 2
-                if near and (length(step) < clear or in_sight(walls, here, step)):
-                    add(force, i, _from_body(agents, held_up, i, j, p))
-        if clear < felt:
+        clear[i] = clearance(walls, place(agents, i))
+    for k in prange(len(pairs)):
+        i, j, push = pairs[k, 0], pairs[k, 1], ZERO
+        felt = agents.radius[i] + agents.radius[j] + RANGES * p.range
+        in_plan = short_way(agents, at(agents.position, j) - at(agents.position, i))
+        if dot(in_plan, in_plan) < felt * felt:  # no way between levels is shorter
+            step = offset(agents, i, j)
+            if length(step) < clear[i] or in_sight(walls, place(agents, i), step):
+                push = _from_body(agents, held_up, i, j, step, p)
+        put(pushes, k, push)
+    add_pairs(force, pairs, pushes)
+    for i in prange(len(force)):
+        felt = agents.radius[i] + RANGES * p.range
+        if clear[i] < felt:
+            here = place(agents, i)
             for w in walls_near(walls, here):
                 away = from_wall(walls, w, here)
                 if 0.0 < dot(away, away) < min(felt, REACH) ** 2 and is_exposed(walls, w, here):
@@ -71,11 +83,10 @@ def _repel(
 
 
 @helper
-def _from_body(agents: Agents, held_up: Floats, i: int, j: int, p: Contact) -> Vec:
-    d, n = separation(agents, i, j)
-    if d <= 1e-9:  # on one point: part along a line that both agree on
-        own, other = agents.entity[i], agents.entity[j]
-        turn = own + other + math.pi * (own < other)
+def _from_body(agents: Agents, held_up: Floats, i: int, j: int, step: Vec, p: Contact) -> Vec:
+    d, n = length(step), -unit(step)
+    if d <= 1e-9:  # on one point: any line will do
+        turn = agents.entity[i] + agents.entity[j] + math.pi
         n = Vec(math.cos(turn), math.sin(turn))
     touching = agents.radius[i] + agents.radius[j]
     aligned = dot(at(agents.direction, i), at(agents.direction, j))
@@ -99,7 +110,7 @@ def _touch(A: float, overlap: float, n: Vec, dv: Vec, halting: float, p: Contact
     `halting` is the drag, in kg/s, that would end their relative motion in one tick.
     """
     if overlap <= 0.0:
-        return A * max(math.exp(overlap / p.range) - TAIL, 0.0) / (1.0 - TAIL) * n
+        return A / (1.0 - TAIL) * max(math.exp(overlap * (1.0 / p.range)) - TAIL, 0.0) * n
     nearing, sliding = dot(dv, n), cross(n, dv)
     push = A + p.stiffness * overlap + min(p.damping, MOST_DRAG * halting) * nearing
     push = max(min(push, halting * (FASTEST_PARTING + nearing)), 0.0)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from engine import Floats, Ints, Simulation, System, helper, kernel
-from engine.toolkit import Agents, Bools, Vec, Walls, add, agents_of, at, bundle, dot, in_sight
-from engine.toolkit import left_of, length, meets, place, timetable_of, unit, walls_of
+from engine.toolkit import Agents, Bools, Vec, Walls, add, agents_of, at, bundle, dot, has_errands
+from engine.toolkit import in_sight, left_of, length, meets, place, timetable_of, unit, walls_of
 
 REACH = 1.5  # m from a door, where people begin to slow down for it
 BRAKING = 0.5  # s; nobody closes on where they must stop any sooner
@@ -35,7 +35,7 @@ class Doors(System):
     It runs last before the move, and its force is whatever keeps them from passing too soon.
     """
 
-    on_demand = True
+    has_work = staticmethod(has_errands)
     transient = ("_stage", "_gates", "_timetable")
     _stage: object = None
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from engine import Body, Column, Drive, Floats, Parameter, Simulation, System, Velocity, kernel
 from engine import prange
-from engine.toolkit import ZERO, add, at, columns_of, left_of
+from engine.toolkit import ZERO, add, at, columns_of, kept, left_of
 
 
 class DrivingForce(System):
@@ -21,10 +21,9 @@ class DrivingForce(System):
     _remembers = False
 
     def process(self, sim: Simulation) -> None:
-        force = sim.force("driving_force")
-        _drive(force, sim[Velocity], sim[Body.mass], columns_of(sim, Drive), sim.time + sim.dt / 2)
+        _drive(*_arrays(sim), (sim.tick + 0.5) * sim.dt)
         if self.k1 or self.k3:
-            self._add_pid_terms(sim, force)
+            self._add_pid_terms(sim, sim.force("driving_force"))
         elif self._remembers:
             self.on_disable(sim)
 
@@ -45,6 +44,11 @@ class DrivingForce(System):
         others = np.nan_to_num(velocity - sim[self.expected]) * mass / sim.dt
         force -= self.k3 * (force + others) / (mass + self.k3)
         sim[self.expected], self._remembers = velocity + force / mass * sim.dt, True
+
+
+@kept
+def _arrays(sim: Simulation) -> tuple[Floats, Floats, Floats, Drive]:
+    return sim.force("driving_force"), sim[Velocity], sim[Body.mass], columns_of(sim, Drive)
 
 
 @kernel

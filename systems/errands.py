@@ -7,8 +7,8 @@ import numpy as np
 
 from engine import Choice, Column, Drive, Floats, Goal, Group, Ints, Opinion, Parameter, Simulation
 from engine import System, metric
-from engine.toolkit import Because, Bools, Doing, columns_of, distances_of, itineraries_of, set_goal
-from engine.toolkit import walks_to
+from engine.toolkit import Because, Bools, Doing, columns_of, distances_of, has_errands
+from engine.toolkit import itineraries_of, set_goal, walks_to
 
 REACHED = 0.35  # m from a point, or from the side of an agent
 NEAR, PER_QUEUER = 4.0, 0.75  # m; from this far off a chosen place, the errand takes over
@@ -22,7 +22,7 @@ class Errands(System):
 
     begun = Column(0, "the route whose first stop is the errand", dtype="i4")
 
-    on_demand = True
+    has_work = staticmethod(has_errands)
 
     def __init__(self) -> None:
         self._left_out: Counter[str] = Counter()

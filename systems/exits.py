@@ -8,7 +8,8 @@ import shapely
 
 from engine import Choice, Floats, Goal, Ints, Opinion, Parameter, Simulation, System, kernel
 from engine import metric, prange
-from engine.toolkit import Agents, Areas, Bools, agents_of, inside, pack_areas, place, timetable_of
+from engine.toolkit import Agents, Areas, Bools, agents_of, inside, kept, pack_areas, place
+from engine.toolkit import steered_of, timetable_of
 
 QUEUE = 30  # people to a metre of exit, from which its flow sets their time
 
@@ -26,10 +27,8 @@ class Exits(System):
             self._prepare(sim)
         for choice, is_open in self._timetable.get(sim.tick, ()):
             sim.open[choice] = is_open
-        if not len(self._areas.edges):
-            return
-        reached, agents = np.empty(sim.count, np.int32), agents_of(sim)
-        if _find_leavers(reached, agents, sim[Opinion], sim[Choice], sim.open, self._areas):
+        if _find_leavers(*(arrays := _arrays(sim)), sim.open, self._areas):
+            reached = arrays[0]
             rows = np.flatnonzero(reached >= 0)
             rows = rows[~self._passing(sim, rows, reached[rows]) & (sim[Goal][rows] == 0)]
             if len(rows):
@@ -71,13 +70,19 @@ class Exits(System):
         if passing.any():
             passing &= not self.any_exit and sim.systems.is_on("guidance")
             passing &= np.array([*(not c.direction for c in sim.stage.choices), False])[chosen]
-            passing &= ~np.isin(sim.entities[rows], list(sim.steering))
+            passing &= ~np.isin(rows, steered_of(sim))
         return passing
 
     def _prepare(self, sim: Simulation) -> None:
         stage = self._stage = sim.stage
         self._areas = pack_areas([choice.exit for choice in stage.choices])
         self._timetable = timetable_of(stage.choices, sim.dt)
+
+
+@kept
+def _arrays(sim: Simulation) -> tuple[Ints, Agents, Floats, Ints]:
+    """The first is for the exit that each has reached."""
+    return np.empty(sim.count, np.int32), agents_of(sim), sim[Opinion], sim[Choice]
 
 
 @kernel

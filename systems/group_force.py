@@ -8,8 +8,8 @@ import numpy as np
 from engine import Body, Drive, Floats, Group, Ints, Parameter, Simulation, System, helper, kernel
 from engine import prange
 from engine.toolkit import Agents, Links, Ties, Vec, add, agents_of, at, columns_of, dot, entries
-from engine.toolkit import facing, length, put, relative_velocity, separation, sparse, strangers_of
-from engine.toolkit import ties_of, unit
+from engine.toolkit import facing, kept, length, put, relative_velocity, separation, sparse
+from engine.toolkit import strangers_of, ties_of, unit
 
 LARGEST_EXPONENT = 200.0  # Eq. 11 gives a weak tie so short a range that exp would overflow
 YIELDING = 0.1  # s in which the force may bring an agent up to its own speed
@@ -45,9 +45,9 @@ class GroupForce(System):
         if self._remembers and not integrating:
             self.on_disable(sim)
         self._remembers = integrating
-        force = sim.force("group_force")
+        arrays = _arrays(sim)
         if len(sim.ties.heeds) or self.strangers:
-            self._add(force, sim, self._acting(sim), self.settings)
+            self._add(*arrays, self._acting(sim), self.settings)
 
     def on_disable(self, sim: Simulation) -> None:
         sim.ties.integral[:] = 0.0
@@ -79,7 +79,7 @@ class GroupForce(System):
 
         def felt(tables: list[Ties], **changes: float | bool) -> Floats:
             force = np.zeros((row + 1, 2))
-            self._add(force, sim, tables, self.settings._replace(**changes))
+            self._add(force, *_arrays(sim)[1:], tables, self.settings._replace(**changes))
             return force[row]
 
         tables, terms = self._acting(sim), []
@@ -99,12 +99,17 @@ class GroupForce(System):
     def _acting(self, sim: Simulation) -> list[Ties]:
         return [ties_of(sim), _as_ties(strangers_of(sim))] if self.strangers else [ties_of(sim)]
 
-    def _add(self, force: Floats, sim: Simulation, tables: list[Ties], settings: Any) -> None:
-        pull, agents = _pull_by_pid if self.law == "pid" else _pull_exponentially, agents_of(sim)
+    def _add(
+        self, force: Floats, agents: Agents, grip: Floats, drive: Drive, tables: list[Ties], p: Any
+    ) -> None:
+        pull = _pull_by_pid if self.law == "pid" else _pull_exponentially
         for ties in tables:
-            pull(force, agents, ties, sim[Group.grip], settings)
-        if not settings.towing:
-            _spare_the_slow(force, agents, columns_of(sim, Drive))
+            pull(force, agents, ties, grip, drive, ties is tables[-1] and not p.towing, p)
+
+
+@kept
+def _arrays(sim: Simulation) -> tuple[Floats, Agents, Floats, Drive]:
+    return sim.force("group_force"), agents_of(sim), sim[Group.grip], columns_of(sim, Drive)
 
 
 def _only(ties: Ties, row: int, first: int, last: int) -> Ties:
@@ -124,7 +129,13 @@ def _as_ties(strangers: Links) -> Ties:
 
 @kernel
 def _pull_exponentially(
-    force: Floats, agents: Agents, ties: Ties, grip: Floats, p: GroupForce
+    force: Floats,
+    agents: Agents,
+    ties: Ties,
+    grip: Floats,
+    drive: Drive,
+    sparing: bool,
+    p: GroupForce,
 ) -> None:
     for i in prange(len(force)):
         for k in entries(ties, i):
@@ -135,37 +146,40 @@ def _pull_exponentially(
                 push = min(_exponential(A, B, d0 - d), p.cap)  # Eq. 8
                 drag = p.damping * ties.share[k] * relative_velocity(agents, i, j)  # Eq. 10
                 add(force, i, _weight(p.anisotropy, agents, i, n) * push * n + drag)
+        if sparing:
+            put(force, i, _within_speed(at(force, i), agents, drive, i))
 
 
 @kernel
-def _pull_by_pid(force: Floats, agents: Agents, ties: Ties, grip: Floats, p: GroupForce) -> None:
+def _pull_by_pid(
+    force: Floats,
+    agents: Agents,
+    ties: Ties,
+    grip: Floats,
+    drive: Drive,
+    sparing: bool,
+    p: GroupForce,
+) -> None:
     limit = p.integral_limit if p.k1 > 0 else 0.0
     for i in prange(len(force)):
         for k in entries(ties, i):
             j = ties.rows[k]
             if j >= 0 and ties.attended[k] and grip[i] > 0.0:
                 d, n = separation(agents, i, j)
-                gap, rate = (
-                    _law(ties, k, grip[i], p)[2] - d,
-                    dot(relative_velocity(agents, i, j), n),
-                )
+                gap = _law(ties, k, grip[i], p)[2] - d
+                rate = dot(relative_velocity(agents, i, j), n)
                 ties.integral[k] = min(max(ties.integral[k] + gap * agents.dt, -limit), limit)
                 push = min(p.k1 * ties.integral[k] + p.k2 * gap + p.k3 * rate, p.cap)  # Eq. 9
                 add(force, i, _weight(p.anisotropy, agents, i, n) * push * n)
-
-
-@kernel
-def _spare_the_slow(force: Floats, agents: Agents, drive: Drive) -> None:
-    for i in prange(len(force)):
-        e, v0 = at(drive.direction, i), drive.speed[i] * drive.speed_factor[i]
-        if v0 * dot(e, e) > 0.0:  # the rest do not walk, and are carried
-            put(force, i, _within_speed(at(force, i), agents, i, v0))
+        if sparing:
+            put(force, i, _within_speed(at(force, i), agents, drive, i))
 
 
 @helper
-def _within_speed(f: Vec, agents: Agents, i: int, v0: float) -> Vec:
-    """The force, less what would take the agent past v0."""
-    if dot(f, f) == 0.0:
+def _within_speed(f: Vec, agents: Agents, drive: Drive, i: int) -> Vec:
+    """The force, less what would take the agent past v0. One who does not walk is carried."""
+    e, v0 = at(drive.direction, i), drive.speed[i] * drive.speed_factor[i]
+    if v0 * dot(e, e) * dot(f, f) == 0.0:
         return f
     v = at(agents.velocity, i)
     forwards = unit(v + agents.dt / agents.mass[i] * f)

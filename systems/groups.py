@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from engine import Group, Ints, Opinion, Parameter, Simulation, System
-from engine.toolkit import Bools, drive_of, lowest_linked
+from engine import Floats, Group, Ints, Opinion, Parameter, Simulation, System, kernel
+from engine.toolkit import Ties, at, columns_of, drive_of, entries, length, lowest_linked, ties_of
 
 BALANCE = 5.0  # N; of two forces that differ by less, neither outweighs the other
 
@@ -14,12 +14,15 @@ class Groups(System):
     interval = Parameter(0.5, "time between updates", unit="s", low=0, usual=(0, 5))
 
     def process(self, sim: Simulation) -> None:
-        entry, own, other = sim.ties.live()
-        attended, entities = sim.ties.attended[entry], sim.entities
-        ends = entities[own[attended]], entities[other[attended]]
-        sim[Group] = lowest_linked(int(entities.max(initial=0)) + 1, *ends)[entities]
-        sim[Group.size] = np.bincount(sim[Group])[sim[Group]]
-        sim[Group.active] = _moves_by_own_will(sim)
+        ties, entities = ties_of(sim), sim.entities
+        ends = np.zeros((2, len(ties.rows)), np.int32)
+        _list_attended(ends, ties, entities)
+        sim[Group] = groups = lowest_linked(int(entities.max(initial=0)) + 1, *ends)[entities]
+        sim[Group.size] = np.bincount(groups)[groups]
+        nothing = np.zeros((sim.count, 2))
+        will = drive_of(sim) + sim.forces.get("self_repulsion", nothing)
+        pull = sim.forces.get("group_force", nothing)
+        _tell_active(columns_of(sim, Group), will, pull, sim[Opinion.self_share])
 
     def on_spawn(self, sim: Simulation, entities: Ints) -> None:
         """A party that arrives in mid-run is one group until it has looked round."""
@@ -30,12 +33,21 @@ class Groups(System):
             sim[Group][rows], sim[Group.size][rows] = parties, sizes[which]
 
 
-def _moves_by_own_will(sim: Simulation) -> Bools:
-    nothing = np.zeros((sim.count, 2))
-    cancelled, group = (sim.forces.get(name, nothing) for name in ("self_repulsion", "group_force"))
-    drive = drive_of(sim)
-    will, pull = (np.sqrt(np.einsum("ij,ij->i", f, f)) for f in (drive + cancelled, group))
-    # In steady walking the two balance, and whether the agent mostly heeds itself decides.
-    balanced = (np.abs(will - pull) < BALANCE) & (pull > 0)
-    willing = sim[Group.agrees] & (sim[Group.immersion] < 0.5)
-    return np.where(balanced, willing | (sim[Opinion.self_share] >= 0.5), will >= pull)
+@kernel
+def _list_attended(ends: Ints, ties: Ties, entities: Ints) -> None:
+    """The two entities of each attended tie."""
+    for i in range(len(entities)):
+        for k in entries(ties, i):
+            if ties.rows[k] >= 0 and ties.attended[k]:
+                ends[0, k], ends[1, k] = entities[i], entities[ties.rows[k]]
+
+
+@kernel
+def _tell_active(group: Group, wills: Floats, pulls: Floats, self_share: Floats) -> None:
+    for i in range(len(wills)):
+        will, pull = length(at(wills, i)), length(at(pulls, i))
+        if abs(will - pull) < BALANCE and pull > 0.0:
+            # In steady walking the two balance, and whether the agent mostly heeds itself decides.
+            group.active[i] = (group.agrees[i] and group.immersion[i] < 0.5) or self_share[i] >= 0.5
+        else:
+            group.active[i] = will >= pull

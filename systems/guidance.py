@@ -7,7 +7,7 @@ from typing import Any
 from engine import Choice, Column, Drive, Floats, Ints, Parameter, Simulation, System, kernel
 from engine import prange
 from engine.toolkit import ZERO, Agents, Fields, Walls, agents_of, at, columns_of, direction_at, dot
-from engine.toolkit import fields_of, fits, place, put, walls_of
+from engine.toolkit import fields_of, fits, kept, place, put, walls_of
 
 
 class Guidance(System):
@@ -26,13 +26,11 @@ class Guidance(System):
     def process(self, sim: Simulation) -> None:
         if self._stage is None or self._stage() is not sim.stage:
             self._stage, sim[self.read_at] = weakref.ref(sim.stage), math.inf
-        agents, walls, last = agents_of(sim), walls_of(sim), columns_of(sim, self)
-        direction = agents.direction
         for fields in fields_of(sim):
-            _follow(sim[Drive.route], agents, sim[Choice], fields, walls, last, self.stride)
+            _follow(*_arrays(sim), fields, self.stride)
         for entity, steered in sim.steering.items():
             if (row := sim.rows(entity)) >= 0:
-                direction[row] = steered
+                sim[Drive.direction][row] = steered
 
     def on_spawn(self, sim: Simulation, entities: Ints) -> None:
         rows = sim.rows(entities)
@@ -44,14 +42,19 @@ class Guidance(System):
         sim[Drive.direction] = 0.0
 
 
+@kept
+def _arrays(sim: Simulation) -> tuple[Floats, Agents, Ints, Walls, Any]:
+    return sim[Drive.route], agents_of(sim), sim[Choice], walls_of(sim), columns_of(sim, Guidance)
+
+
 @kernel
 def _follow(
     route: Floats,
     agents: Agents,
     choice: Ints,
-    fields: Fields,
     walls: Walls,
     last: Any,
+    fields: Fields,
     stride: float,
 ) -> None:
     for i in prange(len(route)):
@@ -60,7 +63,7 @@ def _follow(
         if dot(at(route, i), at(route, i)) > 0.0:
             put(agents.direction, i, at(route, i))
             continue
-        here, q = place(agents, i), choice[i] + 0  # widened, or `direction_at` is compiled twice
+        here, q = place(agents, i), choice[i]
         walked = here - at(last.read_at, i)
         if last.read_for[i] != q or dot(walked, walked) > stride * stride:
             put(last.way, i, direction_at(fields, walls, q, here) if q >= 0 else ZERO)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine import Column, Drive, Group, Ints, Parameter, Simulation, System, helper, kernel, prange
-from engine.toolkit import BATCHES, REACH, Agents, Grid, Retired, Vec, Walls, agents_of, at
+from engine.toolkit import REACH, Agents, Grid, Retired, Vec, Walls, agents_of, at, batch_count
 from engine.toolkit import batch_rows, clearance, collect, columns_of, cross, dot, from_nearest_wall
 from engine.toolkit import grid_of, in_sight, length, offset_to, place, relative_velocity, walls_of
 
@@ -91,8 +91,8 @@ def _take_stock(drive: Drive, own: Any, agents: Agents, now: float, elapsed: flo
 def _look_ahead(
     head: Ints, agents: Agents, drive: Drive, own: Any, grid: Grid, walls: Walls, p: Headway
 ) -> None:
-    for batch in prange(BATCHES):
-        slots = np.empty(len(head) + 1, np.int32)
+    for batch in prange(batch_count(len(head))):
+        slots = np.empty(len(head) + 1, np.uint32)
         for i in batch_rows(batch, len(head)):
             here = place(agents, i)
             reach = 2 * agents.radius[i] + p.time_gap * min(drive.flow[i], drive.wish[i]) + 0.2
@@ -128,7 +128,7 @@ def _look_round(
             front += density * (ahead > 0.0)
             opposing += density * (ahead > 0.0) * max(-aligned, 0.0)
             back += density * (ahead < 0.0) * (drive.wish[j] > 0.0)
-            slots[count] = slots[k]
+            slots[np.uint32(count)] = slots[k]
             count += (ahead > 0.0) & (aside < agents.radius[i] + agents.radius[j] + 0.4)
     return Crowding(front, back, opposing), count
 

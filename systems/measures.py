@@ -39,6 +39,9 @@ class Measures(System):
         self._lingering: dict[str, Ints] = {}  # counted, and not yet clear of the line
         self._most: dict[str, int] = {}
 
+    def has_work(self, sim: Simulation) -> bool:
+        return bool(sim.scene.spec.lines or sim.scene.spec.areas)
+
     def process(self, sim: Simulation) -> None:
         self._watch_lines(sim)
         areas = sim.scene.spec.areas

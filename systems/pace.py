@@ -6,6 +6,7 @@ import numpy as np
 
 from engine import Column, Drive, Floats, Group, Ints, Parameter, Simulation, System, helper, kernel
 from engine.toolkit import Agents, add, agents_of, at, columns_of, cross, dot, length, offset, put
+from engine.toolkit import steered_of
 
 ROW = 4  # people who walk abreast; a larger band is no slower, and keeps level more loosely
 LEAST_SHARE = 0.5  # of the band's speed; one who stopped for the others would block a door
@@ -41,18 +42,40 @@ class Pace(System):
         if not len(sim.ties.heeds) or not sim.systems.is_on("group_force"):
             return
         drive, group = columns_of(sim, Drive), columns_of(sim, Group)
-        head, walks = sim.rows(group.head), np.logical_or(*drive.direction.T) & (drive.speed > 0)
-        for entity in sim.steering:
-            walks &= sim.entities != entity
-        head[~(walks & walks[head])] = -1
-        sim[self.crushed_at][(drive.flow < drive.speed / 2) & (drive.held_up > HELD_UP)] = sim.time
-        # Or those who are stuck behind a door would hold up those who are in it.
-        group.grip[group.agrees & (sim.time - sim[self.crushed_at] < self.clearing)] = 0.0
-        _keep_level(head, drive, group, agents_of(sim), sim[self.habit], self.settings)
+        head, own = sim.rows(group.head), columns_of(sim, self)
+        _leave_out(head, drive, group, own.crushed_at, steered_of(sim), sim.time, self.clearing)
+        _keep_level(head, drive, group, agents_of(sim), own.habit, self.settings)
         _wait(drive.pace, head, drive.delay, sim.time + sim.dt / 2, self.patience)
 
     def on_disable(self, sim: Simulation) -> None:
         sim[Drive.pace], sim[Group.to_centre], sim[Group.grip] = math.inf, 0.0, 1.0
+
+
+@kernel
+def _leave_out(
+    head: Ints,
+    drive: Drive,
+    group: Group,
+    crushed_at: Floats,
+    steered: Ints,
+    now: float,
+    clearing: float,
+) -> None:
+    """Those who do not walk with their head lose it, and those in a crush lose their grip."""
+    for i, h in enumerate(head):
+        if h >= 0 and not (_walks(drive, i, steered) and _walks(drive, h, steered)):
+            head[i] = -1
+        if drive.flow[i] < drive.speed[i] / 2 and drive.held_up[i] > HELD_UP:
+            crushed_at[i] = now
+        # Or those who are stuck behind a door would hold up those who are in it.
+        if group.agrees[i] and now - crushed_at[i] < clearing:
+            group.grip[i] = 0.0
+
+
+@helper
+def _walks(drive: Drive, i: int, steered: Ints) -> bool:
+    e = at(drive.direction, i)
+    return dot(e, e) > 0.0 and drive.speed[i] > 0.0 and i not in steered
 
 
 @kernel

@@ -7,10 +7,10 @@ import numpy as np
 
 from engine import Column, Drive, Floats, InputError, Ints, Opinion, Parameter, Senses, Simulation
 from engine import System, helper, kernel, prange
-from engine.toolkit import BATCHES, Agents, Bools, Grid, Links, Ties, Vec, Walls, agents_of, at
-from engine.toolkit import attend, batch_rows, bundle, clearance, collect, columns_of, dot, entries
-from engine.toolkit import facing, grid_of, horizon, in_sight, length, offset, offset_to, place, put
-from engine.toolkit import sparse, strangers_of, ties_of, walls_of
+from engine.toolkit import Agents, Grid, Links, Ties, Vec, Walls, agents_of, at, attend, batch_count
+from engine.toolkit import batch_rows, bundle, clearance, collect, columns_of, dot, entries, facing
+from engine.toolkit import grid_of, horizon, in_sight, length, offset, offset_to, place, put, sparse
+from engine.toolkit import strangers_of, ties_of, walls_of
 
 MOST_ATTENDED = 100_000_000  # agents times attention; each takes 16 bytes
 WIDE = 5.0  # m; a search goes wider only where the walls let one see that far
@@ -50,8 +50,9 @@ class Perception(System):
         seen, grid = np.empty((sim.count, most), np.int32), grid_of(sim, 1.0)
         _see_strangers(seen, agents, views, ties, grid, walls, sim[self.search_radius])
         attend(sim, seen)
-        opinion = columns_of(sim, Opinion)
-        _weigh(opinion.self_share, opinion, ties, strangers_of(sim), self._firm(sim), self.settings)
+        opinion, strangers = columns_of(sim, Opinion), strangers_of(sim)
+        drive, now = columns_of(sim, Drive), sim.time + sim.dt / 2
+        _weigh(opinion.self_share, opinion, ties, strangers, drive, now, self.settings)
 
     def on_disable(self, sim: Simulation) -> None:
         sim.ties.attended[:] = sim.ties.share[:] = strangers_of(sim).spans[:] = False
@@ -62,14 +63,6 @@ class Perception(System):
         views = self._views(sim)
         i, j, steps, _ = sim.neighbours(views.reach.max(initial=0), in_sight=True)
         return sparse(_in_views(i, steps, views), i, j, sim.count)
-
-    def _firm(self, sim: Simulation) -> Bools:
-        """Those who are under way, and so hold to their opinion."""
-        if not self.conviction or len(sim.choices) < 2:
-            return np.zeros(sim.count, bool)
-        drive = columns_of(sim, Drive)
-        free = (drive.delay <= sim.time + sim.dt / 2) & (drive.pace > 0)
-        return free & (drive.speed > 0) & np.logical_or(*drive.direction.T)
 
     def _views(self, sim: Simulation) -> Views:
         views = Views(np.empty(sim.count), np.zeros((sim.count, 2)), np.zeros(sim.count))
@@ -120,8 +113,8 @@ def _see_strangers(
 ) -> None:
     """The rows of the nearest strangers in sight, from a circle that widens until it has them."""
     most = seen.shape[1]
-    for batch in prange(BATCHES):
-        slots, squares = np.empty(len(seen) + 1, np.int32), np.empty(len(seen) + 1)
+    for batch in prange(batch_count(len(seen))):
+        slots, squares = np.empty(len(seen) + 1, np.uint32), np.empty(len(seen) + 1)
         for i in batch_rows(batch, len(seen)):
             here, reach, count = place(agents, i), views.reach[i], 0
             radius, clear = min(enough[i], reach), clearance(walls, here)
@@ -140,7 +133,7 @@ def _see_strangers(
             farthest = math.sqrt(_keep_nearest(slots, squares, count, most))
             enough[i] = 0.1 + 1.05 * farthest if count >= most else 0.1 + min(radius, reach)
             for k in range(most):
-                seen[i, k] = grid.rows[slots[k]] if k < count else -1
+                seen[i, k] = np.int64(grid.rows[slots[k]]) if k < count else -1
 
 
 @helper
@@ -167,7 +160,13 @@ def _keep_nearest(slots: Ints, squares: Floats, count: int, most: int) -> float:
 
 @kernel
 def _weigh(
-    self_share: Floats, opinion: Opinion, ties: Ties, strangers: Links, firm: Bools, p: Perception
+    self_share: Floats,
+    opinion: Opinion,
+    ties: Ties,
+    strangers: Links,
+    drive: Drive,
+    now: float,
+    p: Perception,
 ) -> None:
     """c_ij = φ_ij s_ij / Σ_k φ_ik s_ik (Eq. 6)."""
     for i in prange(len(self_share)):
@@ -177,7 +176,8 @@ def _weigh(
             heard = reached and _sways(opinion.shares, i, ties.rows[k], p.confidence)
             ties.share[k] = ties.weight[k] if heard else 0.0
             total = total + ties.share[k]
-        bound = min(p.confidence, _doubt(opinion.shares, i) if firm[i] else 1.0)
+        firm = p.conviction and opinion.shares.shape[1] > 1 and _is_under_way(drive, i, now)
+        bound = min(p.confidence, _doubt(opinion.shares, i) if firm else 1.0)
         for k in entries(strangers, i):
             heard = _sways(opinion.shares, i, strangers.rows[k], bound)
             strangers.share[k] = p.stranger_weight if heard else 0.0
@@ -187,6 +187,12 @@ def _weigh(
             ties.share[k] /= total
         for k in entries(strangers, i):
             strangers.share[k] /= total
+
+
+@helper
+def _is_under_way(drive: Drive, i: int, now: float) -> bool:
+    e, speed = at(drive.direction, i), min(drive.speed[i], drive.pace[i])
+    return drive.delay[i] <= now and speed > 0.0 and dot(e, e) > 0.0
 
 
 @helper

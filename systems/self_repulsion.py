@@ -6,7 +6,7 @@ import numpy as np
 
 from engine import Column, Floats, Goal, Group, Ints, Opinion, Parameter, Simulation, System, helper
 from engine import kernel, prange
-from engine.toolkit import Ties, add, at, columns_of, drive_of, entries, ties_of
+from engine.toolkit import Ties, add, at, columns_of, drive_of, entries, kept, steered_of, ties_of
 
 
 class SelfRepulsion(System):
@@ -21,19 +21,18 @@ class SelfRepulsion(System):
     B_ii = Column(1.0, "range in Eq. 12", key="B_ii", unit="m", low=1e-6)
     d0_ii = Column(1.0, "distance in Eq. 12", key="d0_ii", unit="m", low=0, high=1e9)
 
+    immersed = Column(math.nan, "c_ii, and 1 − exp(−β) for it: it seldom changes", width=2)
+
     def process(self, sim: Simulation) -> None:
-        drive, immersion = drive_of(sim), sim[Group.immersion]
-        force = sim.force("self_repulsion")
         if self.law == "immersion":
-            group, ties = columns_of(sim, Group), ties_of(sim)
-            _immerse(force, drive, sim[Opinion.self_share], sim[Goal], group, ties, self.settings)
+            _immerse(*_arrays(sim), drive_of(sim), self.settings)
         else:
-            share = self._exponential_share(sim, drive) * (sim[Goal] == 0)
-            force -= share[:, None] * drive
-            immersion[:] = np.minimum(share, 1.0)
-        for entity in sim.steering:  # a player's will is not up for negotiation
-            if (row := sim.rows(entity)) >= 0:
-                immersion[row] = force[row] = 0.0
+            share = self._exponential_share(sim, drive := drive_of(sim)) * (sim[Goal] == 0)
+            sim.force("self_repulsion")[:] -= share[:, None] * drive
+            sim[Group.immersion] = np.minimum(share, 1.0)
+        if sim.steering:  # a player's will is not up for negotiation
+            rows = steered_of(sim)
+            sim[Group.immersion][rows] = sim.force("self_repulsion")[rows] = 0.0
 
     def on_disable(self, sim: Simulation) -> None:
         sim[Group.immersion] = 0.0
@@ -45,20 +44,29 @@ class SelfRepulsion(System):
         return np.minimum(share, 1.0 - self.least_drive) if self.limited else share
 
 
+@kept
+def _arrays(sim: Simulation) -> tuple[Floats, Floats, Floats, Ints, Group, Ties]:
+    own = sim.force("self_repulsion"), sim[SelfRepulsion.immersed]
+    return *own, sim[Opinion.self_share], sim[Goal], columns_of(sim, Group), ties_of(sim)
+
+
 @kernel
 def _immerse(
     force: Floats,
-    drive: Floats,
+    last: Floats,
     self_share: Floats,
     errand: Ints,
     group: Group,
     ties: Ties,
+    drive: Floats,
     p: SelfRepulsion,
 ) -> None:
     for i in prange(len(force)):
         c = _own_will(self_share[i], ties, i, p.agreement and group.agrees[i])
         c = 1.0 if errand[i] else c  # it is bound for a spot of its own
-        group.immersion[i] = (1.0 - p.least_drive) * (1.0 - math.exp(1.0 - 1.0 / c))
+        if c != last[i, 0]:
+            last[i, 0], last[i, 1] = c, 1.0 - math.exp(1.0 - 1.0 / c)
+        group.immersion[i] = (1.0 - p.least_drive) * last[i, 1]
         add(force, i, -group.immersion[i] * at(drive, i))  # Eq. 13
 
 

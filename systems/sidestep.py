@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from engine import Drive, Floats, Group, Ints, Parameter, Simulation, System, helper, kernel, prange
-from engine.toolkit import BATCHES, REACH, Agents, Grid, Vec, Walls, agents_of, at, batch_rows
+from engine import Column, Drive, Floats, Group, Ints, Parameter, Simulation, System, helper, kernel
+from engine import prange
+from engine.toolkit import REACH, Agents, Grid, Vec, Walls, agents_of, at, batch_count, batch_rows
 from engine.toolkit import clearance, collect, columns_of, cross, dot, from_nearest_wall, grid_of
 from engine.toolkit import in_sight, left_of, length, offset_to, place, unit, walls_of
 
@@ -22,7 +23,8 @@ OFF_WALL, WALL_TIME = 0.05, 0.5  # m that a sidestep stays off a wall, closing i
 class Sidestep(System):
     """Steps aside from whoever would pass too near. It rests while `headway` is off."""
 
-    interval = Parameter(0.1, "time between looks ahead", unit="s", low=0, usual=(0, 0.5))
+    interval = Parameter(0.1, "time between updates", unit="s", low=0, usual=(0, 0.5))
+    turns = Parameter(2, "one looks ahead at one update in so many", low=1, high=10, whole=True)
     foresight = Parameter(3.0, "how far one looks ahead", unit="s", low=0, high=10)
     berth = Parameter(0.4, "gap at which one passes; half when overtaking", unit="m", low=0, high=2)
     dodge = Parameter(1.2, "how briskly one steps round others", low=0, usual=(0, 4))
@@ -31,20 +33,26 @@ class Sidestep(System):
     )
     yielding = Parameter(2.0, "how much one slows for those who cross", low=0, usual=(0, 5))
 
+    urges = Column(math.nan, "to step left and to hold back, at its last look", width=2)
+
+    _updates = 0
+
     def process(self, sim: Simulation) -> None:
-        drive = columns_of(sim, Drive)
+        agents, drive, walls = agents_of(sim), columns_of(sim, Drive), walls_of(sim)
         if drive.flow.min(initial=math.inf) < math.inf:
-            grid, walls = grid_of(sim, 1.0), walls_of(sim)
-            group = columns_of(sim, Group)
-            _step_aside(drive.sidestep, group, agents_of(sim), drive, grid, walls, self.settings)
+            self._updates += 1
+            urges, grid, group = sim[self.urges], grid_of(sim, 1.0), columns_of(sim, Group)
+            _look_ahead(urges, self._updates, group, agents, drive, grid, walls, self.settings)
+            _step_aside(urges, agents, drive, walls, self.yielding)
 
     def on_disable(self, sim: Simulation) -> None:
-        sim[Drive.sidestep] = 0.0
+        sim[Drive.sidestep], sim[self.urges] = 0.0, math.nan
 
 
 @kernel
-def _step_aside(
-    sidestep: Floats,
+def _look_ahead(
+    urges: Floats,
+    update: int,
     group: Group,
     agents: Agents,
     drive: Drive,
@@ -52,17 +60,24 @@ def _step_aside(
     walls: Walls,
     p: Sidestep,
 ) -> None:
-    for batch in prange(BATCHES):
-        slots = np.empty(len(sidestep) + 1, np.int32)
-        for i in batch_rows(batch, len(sidestep)):
-            v0, speed = drive.wish[i], min(drive.flow[i], drive.wish[i])
-            aside, back = _urges(group, agents, drive, i, grid, walls, slots, p)
-            most = min(WIDEST * v0, speed)  # so that a jam stands still
-            side = _clear_of_walls(min(max(aside, -most), most), agents, i, walls)
-            sidestep[i] = side
-            if v0 > 0.0:
-                forward = min(max(speed - p.yielding * back, speed / 2), math.sqrt(v0**2 - side**2))
-                drive.limit[i] = min(drive.limit[i], forward)
+    """Those whose turn it is, and newcomers."""
+    for batch in prange(batch_count(len(urges))):
+        slots = np.empty(len(urges) + 1, np.uint32)
+        for i in batch_rows(batch, len(urges)):
+            if (update + agents.entity[i]) % p.turns == 0 or math.isnan(urges[i, 0]):
+                urges[i, 0], urges[i, 1] = _urges(group, agents, drive, i, grid, walls, slots, p)
+
+
+@kernel
+def _step_aside(urges: Floats, agents: Agents, drive: Drive, walls: Walls, yielding: float) -> None:
+    for i in prange(len(urges)):
+        v0, speed = drive.wish[i], min(drive.flow[i], drive.wish[i])
+        most = min(WIDEST * v0, speed)  # so that a jam stands still
+        side = _clear_of_walls(min(max(urges[i, 0], -most), most), agents, i, walls)
+        drive.sidestep[i] = side
+        if v0 > 0.0:
+            giving_way = max(speed - yielding * urges[i, 1], speed / 2)
+            drive.limit[i] = min(drive.limit[i], giving_way, math.sqrt(v0**2 - side**2))
 
 
 @helper
@@ -80,7 +95,7 @@ def _urges(
     here, e, speed = place(agents, i), at(drive.direction, i), min(drive.flow[i], drive.wish[i])
     beyond, count = max(p.foresight * speed - NEAR, 0.0) / 2, 0
     for k in range(collect(grid, i, here + beyond * e, NEAR + beyond, slots)):
-        slots[count] = slots[k]
+        slots[np.uint32(count)] = slots[k]
         count += dot(offset_to(grid, slots[k], here), e) > 0.0
     clear, aside, back = clearance(walls, here), 0.0, 0.0
     for k in range(count):
@@ -90,10 +105,10 @@ def _urges(
             continue
         aligned = dot(at(drive.direction, j), e) * (drive.wish[j] > 0.0)
         push = _evasion(agents, drive, i, j, step, group.to_centre, aligned, p)
-        if dot(push, push) > 0.0:
-            seen = dot(step, step) < clear * clear or in_sight(walls, here, step)
-            aside += seen * cross(e, push)
-            back += seen * max(-dot(e, push), 0.0) * (1.0 - abs(aligned))
+        unsure = dot(step, step) >= clear * clear  # first, since it is the easier to predict
+        if not (unsure and (dot(push, push) == 0.0 or not in_sight(walls, here, step))):
+            aside += cross(e, push)
+            back += max(-dot(e, push), 0.0) * (1.0 - abs(aligned))
     return aside, back
 
 

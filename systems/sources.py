@@ -19,6 +19,9 @@ class Sources(System):
         # The sizes of the groups that wait for room. Drawing again would favour the small ones.
         self.queues: dict[int, list[int]] = {}
 
+    def has_work(self, sim: Simulation) -> bool:
+        return bool(sim.scene.spec.sources)
+
     def process(self, sim: Simulation) -> None:
         for source in sim.scene.spec.sources:
             spawned = self.spawned.get(source.at, 0)

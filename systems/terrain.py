@@ -7,8 +7,8 @@ import numpy as np
 
 from engine import Column, Drive, Floats, Ints, Position, Simulation, System, helper, kernel, metric
 from engine import prange
-from engine.toolkit import Agents, Areas, agents_of, at, bundle, columns_of, dot, inside, pack_areas
-from engine.toolkit import place
+from engine.toolkit import Agents, Areas, agents_of, at, bundle, columns_of, dot, has_errands
+from engine.toolkit import inside, pack_areas, place
 
 
 @bundle
@@ -32,7 +32,7 @@ class Terrain(System):
         math.nan, "speed down it", key="stair_speed_down", unit="m/s", low=0.01
     )
 
-    on_demand = True
+    has_work = staticmethod(has_errands)
     transient = ("_made_from", "_slopes", "_areas")
     _made_from: object = None
 

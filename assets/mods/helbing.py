@@ -2,9 +2,11 @@
 
 import math
 
-from engine import Body, Floats, Parameter, Simulation, System, helper, kernel, prange
-from engine.toolkit import Agents, Links, Vec, Walls, add, agents_of, at, close_pairs_of, cross
-from engine.toolkit import entries, from_wall, in_sight, is_exposed, left_of, length, place
+import numpy as np
+
+from engine import Body, Floats, Ints, Parameter, Simulation, System, helper, kernel, prange
+from engine.toolkit import Agents, Vec, Walls, add, add_pairs, agents_of, at, close_pairs_of, cross
+from engine.toolkit import from_wall, in_sight, is_exposed, left_of, length, place, put
 from engine.toolkit import relative_velocity, separation, unit, walls_near, walls_of
 
 
@@ -15,24 +17,25 @@ class Helbing(System):
     kappa = Parameter(2.4e5, "κ: sliding friction per overlap", unit="kg/(m s)", low=0)
 
     def process(self, sim: Simulation) -> None:
-        close = close_pairs_of(sim, 10 * self.B)  # beyond that, the repulsion is under 0.1 N
-        repel(sim.force("helbing"), agents_of(sim), close, walls_of(sim), self.settings)
+        pairs = close_pairs_of(sim, 10 * self.B)  # beyond that, the repulsion is under 0.1 N
+        repel(sim.force("helbing"), agents_of(sim), pairs, walls_of(sim), self.settings)
 
     def longest_dt(self, sim: Simulation) -> float:
         return sim[Body.mass].min(initial=math.inf) / (0.1 * self.kappa + 1e4)  # 10 cm of overlap
 
 
 @kernel
-def repel(force: Floats, agents: Agents, close: Links, walls: Walls, p: Helbing) -> None:
+def repel(force: Floats, agents: Agents, pairs: Ints, walls: Walls, p: Helbing) -> None:
+    pushes = np.zeros((len(pairs), 2))
+    for k in prange(len(pairs)):
+        i, j = pairs[k, 0], pairs[k, 1]
+        d, n = separation(agents, i, j)
+        overlap = agents.radius[i] + agents.radius[j] - d
+        if overlap > -10 * p.B and in_sight(walls, place(agents, i), -d * n):
+            put(pushes, k, law(overlap, n, relative_velocity(agents, i, j), p))
+    add_pairs(force, pairs, pushes)
     for i in prange(len(force)):
         here, r = place(agents, i), agents.radius[i]
-        for k in entries(close, i):
-            j = close.rows[k]
-            if j >= 0:
-                d, n = separation(agents, i, j)
-                overlap = r + agents.radius[j] - d
-                if overlap > -10 * p.B and in_sight(walls, here, -d * n):
-                    add(force, i, law(overlap, n, relative_velocity(agents, i, j), p))
         for w in walls_near(walls, here):
             away = from_wall(walls, w, here)
             if length(away) < 1.0 and is_exposed(walls, w, here):

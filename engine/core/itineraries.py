@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection
 from typing import Any
 
+from engine.base.copying import Shareable
 from engine.base.errors import InputError, suggest
 
 Stop = tuple[str, ...]  # an agent's name, a place's, or those of places to choose from
@@ -10,7 +11,7 @@ MOST_STOPS = 1000
 _HOW = 'write a list of names, such as ["desk", "gate"]'
 
 
-class Itineraries:
+class Itineraries(Shareable):
     """Number 0 is the empty route. A number never changes its meaning, so none of this rewinds."""
 
     def __init__(
@@ -58,9 +59,6 @@ class Itineraries:
 
     def __len__(self) -> int:
         return len(self._legs)
-
-    def __deepcopy__(self, memo: object) -> "Itineraries":
-        return self
 
     def _parsed(self, stop: Any, places: Collection[str]) -> Stop:
         names = tuple(stop) if isinstance(stop, list | tuple) else (stop,)

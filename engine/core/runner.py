@@ -1,6 +1,7 @@
 """The tick: each system in its turn, if it is due, and then the changes that it asked for."""
 
 from time import perf_counter
+from typing import Any
 
 import numpy as np
 
@@ -11,10 +12,10 @@ from engine.core.checks import check_program, watch_afresh
 from engine.core.events import Events
 from engine.core.needs import unmet_needs
 from engine.core.state import State
-from engine.ecs.components import Drive
+from engine.ecs.schedule import Slot
 
 SORT_EVERY = 400  # ticks between sorting a large crowd's rows by place
-STRIP = 4.0  # m; the rows are sorted along strips this wide
+STRIP = 2.0  # m; the rows are sorted along strips this wide, as the grid's are
 
 
 class Runner:
@@ -22,6 +23,8 @@ class Runner:
         self.state, self.events = state, Events(state)
         self._governor = ThreadGovernor()
         self._checked: object = None  # the running order whose needs are known to be met
+        self._working: list[Slot] = []
+        self._working_for: tuple[object, ...] = ()
 
     def step(self, ticks: int) -> None:
         state = self.state
@@ -70,18 +73,20 @@ class Runner:
         if state.unheard:
             self.events.announce_unheard()
         self._end_turn()
-        slots = state.systems.ticking if state.has_errands else state.systems.essential
-        had_turn = state.had_turn
+        if self._working_for != (
+            now_for := (state.systems.ticking, state.scene, state.has_errands)
+        ):
+            self._working_for = now_for
+            self._working = [slot for slot in state.systems.ticking if _has_work(slot, sim)]
+        slots, had_turn = self._working, state.had_turn
         if had_turn is None:
             state.forces.clear()
-            state.store[Drive.speed_factor].fill(1.0)
             if state.store.count >= THREADED_FROM and state.tick % SORT_EVERY == 0:
                 self._sort_rows()
         else:
             slots = [slot for slot in slots if slot.name not in had_turn]
-        # An interval is due when its count of whole intervals has just gone up.
-        now = (state.tick + 1e-6) * state.dt
-        before, started, last_run = now - state.dt, perf_counter(), None
+        dt, started, last_run = state.dt, perf_counter(), None
+        now = (state.tick + 1e-6) * dt
         state.busy, state.had_turn = True, None
         try:
             for slot in slots:
@@ -89,7 +94,7 @@ class Runner:
                 if not system.enabled:
                     if not slot.stopped:
                         self.events.disable(slot)
-                elif not (interval := system.interval) or now // interval != before // interval:
+                elif not (interval := system.interval) or now % interval < dt:
                     slot.stopped = False
                     slot.run.process(sim)
                     last_run = slot
@@ -125,3 +130,8 @@ class Runner:
         state.store.reorder(np.argsort(place, kind="stable"))
         state.ties.tidy()
         state.close.forget()
+
+
+def _has_work(slot: Slot, sim: Any) -> bool:
+    """A built-in system may say that this scene, with these systems, has no use for it."""
+    return not (slot.trusted and hasattr(slot.system, "has_work")) or slot.system.has_work(sim)

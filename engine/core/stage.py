@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
 from engine.base.arrays import Bools, Box, Floats
+from engine.base.copying import Shareable
 from engine.base.errors import InputError
 from engine.core.laying import build_floor, laid, misplaced
 from engine.core.timetables import open_at_first
@@ -26,7 +27,7 @@ _ANY_WAY = (1.0, 0.0)  # stands in for a goal that is at fault
 
 
 @dataclass(frozen=True, eq=False)
-class Stage:
+class Stage(Shareable):
     """Never changed, only replaced, so it can be built in a thread and shared by snapshots.
 
     The shapes of its choices, places and doors are in the atlas, like the floor's.
@@ -80,9 +81,6 @@ class Stage:
         level = building.level(storey)
         area = building.levels[level].area if area is None else area
         return None if area is None else building.lay(area, level, beyond=0.0)
-
-    def __deepcopy__(self, memo: object) -> "Stage":
-        return self
 
     @property
     def fields(self) -> Fields:

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any, Literal, Self, overload
 import numpy as np
 from numpy.typing import DTypeLike
 
+from engine.base.copying import Shareable
+
 if TYPE_CHECKING:
     from engine.ecs.store import Store
 
@@ -14,7 +16,7 @@ else:
     _Descriptor = property  # so that `Body.mass` runs no Python; a tick asks for dozens
 
 
-class Column(_Descriptor):
+class Column(Shareable, _Descriptor):
     """One value per agent, or `width` of them. Declare it on a Component or on a system.
 
     `sim[column]` is the live array. With a `key`, scenes can give it to agents and crowds, as a
@@ -54,9 +56,6 @@ class Column(_Descriptor):
 
     def _write(self, holder: "Component", value: Any) -> None:
         holder._store.array(self.name)[holder.row] = value
-
-    def __deepcopy__(self, memo: object) -> Self:
-        return self
 
     if TYPE_CHECKING:
 

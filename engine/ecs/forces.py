@@ -7,9 +7,11 @@ import numpy as np
 
 from engine.base.arrays import Floats
 from engine.base.bundles import bundle_class
-from engine.base.kernel import kernel
+from engine.base.kernel import kernel, prange
 from engine.ecs.columns import Column
+from engine.ecs.components import Drive
 from engine.ecs.store import Store
+from engine.space.neighbours import batch_count, batch_rows
 
 PREFIX = "force "  # of the name of a force's column
 AT_ONCE = 6  # forces to a kernel's call, which costs about as much as NumPy's does for one
@@ -50,16 +52,17 @@ class Forces(Mapping[str, Floats]):
             self._store.drop(column)
 
     def clear(self) -> None:
+        """Begin a tick: no forces, and every speed factor 1."""
+        factors = self._store[Drive.speed_factor]
         for batch in self._batches():
-            _clear(batch)
+            _clear(factors, batch)
 
     def total(self) -> Floats:
         """The sum, in an array that the next call reuses."""
         if len(self._total) != self._store.count:
             self._total = np.empty((self._store.count, 2))
-        self._total.fill(0.0)
-        for batch in self._batches():
-            _add_up(self._total, batch)
+        for k, batch in enumerate(self._batches()):
+            _add_up(self._total, batch, k == 0)
         return self._total
 
     def _add(self, name: str) -> None:
@@ -74,22 +77,32 @@ class Forces(Mapping[str, Floats]):
         """The flattened forces. Empty arrays fill the last batch."""
         if (batches := self._store.views.get(Forces)) is None:
             flat = [force.reshape(-1) for force in self.values()]
-            flat += [np.empty(0)] * (-len(flat) % AT_ONCE)
+            flat += [np.empty(0)] * (-len(flat) % AT_ONCE if flat else AT_ONCE)
             batches = [_Batch._make(flat[k : k + AT_ONCE]) for k in range(0, len(flat), AT_ONCE)]
             self._store.views[Forces] = batches
         return batches
 
 
-@kernel
-def _clear(forces: Any) -> None:
-    for force in forces:
-        for k in range(len(force)):
-            force[k] = 0.0
+# These are threaded like the forces' own kernels, so that a row stays in one core's cache.
 
 
 @kernel
-def _add_up(total: Floats, forces: Any) -> None:
-    flat = total.flat
-    for force in forces:
-        for k in range(len(force)):
-            flat[k] += force[k]
+def _clear(factors: Floats, forces: Any) -> None:
+    for part in prange(batch_count(len(factors))):
+        rows = batch_rows(part, len(factors))
+        for i in rows:
+            factors[i] = 1.0
+        for force in forces:
+            for k in range(2 * rows.start, min(2 * rows.stop, len(force))):
+                force[np.uint32(k)] = 0.0
+
+
+@kernel
+def _add_up(total: Floats, forces: Any, afresh: bool) -> None:
+    for part in prange(batch_count(len(total))):
+        rows, flat = batch_rows(part, len(total)), total.flat
+        for k in range(2 * rows.start, 2 * rows.stop if afresh else 0):
+            flat[np.uint32(k)] = 0.0
+        for force in forces:
+            for k in range(2 * rows.start, min(2 * rows.stop, len(force))):
+                flat[np.uint32(k)] += force[np.uint32(k)]

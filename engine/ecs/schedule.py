@@ -39,7 +39,6 @@ class Schedule(Mapping[str, Any]):
     def __init__(self) -> None:
         self.slots: list[Slot] = []
         self.ticking: list[Slot] = []  # all but the render phase
-        self.essential: list[Slot] = []  # less the built-in ones for errands and buildings
         self.retired: dict[str, Slot] = {}  # removed or replaced by a mod
         self._by_name: dict[str, Any] = {}
 
@@ -123,8 +122,3 @@ class Schedule(Mapping[str, Any]):
         # New lists, so that a tick under way goes on with the old ones.
         self.slots, self._by_name = slots, {slot.name: slot.system for slot in slots}
         self.ticking = [slot for slot in slots if slot.phase != "render"]
-        self.essential = [
-            slot
-            for slot in self.ticking
-            if not (slot.trusted and hasattr(slot.system, "on_demand"))
-        ]

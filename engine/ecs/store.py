@@ -79,8 +79,7 @@ class Store:
 
     def rows(self, entities: Ints) -> Ints:
         """The rows of those entities, with -1 for any that is not an agent."""
-        known = (entities >= 0) & (entities < len(self.row_of))
-        return np.where(known, self.row_of.take(entities, mode="clip"), np.int32(-1))
+        return self.row_of.take(entities, mode="clip")  # neither end is an agent's
 
     def append(self, entities: Ints) -> None:
         first, last = self.count, self.count + len(entities)
@@ -97,8 +96,10 @@ class Store:
         left = self.count - len(rows)
         gaps = np.sort(rows[rows < left])
         movers = left + np.flatnonzero(self.row_of[self[Store.entity][left:]] >= 0)
+        # Usually one has left, and plain indices are ten times as quick as arrays of them.
+        gap, mover = (gaps.item(), movers.item()) if len(gaps) == 1 else (gaps, movers)
         for array in self.arrays.values():
-            array[gaps] = array[movers]
+            array[gap] = array[mover]
         self.count = left
         self._index(gaps)
 
@@ -148,7 +149,7 @@ class Store:
         self.views.clear()
         self.layout += 1
         entities = self[Store.entity][rows]
-        if (short := int(entities.max(initial=0)) + 1 - len(self.row_of)) > 0:
+        if (short := int(entities.max(initial=0)) + 2 - len(self.row_of)) > 0:
             extra = max(short, len(self.row_of) // 2)
             self.row_of = np.pad(self.row_of, (0, extra), constant_values=-1)
         self.row_of[entities] = rows

@@ -55,8 +55,10 @@ class System(esper.Processor):
         return float("inf")
 
 
+_EMPTY = System.on_spawn, System.on_decision, System.on_exit, System.on_disable
+
+
 def handler_of(system: object, event: str) -> Callable[..., Any] | None:
     """A system's `on_<event>` method, unless that is only the empty one above."""
-    name = f"on_{event}"
-    method = getattr(system, name, None)
-    return None if getattr(method, "__func__", method) is vars(System).get(name) else method
+    method = getattr(system, f"on_{event}", None)
+    return None if getattr(method, "__func__", method) in _EMPTY else method

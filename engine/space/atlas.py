@@ -12,8 +12,8 @@ import numpy as np
 
 from engine.base.arrays import Floats
 from engine.base.hints import rarely
-from engine.base.kernel import helper, seldom
-from engine.base.vectors import Vec, cross, dot, length, unit
+from engine.base.kernel import for_storeys, helper
+from engine.base.vectors import ZERO, Vec, cross, dot, length, unit
 from engine.space.geometry import away_from, ends
 
 # Its columns. The first four of row k are joint k, as positions, with its own level on the left.
@@ -21,9 +21,7 @@ LEADS_TO = 4  # by joint: a level
 SHEET = 5  # by level
 FIRST_JOINT = 6  # by sheet, and one more
 LAYOUT = 7  # the width of a sheet, the x at which the first begins, and the number of sheets
-APART = (
-    8  # by sheet, a column for each sheet: the least walk from leaving one to entering the other
-)
+APART = 8  # by sheet, a column for each: the least walk from leaving one to entering the other
 
 FLAT: Floats = np.empty((0, APART))
 FAR = 1e6  # m; the walk between sheets that no stair joins
@@ -114,14 +112,14 @@ def last_joint(atlas: Floats, sheet: int, position: Vec, step: Vec) -> int:
     return last
 
 
-@seldom
+@for_storeys(returns=0)
 def sheet_after(atlas: Floats, sheet: int, position: Vec, step: Vec) -> int:
     """The sheet on which a step ends, walls aside."""
     joint = last_joint(atlas, sheet, position, step)
     return sheet if joint < 0 else sheet_beyond(atlas, joint)
 
 
-@seldom
+@for_storeys(returns=0)
 def level_after(atlas: Floats, level: int, position: Vec, step: Vec) -> int:
     """The level on which a step ends that meets no wall."""
     joint = last_joint(atlas, sheet_of(atlas, level), position, step)
@@ -137,7 +135,7 @@ def leap(atlas: Floats, point: Vec, step: Vec) -> float:
     return shift(atlas, sheet_after(atlas, sheet, point - shift(atlas, sheet), step) - sheet).x
 
 
-@seldom
+@for_storeys(returns=ZERO)
 def way_between(atlas: Floats, sheet: int, position: Vec, other_sheet: int, other: Vec) -> Vec:
     """The vector between two positions, if a straight line leads from one to the other.
 

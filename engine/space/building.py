@@ -11,16 +11,19 @@ from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
 
 from engine.base.arrays import Box, Floats, Ints
+from engine.base.compiling.helpers import wake
+from engine.base.copying import Shareable
 from engine.base.errors import InputError, suggest
 from engine.space import atlas
-from engine.space.levels import Level, segments_of
+from engine.space.geometry import segments_of
+from engine.space.levels import Level
 
 MARGIN = 2.0  # m round the building on each sheet
 SPACING = 1.5  # m; levels of one height that are farther apart share a sheet
 OVERHANG = SPACING / 3  # m by which an exit or a wall may reach off its level
 
 
-class Building:
+class Building(Shareable):
     """The storeys, with the ground first, and then the stairs. It never changes."""
 
     def __init__(self, levels: Sequence[Level]) -> None:
@@ -34,6 +37,7 @@ class Building:
         self.shifts, self.atlas, self.bounds = np.zeros(1), atlas.FLAT, self.extent
         self.joints: Floats = np.empty((0, 4))  # in the atlas, each from both of its sides
         if self.extent and self.has_storeys:
+            wake()  # the helpers `for_storeys`, before any kernel can have an atlas
             x0, y0, x1, y1 = self.extent
             pitch, left = float(math.ceil(x1 - x0 + 2 * MARGIN)), x0 - MARGIN
             self.shifts = pitch * self.sheets
@@ -107,9 +111,6 @@ class Building:
             return 0.0, 0.0, 0.0, 0.0
         along = corners @ np.subtract(segment[2:], segment[:2])
         return tuple(corners[[along.argmin(), along.argmax()]].ravel().tolist())
-
-    def __deepcopy__(self, memo: object) -> "Building":
-        return self
 
     def _cut_to(self, level: int, shape: BaseGeometry, beyond: float) -> BaseGeometry:
         if (level, beyond) not in self._reaches:

@@ -7,7 +7,8 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from engine.base.arrays import Floats, Ints
+from engine.base.arrays import Array, Floats, Ints
+from engine.base.hints import rarely
 from engine.base.kernel import bundle, helper
 from engine.base.vectors import Vec, cross, dot
 
@@ -34,15 +35,19 @@ def pack_areas(shapes: Sequence[BaseGeometry | None]) -> Areas:
 
 def edges_of(area: BaseGeometry) -> Floats:
     """The (k, 4) segments of an area's outlines and holes."""
-    rings = shapely.get_rings(shapely.get_parts(area))
-    points, ring = shapely.get_coordinates(rings, return_index=True)
-    return np.hstack([points[:-1], points[1:]])[ring[:-1] == ring[1:]].reshape(-1, 4)
+    return segments_of(shapely.get_rings(shapely.get_parts(area)))
+
+
+def segments_of(lines: Array) -> Floats:
+    """Shapely lines as (k, 4) segments."""
+    points, line = shapely.get_coordinates(shapely.get_parts(lines), return_index=True)
+    return np.hstack([points[:-1], points[1:]])[line[:-1] == line[1:]].reshape(-1, 4)
 
 
 @helper
 def shortest(gap: float, period: float) -> float:
     """A difference of coordinates, taken the short way round if the axis has a period."""
-    if period > 0.0:
+    if rarely(period > 0.0):
         if gap > 0.5 * period:
             return gap - period
         if gap < -0.5 * period:

@@ -2,7 +2,7 @@
 
 import math
 
-from engine.base.kernel import helper
+from engine.base.kernel import helper, seldom
 from engine.base.vectors import Vec, cross, dot, length
 from engine.space.atlas import joint_in_reach
 from engine.space.geometry import ends
@@ -12,7 +12,7 @@ MOST_WALLS = 500  # followed round one point, before the view is taken to be ope
 PAST_THE_END = 1e-7  # radians; a narrower slit counts as shut
 
 
-@helper
+@seldom
 def horizon(walls: Walls, point: Vec, radius: float) -> float:
     """Nothing farther than this is in sight. It is inf if one may see past the radius.
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.base.arrays import Floats, Ints
-from engine.base.kernel import bundle, helper, kernel, prange, seldom
+from engine.base.hints import rarely
+from engine.base.kernel import THREADED_FROM, bundle, for_storeys, helper, kernel, prange, seldom
 from engine.base.vectors import Vec, at, dot, length, put
 from engine.space.atlas import (
     APART,
@@ -21,7 +22,8 @@ from engine.space.floor import Floor
 from engine.space.geometry import shortest
 from engine.space.walls import Walls, in_sight
 
-BATCHES = 16
+BATCHES = 16  # at most
+TALLNESS = 2.0  # cells are narrow and tall, since a search pays more for a strip than for an agent
 
 
 @bundle
@@ -33,7 +35,7 @@ class Grid(NamedTuple):
     """
 
     start: Ints
-    rows: Ints
+    rows: Ints  # unsigned, as slots should be: that spares numba's test for a negative index
     xy: Floats
     points: Floats  # by row
     atlas: Floats
@@ -107,17 +109,19 @@ def _slots_in(grid: Grid, block: tuple[int, int, int, int], strip: int) -> range
 @helper
 def offset_to(grid: Grid, slot: int, point: Vec) -> Vec:
     """The vector from the point to the agent in a slot."""
+    step = at(grid.xy, slot) - point
+    if _is_plain(grid):
+        return step
     if has_levels(grid.atlas):
-        other = at(grid.xy, slot)
-        sheets = sheet_at(grid.atlas, other) - sheet_at(grid.atlas, point)
-        return other - point - shift(grid.atlas, sheets)
-    return _offset_on_sheet(grid, slot, point)
+        sheets = sheet_at(grid.atlas, at(grid.xy, slot)) - sheet_at(grid.atlas, point)
+        return step - shift(grid.atlas, sheets)
+    return Vec(shortest(step.x, grid.period_x), shortest(step.y, grid.period_y))
 
 
 @helper
-def _offset_on_sheet(grid: Grid, slot: int, point: Vec) -> Vec:
-    step = at(grid.xy, slot) - point
-    return Vec(shortest(step.x, grid.period_x), shortest(step.y, grid.period_y))
+def _is_plain(grid: Grid) -> bool:
+    """With no storeys and no seams. One test in a hot loop is cheaper than three."""
+    return not rarely(len(grid.atlas) + grid.period_x + grid.period_y > 0.0)
 
 
 @helper
@@ -128,17 +132,33 @@ def collect(grid: Grid, i: int, centre: Vec, radius: float, slots: Ints) -> int:
     """
     if has_levels(grid.atlas):
         return _collect_from_sheets(grid, i, centre, radius, slots)
+    if not _is_plain(grid):
+        return _collect_over_seams(grid, i, centre, radius, slots)
+    return _collect_on_sheet(grid, i, centre, radius, slots, False)
+
+
+@seldom
+def _collect_over_seams(grid: Grid, i: int, centre: Vec, radius: float, slots: Ints) -> int:
+    return _collect_on_sheet(grid, i, centre, radius, slots, True)
+
+
+@helper
+def _collect_on_sheet(
+    grid: Grid, i: int, centre: Vec, radius: float, slots: Ints, seams: bool
+) -> int:
     block, found = _cells_near(grid, centre, radius), 0
     for strip in range(block[0]):
         for slot in _slots_in(grid, block, strip):
-            step = _offset_on_sheet(grid, np.uint32(slot), centre)  # type: ignore[arg-type]
+            step = at(grid.xy, np.uint32(slot)) - centre  # type: ignore[arg-type]
+            if seams:
+                step = Vec(shortest(step.x, grid.period_x), shortest(step.y, grid.period_y))
             # Written always and kept sometimes: a branch here would be mispredicted.
             slots[np.uint32(found)] = slot
             found += (dot(step, step) < radius * radius) & (grid.rows[np.uint32(slot)] != i)
     return found
 
 
-@seldom
+@for_storeys(returns=0)
 def _collect_from_sheets(grid: Grid, i: int, centre: Vec, radius: float, slots: Ints) -> int:
     """Lines are drawn from agent i, since a centre ahead of it may be past a joint or a wall."""
     atlas, eye, found = grid.atlas, at(grid.points, i) if i >= 0 else centre, 0
@@ -155,20 +175,22 @@ def _collect_from_sheets(grid: Grid, i: int, centre: Vec, radius: float, slots: 
                 other = at(grid.xy, slot)
                 step = other - there
                 if dot(step, step) < radius * radius and sheet_at(atlas, other) == sheet:
-                    traced = grid.straight and beyond > 0.0
-                    met = (
-                        not traced
-                        or sheet_after(atlas, own, position, step + centre - eye) == sheet
-                    )
+                    met = not (grid.straight and beyond > 0.0)
+                    met = met or sheet_after(atlas, own, position, step + centre - eye) == sheet
                     slots[found] = slot
                     found += met and grid.rows[slot] != i
     return found
 
 
 @helper
+def batch_count(count: int) -> int:
+    """Into how many stretches so many rows are cut. Scratch arrays are allocated once for each."""
+    return BATCHES if count >= THREADED_FROM else 1
+
+
+@helper
 def batch_rows(batch: int, count: int) -> range:
-    """One of BATCHES stretches of rows. A thread allocates its scratch arrays once for each."""
-    return range(count * batch // BATCHES, count * (batch + 1) // BATCHES)
+    return range(count * batch // batch_count(count), count * (batch + 1) // batch_count(count))
 
 
 @helper
@@ -187,11 +209,12 @@ def _lay_cells(
 ) -> tuple[float, float, int, int]:
     """Cells per metre and in all, along x and y. There are about four to an agent at most."""
     (width, height), most = _spread(positions), 4 * len(positions) + 64
-    wide = max(int((period_x if period_x else width + cell) / cell), 1)
-    high = max(int((period_y if period_y else height + cell) / cell), 1)
+    cell_x, cell_y = cell / TALLNESS, cell * TALLNESS
+    wide = max(int((period_x if period_x else width + cell_x) / cell_x), 1)
+    high = max(int((period_y if period_y else height + cell_y) / cell_y), 1)
     shrink = max(math.sqrt(float(wide) * high / most), 1.0)
     nx, ny = min(max(int(wide / shrink), 1), most), min(max(int(high / shrink), 1), most)
-    return _per_metre(nx, period_x, cell), _per_metre(ny, period_y, cell), nx, ny
+    return _per_metre(nx, period_x, cell_x), _per_metre(ny, period_y, cell_y), nx, ny
 
 
 @helper
@@ -212,7 +235,7 @@ def _sort_into_cells(
         start[cells[i] + 2] += 1
     for cell in range(1, len(start)):
         start[cell] += start[cell - 1]
-    rows, xy = np.empty(count, np.int32), np.empty((count, 2))
+    rows, xy = np.empty(count, np.uint32), np.empty((count, 2))
     for i in range(count):
         slot = start[cells[i] + 1]
         start[cells[i] + 1] += 1
@@ -232,8 +255,8 @@ def _list_pairs(
     offsets: Floats,
 ) -> None:
     """With no room in `others`, count each row's pairs into `ends`; else fill up to `ends`."""
-    for batch in prange(BATCHES):
-        slots = np.empty(len(positions) + 1, np.int32)
+    for batch in prange(batch_count(len(positions))):
+        slots = np.empty(len(positions) + 1, np.uint32)
         for i in batch_rows(batch, len(positions)):
             here, found = at(positions, i), 0
             for k in range(collect(grid, i, here, radius, slots)):

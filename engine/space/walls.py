@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.base.arrays import Bools, Floats, Ints
-from engine.base.kernel import bundle, helper, kernel, seldom
+from engine.base.kernel import bundle, for_storeys, helper, kernel, seldom
 from engine.base.vectors import Vec, at, dot, left_of, length, unit
 from engine.space.atlas import (
     FLAT,
@@ -123,7 +123,7 @@ def wall_crossed(walls: Walls, point: Vec, step: Vec) -> int:
     return _wall_crossed_on_sheet(walls, point, step)
 
 
-@seldom
+@for_storeys(returns=0)
 def _wall_crossed_on_any_sheet(walls: Walls, point: Vec, step: Vec) -> int:
     atlas, sheet = walls.atlas, sheet_at(walls.atlas, point)
     for _ in range(MOST_CROSSINGS):

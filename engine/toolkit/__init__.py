@@ -20,16 +20,17 @@ from engine.space.fields import Fields, direction_at, distance_at, fits
 from engine.space.fields.rerouting import RouteMesh, Solving
 from engine.space.geometry import AT_REST, LEAP, Areas, inside, pack_areas
 from engine.space.horizon import horizon
-from engine.space.neighbours import BATCHES, Grid, batch_rows, collect, offset_to
+from engine.space.neighbours import Grid, batch_count, batch_rows, collect, offset_to
 from engine.space.walls import REACH, Walls, clearance, from_nearest_wall, from_wall, in_sight
 from engine.space.walls import end_of, is_exposed, is_walkable, wall_crossed, walls_near
 from engine.toolkit.agents import Agents, agents_of, columns_of, facing, offset, place
 from engine.toolkit.agents import meets, move, relative_velocity, separation, short_way, way_to
-from engine.toolkit.agents import wrapped
+from engine.toolkit.agents import kept, steered_of, wrapped
 from engine.toolkit.drawing import draw_layer
-from engine.toolkit.errands import fields_to, itineraries_of, set_goal, walks_to
+from engine.toolkit.errands import fields_to, has_errands, itineraries_of, set_goal, walks_to
 from engine.toolkit.forces import drive_of, replaced_drives_of
-from engine.toolkit.links import Links, Ties, attend, close_pairs_of, entries, strangers_of, ties_of
+from engine.toolkit.links import Links, Ties, add_pairs, attend, close_pairs_of, entries
+from engine.toolkit.links import strangers_of, ties_of
 from engine.toolkit.space import distances_of, fields_of, grid_of, walls_of
 
 __all__ = [n for n, it in vars().items() if n[0] != "_" and not isinstance(it, _ModuleType)]

@@ -1,7 +1,10 @@
 """The agents' numbers as kernels get them, and how two agents stand to each other."""
 
 import functools
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+
+import numpy as np
 
 from engine.base.arrays import Floats, Ints
 from engine.base.bundles import bundle_class
@@ -25,6 +28,9 @@ from engine.space.geometry import AT_REST, shortest
 if TYPE_CHECKING:
     from engine.simulation import Simulation
 
+Made = TypeVar("Made")
+_NOBODY = np.empty(0, np.int32)
+
 
 @bundle
 class Agents(NamedTuple):
@@ -45,16 +51,26 @@ class Agents(NamedTuple):
     period_y: float
 
 
+def kept(make: Callable[["Simulation"], Made]) -> Callable[["Simulation"], Made]:
+    """Remember what a function makes of live arrays, until rows move or the stage is replaced."""
+
+    @functools.wraps(make)
+    def remembered(sim: "Simulation") -> Made:
+        state = sim.state
+        try:
+            return state.store.views[make, state.stage]
+        except KeyError:
+            made = state.store.views[make, state.stage] = make(sim)
+            return made
+
+    return remembered
+
+
+@kept
 def agents_of(sim: "Simulation") -> Agents:
-    views, floor = sim.state.store.views, sim.floor
-    try:
-        return views[Agents, floor]
-    except KeyError:
-        arrays = [sim[key] for key in (Position, Velocity, Drive, Body.radius, Body.mass)]
-        arrays += sim.entities, sim[Position.level], floor.building.atlas
-        agents = Agents._make([*arrays, sim.dt, *floor.origin, *floor.period])
-        views[Agents, floor] = agents
-        return agents
+    arrays = [sim[key] for key in (Position, Velocity, Drive, Body.radius, Body.mass)]
+    arrays += sim.entities, sim[Position.level], sim.floor.building.atlas
+    return Agents._make([*arrays, sim.dt, *sim.floor.origin, *sim.floor.period])
 
 
 def columns_of(sim: "Simulation", owner: object) -> Any:
@@ -63,15 +79,24 @@ def columns_of(sim: "Simulation", owner: object) -> Any:
     try:
         return views[Column, kind]
     except KeyError:
-        arrays = {name: sim[column] for name, column in declared(kind, Column).items()}
-        kinds = tuple([(name, array.dtype, array.ndim) for name, array in arrays.items()])
-        columns = views[Column, kind] = _columns_class(kinds)(*arrays.values())
+        made, declared_columns = _columns_class(kind)
+        columns = views[Column, kind] = made._make(map(sim.__getitem__, declared_columns))
         return columns
 
 
-@functools.cache  # each departure makes the bundles anew, and naming a dtype is slow
-def _columns_class(kinds: tuple[tuple[str, Any, int], ...]) -> Any:
-    return bundle_class("Columns", {name: f"{dtype}x{ndim}" for name, dtype, ndim in kinds})
+def steered_of(sim: "Simulation") -> Ints:
+    """The rows of those whom a player steers."""
+    if not sim.steering:
+        return _NOBODY
+    rows = sim.rows(list(sim.steering))
+    return rows[rows >= 0]
+
+
+@functools.lru_cache(maxsize=256)  # each departure makes the bundles anew
+def _columns_class(kind: type) -> tuple[Any, list[Column]]:
+    columns = declared(kind, Column)
+    kinds = {name: f"{it.dtype}x{1 if it.width is None else 2}" for name, it in columns.items()}
+    return bundle_class("Columns", kinds), list(columns.values())
 
 
 @helper
@@ -92,10 +117,8 @@ def short_way(agents: Agents, step: Vec) -> Vec:
 def offset(agents: Agents, i: int, j: int) -> Vec:
     """The vector from i to j. If no straight line joins their levels, it is never in sight."""
     if has_levels(agents.atlas):
-        own, other = (
-            sheet_of(agents.atlas, agents.level[i]),
-            sheet_of(agents.atlas, agents.level[j]),
-        )
+        own = sheet_of(agents.atlas, agents.level[i])
+        other = sheet_of(agents.atlas, agents.level[j])
         return way_between(agents.atlas, own, at(agents.position, i), other, at(agents.position, j))
     return short_way(agents, at(agents.position, j) - at(agents.position, i))
 
@@ -114,10 +137,8 @@ def meets(agents: Agents, i: int, point: Vec) -> bool:
     if not has_levels(agents.atlas):
         return True
     position, sheet = at(agents.position, i), sheet_at(agents.atlas, point)
-    step, own = (
-        point - shift(agents.atlas, sheet) - position,
-        sheet_of(agents.atlas, agents.level[i]),
-    )
+    step = point - shift(agents.atlas, sheet) - position
+    own = sheet_of(agents.atlas, agents.level[i])
     return sheet_after(agents.atlas, own, position, step) == sheet
 
 

@@ -3,6 +3,7 @@
 from contextlib import nullcontext
 from typing import Any
 
+from engine.base.compiling.pipeline import is_built_in
 from engine.base.mod_errors import as_mod_errors
 from engine.core.layer import title_of
 
@@ -12,7 +13,12 @@ def draw_layer(sim: Any, name: str, guarded: bool) -> None:
     layer = sim.layers[name]
     file = layer.draw.__code__.co_filename
     mod = next((mod.name for mod in sim.mods if mod.file == file), name)
-    with as_mod_errors(mod, file) if guarded else nullcontext():
-        layer.draw(sim, sim.canvas)
-        if layer.legend:
-            sim.canvas.legend(title_of(name, layer), layer.legend)
+    store = sim.state.store
+    watch = store.watch_with(None if is_built_in(layer.draw.__module__) else store.watch)
+    try:  # ours only read, so nothing is copied to check them by
+        with as_mod_errors(mod, file) if guarded else nullcontext():
+            layer.draw(sim, sim.canvas)
+            if layer.legend:
+                sim.canvas.legend(title_of(name, layer), layer.legend)
+    finally:
+        store.watch_with(watch)

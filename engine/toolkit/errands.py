@@ -14,6 +14,11 @@ if TYPE_CHECKING:
     from engine.simulation import Simulation
 
 
+def has_errands(sim: "Simulation") -> bool:
+    """Whether the scene has a storey, door, zone or place, or anybody has had an errand."""
+    return sim.state.has_errands
+
+
 def itineraries_of(sim: "Simulation") -> Itineraries:
     return sim.state.itineraries
 

@@ -7,9 +7,13 @@ import numpy as np
 
 from engine.base.arrays import Bools, Floats, Ints
 from engine.base.kernel import bundle, helper, kernel
+from engine.base.vectors import Vec, add
+from engine.toolkit.agents import kept
 
 if TYPE_CHECKING:
     from engine.simulation import Simulation
+
+GRAIN = 2.0**-30  # N; multiples of it add up without rounding, as far as 8 MN
 
 
 @bundle
@@ -38,16 +42,11 @@ class Ties(NamedTuple):
 
 
 _read_links, _read_ties = attrgetter(*Links._fields), attrgetter(*Ties._fields)
-_NO_SHARES = np.empty(0)
 
 
+@kept
 def ties_of(sim: "Simulation") -> Ties:
-    views = sim.state.store.views
-    try:
-        return views[Ties]
-    except KeyError:
-        ties = views[Ties] = Ties._make(_read_ties(sim.ties))
-        return ties
+    return Ties._make(_read_ties(sim.ties))
 
 
 def strangers_of(sim: "Simulation") -> Links:
@@ -75,14 +74,24 @@ def _link(rows: Ints, entities: Ints, spans: Ints, heeds: Ints) -> None:
         spans[i, 1] = end
 
 
-def close_pairs_of(sim: "Simulation", gap: float) -> Links:
-    """Every two bodies with less than that gap between them, and a few more. They have no `share`.
+def close_pairs_of(sim: "Simulation", gap: float) -> Ints:
+    """(k, 2) rows: every two bodies with less than that gap between them, once, and a few more.
 
     The list is kept from tick to tick, so it suits a force of short range.
     """
-    close = sim.state.close
-    close.refresh(sim.floor, gap)
-    return tuple.__new__(Links, (close.spans, close.rows, _NO_SHARES))
+    return sim.state.close.within(sim.floor, gap)
+
+
+@helper
+def add_pairs(force: Floats, pairs: Ints, pushes: Floats) -> None:
+    """Add each push to the first of its pair, and take it from the second.
+
+    Pushes are rounded to a nanonewton, so the sums are exact, whatever the order of the pairs.
+    """
+    for k in range(len(pairs)):
+        push = GRAIN * Vec(np.rint(pushes[k, 0] / GRAIN), np.rint(pushes[k, 1] / GRAIN))
+        add(force, pairs[k, 0], push)
+        add(force, pairs[k, 1], -push)
 
 
 @helper

@@ -21,7 +21,7 @@ WORTH_TAKING = 0.1  # of an opinion
 
 
 def walls_of(sim: "Simulation") -> Walls:
-    return sim.floor.walls
+    return sim.state.stage.floor.walls
 
 
 def fields_of(sim: "Simulation") -> list[Fields]:

@@ -9,7 +9,7 @@ import shapely
 
 from engine import Body, Column, Drive, Floats, Goal, Group, Ints, Parameter, Simulation, System
 from engine import Velocity, metric
-from engine.toolkit import Because, Doing, columns_of, draw
+from engine.toolkit import Because, Doing, columns_of, draw, has_errands
 from systems.queues.line import SPACING, Line
 from systems.queues.spots import pick_spots, spots_in
 
@@ -32,7 +32,7 @@ class Queues(System):
     spot = Column(-1, "where in that place it stands", dtype="i4")
     left = Column(math.nan, "when it began to leave that place", unit="s")
 
-    on_demand = True
+    has_work = staticmethod(has_errands)
 
     def __init__(self) -> None:
         self.lines: dict[int, Line] = {}  # by place, from when somebody first had to wait
@@ -113,11 +113,8 @@ class Queues(System):
             if len(rows):
                 companions = (head >= 0) & np.isin(head, head[rows]) & (goal.distance < math.inf)
                 rows = np.union1d(rows, np.flatnonzero(companions & going & (goal.place == k)))
-                goal.doing[rows], own.joined[rows], own.turn[rows] = (
-                    Doing.QUEUEING,
-                    sim.time,
-                    math.inf,
-                )
+                goal.doing[rows] = Doing.QUEUEING
+                own.joined[rows], own.turn[rows] = sim.time, math.inf
                 goal.until[rows] = min((at for at in place.until if at >= sim.time), default=-1)
 
     def _pass(self, sim: Simulation, name: str, rows: Ints, points: Floats) -> None:

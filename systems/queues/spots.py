@@ -13,10 +13,8 @@ from engine import Floats, Ints, Simulation
 SPACINGS, INSETS = (0.65, 0.55, 0.45), (0.15, 0.08, 0.05)
 OFF_WALLS = 0.25  # m
 MOST_SPOTS = 50_000
-TRIES, APART = (
-    6,
-    1.5,
-)  # newcomers take the best of so many spots: up to this many metres from others
+# Newcomers take the best of so many spots: up to this many metres from others.
+TRIES, APART = 6, 1.5
 
 
 def spots_in(sim: Simulation, place: Any, origin: Floats) -> Floats:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from engine import Body, Position, Simulation, Velocity
+from engine.toolkit import add_pairs
 from tests.building import EAST_WEST, by_entity
 
 TOUCH = 0.36  # two default radii
@@ -186,3 +187,15 @@ def test_a_door_does_not_stall_a_slow_agent(width, start, kind):
         "agents": [{"position": start, "speed": 0.2}],
     }
     assert Simulation.load(scene).run()["left"] == 1
+
+
+def test_pairs_push_each_other_equally_whatever_their_order():
+    random = np.random.default_rng(1)
+    pairs, pushes = random.integers(9, size=(200, 2)), random.normal(0, 1e4, (200, 2))
+    (plain, listed, shuffled), order = np.zeros((3, 9, 2)), random.permutation(200)
+    np.add.at(plain, pairs[:, 0], pushes)
+    np.add.at(plain, pairs[:, 1], -pushes)
+    add_pairs(listed, pairs, pushes)
+    add_pairs(shuffled, pairs[order], pushes[order])
+    assert np.array_equal(listed, shuffled) and not listed.sum(axis=0).any()
+    assert listed == pytest.approx(plain, abs=1e-7)

@@ -36,6 +36,7 @@ def test_a_few_keep_to_the_guiding_field():
 @pytest.mark.parametrize("nodes", [10_000, 150], ids=["at once", "over many turns"])
 def test_the_routes_rewind(nodes, monkeypatch):
     monkeypatch.setattr(routes, "NODES_A_TURN", nodes)
+    monkeypatch.setattr(routes, "MOST_NODES", nodes)
     sim = two_doors()
     sim.step(455)
     assert sim[Drive.route].any()
@@ -80,3 +81,35 @@ def test_an_even_cost_scales_the_time_and_keeps_the_way():
     assert distances(solving.fields, sim.floor, points)[:, 0] == pytest.approx(2.5 * far, rel=0.03)
     ways = directions(solving.fields, sim.floor, 0, points)
     assert ways == pytest.approx(steps / far[:, None], abs=0.06)
+
+
+def test_a_solution_ends_a_little_beyond_those_who_need_it():
+    choices = [{"name": "o", "exit": [0, 0, 1, 4]}]
+    sim = Simulation.load({"floor": {"walkable": [0, 0, 60, 4]}, "choices": choices})
+    mesh = RouteMesh(sim.floor, sim.stage.fields)
+    slowness = np.random.default_rng(1).uniform(1, 1.2, mesh.size)
+    points = np.array([[5.0, 1.0], [20.0, 3.0], [30.0, 2.0], [45.0, 2.0]])
+    whole, part = (
+        distances(mesh.solve(0, slowness, starts=starts).fields, sim.floor, points)[:, 0]
+        for starts in (None, points[:2])
+    )
+    assert np.isfinite(whole).all() and part.tolist() == [*whole[:3], np.inf]
+
+
+def test_a_passage_passes_as_many_however_much_floor_lies_elsewhere():
+    def flow(side):
+        halls = [(-12, -6, 0, 6), (0, -1.25, 3, 1.25), (3, -6, 8, 6), (-12 - side, 0, -12, side)]
+        others = [{"name": f"x{k}", "exit": [-20, 3 * k, -19, 3 * k + 1]} for k in range(3)]
+        scene = {
+            "floor": {"walkable": shapely.union_all(shapely.box(*np.transpose(halls))).wkt},
+            "choices": [{"name": "o", "exit": [7, -6, 8, 6]}, *others],
+            "crowds": [{"count": 150, "area": [-9, -6, 0, 6], "opinion": "o"}],
+            "lines": [{"name": "m", "line": [0.1, -1.25, 0.1, 1.25]}],
+        }
+        scene["crowds"] += [
+            {"count": 1, "area": [-15, 1, -13, 5], "opinion": other["name"], "speed": 0}
+            for other in others
+        ]
+        return Simulation.load(scene).run(until=30)["metrics"]["line_flow.m"]
+
+    assert flow(200) > 0.85 * flow(12)

@@ -64,3 +64,16 @@ def test_a_mod_in_headways_place_keeps_its_own_sidestep():
     sim.add_system(Drift(), name="headway", replace="headway")
     sim.step(600)
     assert sim[Drive.sidestep].tolist() == [0.2, 0.2]
+
+
+@pytest.mark.parametrize("turns", [1, 2, 3])
+def test_people_take_turns_to_look_ahead(turns):
+    sim = meeting(180, lead=8.5)
+    sim.set("systems.sidestep.turns", turns)
+    seen = []
+    for _ in range(7):
+        sim.step(10)
+        seen.append(sim[sim.systems["sidestep"].urges][:, 0].copy())
+    looked = np.diff(seen, axis=0) != 0
+    assert np.all(seen[0]) and looked.sum(axis=0).tolist() == [6 // turns] * 2
+    assert looked.all(axis=1).any() == (turns == 1)

@@ -2,7 +2,7 @@
 
 import math
 
-from engine.base.kernel import helper, seldom
+from engine.base.kernel import for_storeys, helper
 from engine.base.vectors import ZERO, Vec, cross, dot, left_of, length, unit
 from engine.space.atlas import has_levels, joints_of, leap, sheet_at, sheet_beyond, shift
 from engine.space.fields.layout import Fields, extra_radius, way_at_node
@@ -72,7 +72,7 @@ def _tip(walls: Walls, corner: Vec) -> Vec:
     return tip
 
 
-@seldom
+@for_storeys(returns=(ZERO, ZERO))
 def _with_joints(walls: Walls, corner: Vec, tip: Vec) -> tuple[Vec, Vec]:
     """The tip with the walls beyond a joint that ends there, and a point just before that joint."""
     atlas, start = walls.atlas, corner

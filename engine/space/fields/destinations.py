@@ -7,6 +7,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from engine.base.arrays import Box, Floats
+from engine.base.copying import Shareable
 from engine.base.kernel import kernel
 from engine.base.vectors import at, put
 from engine.space.fields.doors import through_shut_doors
@@ -26,7 +27,7 @@ SPOT = 0.02  # m; half the side of the square that stands for a point
 Target = BaseGeometry | tuple[float, ...]  # an area or a point
 
 
-class Destinations:
+class Destinations(Shareable):
     """They share a coarse mesh. What it gives does not depend on what it has solved so far."""
 
     def __init__(self, floor: Floor, around: Box | None = None) -> None:
@@ -55,9 +56,6 @@ class Destinations:
             self._sharing[sizes] = self._widths.of(sizes)
         sharing = self._sharing[sizes].items()
         return [self._fields(target, width)._replace(sizes=bits) for width, bits in sharing]
-
-    def __deepcopy__(self, memo: object) -> "Destinations":
-        return self
 
     def _fields(self, goal: Target, width: float) -> Fields:
         if (fields := self._solved.pop((goal, width), None)) is None:

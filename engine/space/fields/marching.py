@@ -12,6 +12,7 @@ from engine.space.fields.targets import Seeds
 
 WALL_BAND = 0.3  # m; any wider, and a 1 m door is walked in single file
 WALL_SLOWNESS = 4.0  # the extra cost of a metre right at a wall
+MARGIN = 15.0  # m of cost by which a front goes past the last node that is wanted
 
 
 @bundle
@@ -29,7 +30,8 @@ class March(NamedTuple):
     heap: Ints  # the nodes of the front, with their `keys`, and by node their `slot_of`
     keys: Floats
     slot_of: Ints
-    progress: Ints  # the size of the heap, and the seeds that are done
+    wanted: Bools
+    progress: Ints  # the size of the heap, the seeds done, the nodes still wanted, and the last
 
 
 def walking_distance(mesh: Mesh, seeds: Seeds) -> Floats:
@@ -45,7 +47,8 @@ def walking_cost(mesh: Mesh, seeds: Seeds, extra_radius: float = 0.0) -> Floats:
     return finish(start_march(mesh, seeds, 1 + slowness * closeness**2))
 
 
-def start_march(mesh: Mesh, seeds: Seeds, slowness: Floats) -> March:
+def start_march(mesh: Mesh, seeds: Seeds, slowness: Floats, wanted: Bools | None = None) -> March:
+    """Unless some nodes are `wanted`, it goes on to the last."""
     count, slowness = len(mesh.links), slowness.astype(np.float32, copy=False)
     if len(mesh.slowness):
         slowness = slowness * mesh.slowness
@@ -55,26 +58,31 @@ def start_march(mesh: Mesh, seeds: Seeds, slowness: Floats) -> March:
     cell = mesh.lattice.cell_x, mesh.lattice.cell_y
     front = np.empty(count, np.int32), np.empty(count), np.full(count, -1, np.int32)
     ground = mesh.links, slowness, mesh.tilt, *cell
-    return March(seeds.nodes, *ground, cost, known, *front, np.zeros(2, int))
+    wanted = ~known if wanted is None or not wanted.any() else wanted & ~known
+    progress = np.array([0, 0, np.count_nonzero(wanted), -1])
+    return March(seeds.nodes, *ground, cost, known, *front, wanted, progress)
 
 
 def finish(march: March) -> Floats:
     advance(march, len(march.cost))
+    march.cost[march.heap[: march.progress[0]]] = np.inf
     return march.cost
 
 
 @kernel
 def advance(march: March, nodes: int) -> None:
     """Settle that many more nodes, or all that are left."""
-    size, seeded = march.progress
+    size, seeded, waiting, last = march.progress
     for _ in range(nodes):
         if seeded < len(march.seeds):
             settled = march.seeds[seeded]
             seeded += 1
-        elif size > 0:
+        elif size > 0 and (waiting or last < 0 or march.keys[0] < march.cost[last] + MARGIN):
             size -= 1
             settled = _take_cheapest(march, size)
             march.known[settled] = True
+            if march.wanted[settled]:
+                waiting, last = waiting - 1, settled
         else:
             break
         for side in range(4):
@@ -84,40 +92,40 @@ def advance(march: March, nodes: int) -> None:
                 if cost < march.cost[node]:
                     march.cost[node] = cost
                     size += _lower(march, node, cost, size)
-    march.progress[0], march.progress[1] = size, seeded
+    for k, value in enumerate((size, seeded, waiting, last)):
+        march.progress[k] = value
 
 
 @helper
 def _cost_from_known(march: March, node: int) -> float:
     """The T at which |∇T + tilt| is the node's slowness."""
-    a, weight_a = _upwind(march, node, 0, march.cell_x)
-    b, weight_b = _upwind(march, node, 2, march.cell_y)
+    a, g = _upwind(march, node, 0, march.cell_x)
+    b, h = _upwind(march, node, 2, march.cell_y)
     slow = march.slowness[node]
-    cost = min(a + slow / weight_a, b + slow / weight_b)
+    cost = min(a + slow * g, b + slow * h)
     if cost <= max(a, b):
         return cost
-    p, q = weight_a * weight_a, weight_b * weight_b
-    root = math.sqrt(max((p + q) * slow * slow - p * q * (a - b) ** 2, 0.0))
-    return (p * a + q * b + root) / (p + q)
+    root = g * h * math.sqrt(max((g * g + h * h) * slow * slow - (a - b) ** 2, 0.0))
+    return (h * h * a + g * g * b + root) / (g * g + h * h)
 
 
 @helper
 def _upwind(march: March, node: int, side: int, cell: float) -> tuple[float, float]:
-    """(base, weight) such that the slope on the axis of `side` is (cost - base) * weight."""
+    """(base, step) such that the slope on the axis of `side` is (cost - base) / step."""
     links, cost, known = march.links, march.cost, march.known
     base, way = np.inf, side
     for k in range(side, side + 2):
         other = links[node, k]
         if other >= 0 and known[other] and cost[other] < base:
             base, way = cost[other], k
-    weight = 1.0 / cell
+    step = cell
     if base < np.inf:
         beyond = links[links[node, way], way]
         if beyond >= 0 and known[beyond] and 0.0 < cost[beyond] <= base:
-            base, weight = (4.0 * base - cost[beyond]) / 3.0, 1.5 / cell
+            base, step = (4.0 * base - cost[beyond]) * (1 / 3), cell * (2 / 3)
     if len(march.tilt):
-        base += march.tilt[node, side >> 1] * (1.0 if way & 1 else -1.0) / weight
-    return base, weight
+        base += march.tilt[node, side >> 1] * (1.0 if way & 1 else -1.0) * step
+    return base, step
 
 
 @helper

@@ -15,7 +15,7 @@ from engine.space.atlas import leap
 from engine.space.fields.corners import CORNER_REACH
 from engine.space.fields.gaps import gap_widths
 from engine.space.floor import Floor
-from engine.space.geometry import edges_of
+from engine.space.geometry import edges_of, ends
 from engine.space.slopes import Slope
 from engine.space.walls import Walls, in_sight, wall_distance
 
@@ -154,14 +154,9 @@ def point_of(lattice: Lattice, row: int, column: int) -> Vec:
 def _mark_crossings(edges: Floats, lattice: Lattice, flips: Array) -> None:
     """Flip the first point east of each place where an edge crosses a row."""
     for k in range(len(edges)):
-        ax, ay = (
-            (edges[k, 0] - lattice.x0) / lattice.cell_x,
-            (edges[k, 1] - lattice.y0) / lattice.cell_y,
-        )
-        bx, by = (
-            (edges[k, 2] - lattice.x0) / lattice.cell_x,
-            (edges[k, 3] - lattice.y0) / lattice.cell_y,
-        )
+        (ax, ay), (bx, by) = ends(edges, k)
+        ax, bx = (ax - lattice.x0) / lattice.cell_x, (bx - lattice.x0) / lattice.cell_x
+        ay, by = (ay - lattice.y0) / lattice.cell_y, (by - lattice.y0) / lattice.cell_y
         for row in range(math.ceil(min(ay, by)), math.ceil(max(ay, by))):
             flips[row, math.ceil(ax + (row - ay) / (by - ay) * (bx - ax))] ^= 1
 
@@ -206,9 +201,6 @@ def _link_nodes(
                 east, north = lookup[row, column + 1] >> 1, lookup[row + 1, column] >> 1
                 across = lookup[row + 1, column + 1] >> 1
                 if min(east, north, across) >= 0:
-                    sides = links[node, EAST], links[node, NORTH]
-                    sides_beyond = links[east, NORTH], links[north, EAST]
-                    lookup[row, column] += sides == (east, north) and sides_beyond == (
-                        across,
-                        across,
-                    )
+                    near = links[node, EAST] == east and links[node, NORTH] == north
+                    far = links[east, NORTH] == links[north, EAST] == across
+                    lookup[row, column] += near and far

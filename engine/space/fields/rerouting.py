@@ -7,7 +7,8 @@ from collections.abc import Callable
 import numpy as np
 
 from engine.base.arrays import Floats, Ints
-from engine.base.kernel import kernel
+from engine.base.copying import Shareable
+from engine.base.kernel import kernel, prange
 from engine.base.vectors import at
 from engine.space.fields.layout import Fields
 from engine.space.fields.marching import March, advance, finish, start_march
@@ -26,7 +27,7 @@ def coarse_cell(area: float) -> float:
     return max(SAFE_CELL, min(math.sqrt(area / FEW_NODES), 0.5), math.sqrt(area / MANY_NODES))
 
 
-class Solving:
+class Solving(Shareable):
     """A field on its way. Working ahead spreads its cost over ticks, and changes no result."""
 
     def __init__(self, march: March, complete: Callable[[], Fields]) -> None:
@@ -43,11 +44,8 @@ class Solving:
         complete, self._work = self._work[1], None
         return complete()
 
-    def __deepcopy__(self, memo: object) -> "Solving":
-        return self  # so that a snapshot costs nothing
 
-
-class RouteMesh:
+class RouteMesh(Shareable):
     """Nodes 0.25 to 0.5 m apart over the floor that some fields cover, with their doors open."""
 
     def __init__(self, floor: Floor, fields: Fields) -> None:
@@ -73,21 +71,33 @@ class RouteMesh:
     def per_area(self, points: Floats, amounts: Floats, blur: float) -> Floats:
         """Amounts at points, as amounts per m² by node. They spread `blur` m, through no wall."""
         cell_area = self._fields.cell_x * self._fields.cell_y
-        total = np.zeros(self.size, np.float32)
-        _deposit(points, amounts / cell_area, self._fields, self._floor.walls, total)
-        return _diffuse(total, self._mesh.links, blur**2 / cell_area)
+        total = np.bincount(self._nodes_at(points), amounts / cell_area, self.size + 1)
+        return _diffuse(total[:-1].astype(np.float32), self._mesh.links, blur**2 / cell_area)
 
-    def solve(self, q: int, slowness: Floats, fields: Fields | None = None) -> "Solving":
-        """Begin to solve |∇T| = slowness for goal q of those fields, or else of its own."""
+    def solve(
+        self, q: int, slowness: Floats, fields: Fields | None = None, starts: Floats | None = None
+    ) -> "Solving":
+        """Begin to solve |∇T| = slowness for goal q of those fields, or else of its own.
+
+        With `starts`, it ends a little way beyond the farthest of those points.
+        """
         goals = fields or self._fields
         aim = goals.table[int(goals.table[q, 2]) : int(goals.table[q, 3])]
         if (seeds := self._seeds.get(aim.tobytes())) is None:
             seeds = self._seeds[aim.tobytes()] = seeds_of(self._mesh, self._walls, aim)
-        march = start_march(self._mesh, seeds, slowness)
+        wanted = (
+            None
+            if starts is None
+            else np.bincount(self._nodes_at(starts), None, self.size + 1)[:-1] > 0
+        )
+        march = start_march(self._mesh, seeds, slowness, wanted)
         return Solving(march, lambda: self._fields_from(goals, seeds, finish(march)))
 
-    def __deepcopy__(self, memo: object) -> "RouteMesh":
-        return self  # it never changes
+    def _nodes_at(self, points: Floats) -> Ints:
+        """One more than the last stands for none."""
+        nodes = np.empty(len(points), np.intp)
+        _find_nodes(points, self._fields, self._floor.walls, nodes)
+        return np.where(nodes < 0, self.size, nodes)
 
     def _fields_from(self, goals: Fields, seeds: Seeds, cost: Floats) -> Fields:
         values, table = np.zeros((1, self.size, 3), np.float32), goals.table.copy()
@@ -100,11 +110,9 @@ class RouteMesh:
 
 
 @kernel
-def _deposit(points: Floats, amounts: Floats, fields: Fields, walls: Walls, total: Floats) -> None:
-    for i in range(len(points)):
-        node = node_at(fields, walls, at(points, i))
-        if node >= 0:
-            total[node] += amounts[i]
+def _find_nodes(points: Floats, fields: Fields, walls: Walls, nodes: Ints) -> None:
+    for i in prange(len(points)):
+        nodes[i] = node_at(fields, walls, at(points, i))
 
 
 @kernel

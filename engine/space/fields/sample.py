@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.base.arrays import Floats
-from engine.base.kernel import helper, kernel
+from engine.base.kernel import helper, kernel, seldom
 from engine.base.vectors import ZERO, Vec, at, dot, length, put, unit
 from engine.space.fields.corners import node_reached, past_corner
 from engine.space.fields.layout import Fields, way_at_node
@@ -17,8 +17,7 @@ from engine.space.walls import Walls, in_sight, wall_distance
 
 SEARCH = 2.0  # m; how far a point in a nook looks for a node
 AGREEMENT = 0.9  # a blend of unit vectors that is shorter than this may lie on a ridge
-# Columns of Fields.table. For plain ints, numba would compile `_with_care` once for each.
-OUTLINE, AIM = np.int64(1), np.int64(2)
+OUTLINE, AIM = 1, 2  # columns of Fields.table
 
 
 @helper
@@ -30,6 +29,11 @@ def direction_at(fields: Fields, walls: Walls, q: int, point: Vec) -> Vec:
     way, distance = _on_open_floor(fields, q, point)
     if distance > 0.0 and length(way) > AGREEMENT:
         return unit(way)
+    return _direction_with_care(fields, walls, q, point)
+
+
+@seldom
+def _direction_with_care(fields: Fields, walls: Walls, q: int, point: Vec) -> Vec:
     way, distance = _with_care(fields, walls, q, point, AIM)
     if not 0.0 < distance < np.inf:
         return way
@@ -114,10 +118,8 @@ def _on_open_floor(fields: Fields, q: int, point: Vec) -> tuple[Vec, float]:
     return ZERO, 0.0
 
 
-@helper
-def _with_care(
-    fields: Fields, walls: Walls, q: int, point: Vec, shape: np.int64
-) -> tuple[Vec, float]:
+@seldom
+def _with_care(fields: Fields, walls: Walls, q: int, point: Vec, shape: int) -> tuple[Vec, float]:
     """Beside an exit, a wall or a ridge, or off the mesh."""
     if not math.isfinite(point.x + point.y):
         return ZERO, np.inf

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from engine.base.arrays import Bools, Box, Floats
+from engine.base.copying import Shareable
 from engine.base.kernel import helper, kernel
 from engine.space.fields.gaps import SLIT, gap_widths
 from engine.space.fields.layout import ORDINARY_WIDTH, Fields
@@ -18,7 +19,7 @@ STEP = 0.025  # m from one size to the next
 SIZES = 54  # the last holds the largest radius, 0.8 m
 
 
-class FieldsBySize:
+class FieldsBySize(Shareable):
     """The fields of some goals, with the arguments of `solve_fields`. Each is solved on demand."""
 
     def __init__(
@@ -51,9 +52,6 @@ class FieldsBySize:
                 self._by_width[width]._replace(sizes=bits) for width, bits in sharing.items()
             ]
         return self._by_sizes[sizes]
-
-    def __deepcopy__(self, memo: object) -> "FieldsBySize":
-        return self  # what it gives does not depend on what it has solved so far
 
 
 class Widths:

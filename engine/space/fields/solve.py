@@ -204,6 +204,6 @@ def _point_downhill(
                     ex = sign * drop
                 elif side >= 2 and drop > abs(ey):
                     ey = sign * drop
-        length = math.hypot(ex / cell_x, ey / cell_y)
+        length = math.sqrt((ex / cell_x) ** 2 + (ey / cell_y) ** 2)
         if length > 0.0:
             values[node, 0], values[node, 1] = ex / cell_x / length, ey / cell_y / length

@@ -43,10 +43,8 @@ def outlines_of(
         area = area.intersection(floor.walkable)
     shifts = product(*([0, -side, side] if side else [0] for side in floor.period))
     area = shapely.union_all([translate(area, *by) for by in shifts])
-    walls, clearances = (
-        wall_lines(floor),
-        sorted({AIM_CLEARANCES[0] + extra_radius, *AIM_CLEARANCES}),
-    )
+    walls = wall_lines(floor)
+    clearances = sorted({AIM_CLEARANCES[0] + extra_radius, *AIM_CLEARANCES})
     walls = walls[shapely.dwithin(walls, area, clearances[-1])]
     skin, *bands = (
         shapely.union_all(shapely.buffer(walls, width, quad_segs=3))

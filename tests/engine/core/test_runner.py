@@ -4,6 +4,7 @@ import pytest
 
 from engine import Drive, InputError, Simulation, System
 from engine.base.threads import ThreadGovernor
+from engine.toolkit import kept
 from tests.building import busy_room, two_door_room
 
 
@@ -86,3 +87,28 @@ def test_the_governor_follows_whichever_way_is_faster():
     assert mean_cost(30) < 2.06  # another program takes a core
     assert mean_cost(1) < 1.2
     assert numba.get_num_threads() == allowed
+
+
+def test_a_system_with_no_work_gets_its_turns_once_it_has_some():
+    sim = Simulation.load(two_door_room(crowds=[{"count": 3}]))
+    resting = [sim.systems.slot(name) for name in ("waiting", "approach", "sources")]
+    sim.step()
+    sim.send(sim.entities[0], (5, 5))
+    assert [slot.seconds > 0 for slot in resting] == [False, False, False]
+    sim.step()
+    sim.add_system(Clock(0), replace="driving_force")
+    assert [slot.seconds > 0 for slot in resting] == [False, True, False]
+    sim.step()
+    assert [slot.seconds > 0 for slot in resting] == [True, True, False]
+
+
+def test_what_is_kept_is_made_again_when_rows_move_or_a_door_shuts():
+    doors = [{"name": "d", "line": [10, 4, 10, 6]}]
+    sim = Simulation.load(two_door_room(crowds=[{"count": 3}], doors=doors))
+    made = []
+    make = kept(lambda sim: made.append(sim.count))
+    sim.state.store.watch_with(None)  # as in a tick
+    for change in (sim.activate, lambda: sim.spawn((2, 2)), lambda: sim.set_doors({"d": False})):
+        change()
+        make(sim), make(sim)
+    assert made == [3, 4, 4]

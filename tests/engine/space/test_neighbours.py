@@ -34,8 +34,9 @@ def test_the_close_list_never_misses_a_pair_as_agents_move_come_and_go():
     sim = busy_room()
     for _ in range(400):
         sim.step()
-        spans, rows, _ = close_pairs_of(sim, 0.6 - 2 * 0.18)
-        listed = {(i, j) for i, (first, last) in enumerate(spans) for j in rows[first:last]}
+        pairs = close_pairs_of(sim, 0.6 - 2 * 0.18).tolist()
+        listed = {(i, j) for pair in pairs for i, j in (pair, pair[::-1])}
+        assert len(listed) == 2 * len(pairs) and np.min(pairs, initial=0) >= 0
         assert listed >= all_pairs(sim.floor, sim[Position], 0.6)
 
 

@@ -6,7 +6,7 @@ from engine.study.verify import common
 from engine.study.verify.buildings import CASES, walkers
 
 CUTS = {
-    "imo_11": {"count": 90, "seeds": [1]},
+    "imo_11": {"count": 90, "seeds": [1, 2]},
     "iso_7": {"seeds": [1]},
     "iso_12": {"sizes": (1.0, 1.8), "count": 16, "seeds": [1]},
     "rimea_8": {"speeds": (1.0, 1.6), "count": 4, "seeds": [1]},

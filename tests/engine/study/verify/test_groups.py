@@ -8,8 +8,8 @@ from engine.study.verify.groups.shapes import Moment, Shapes
 from tests.engine.study.verify.outcomes import assert_it_holds_and_draws
 
 CUTS = {
-    "formation": {"seeds": [1], "seconds": 100},
-    "speed": {"seeds": [1], "seconds": 100},
+    "formation": {"seeds": [1, 2], "seconds": 100},
+    "speed": {"seeds": [1, 2], "seconds": 100},
     "door": {"seeds": [1], "count": 60},
     "slow_and_late": {},
 }  # the others repeat what tests/systems and the cards' trials hold

@@ -5,18 +5,21 @@ import weakref
 
 import numpy as np
 
-from engine import Choice, Drive, Floats, Goal, Ints, Parameter, Simulation, System, kernel
-from engine.toolkit import Agents, Bools, Doing, Fields, RouteMesh, Solving, Walls, agents_of, at
-from engine.toolkit import direction_at, dot, end_of, fields_of, fields_to, place, put, walls_of
+from engine import Choice, Drive, Floats, Goal, Ints, Parameter, Simulation, System, kernel, prange
+from engine.toolkit import Agents, Bools, Doing, Fields, RouteMesh, Solving, Walls, agents_of
+from engine.toolkit import direction_at, fields_of, fields_to, place, put, walls_of
+from systems.routes.hindrance import STOPS, hindrances, stops_ahead
 
 FEWEST = 5.0  # a crowd that weighs less than this bends no route
 FEWEST_TO_A_PLACE = 4  # fewer who walk there keep to its guiding field
 FAINT = 0.05  # a remembered cost below this is forgotten
-NODES_A_TURN, NODES_AN_AGENT = 10_000, 2  # the larger of the two bounds a turn's solving
-NODES_A_WEIGHT = 80  # so does this, so that a few people on a large floor cost little
+NODES_A_TURN, NODES_AN_AGENT = 10_000, 2  # a turn may solve the larger of the two
+MOST_NODES = 40_000  # or up to so many, where it takes that to keep to `refresh`
+LEAST_NODES = 400  # or down to so few, by half the crowd's weight cubed: a few people cost little
+LOOKING = 1 / 8  # what a look at the crowd costs, as a share of a solution
+LATEST = 1.3  # times `refresh`; a later look counts no more, or single walkers would bend the way
 WALL_COST, WALL_BAND = 0.3, 0.45  # added to a metre right at a wall, and the m over which it ends
 WIDEST = 0.6 + 1e-6  # m; broader bodies keep to their own guiding fields
-STRIDE, STRIDES, STOPS = 0.4, 4, 4  # the way ahead: so many strides of m to each of so many stops
 
 
 class Routes(System):
@@ -39,7 +42,7 @@ class Routes(System):
     def process(self, sim: Simulation) -> None:
         fields, (targets, goals) = _ordinary(fields_of(sim)), _targets(sim)
         if fields is None or not goals or sim.scene.spec.floor.field != "shortest":
-            return self.on_disable(sim)
+            return self.on_disable(sim) if self._looked else None
         if self._made_for != (made_for := (weakref.ref(sim.stage), fields.width)):
             self._made_for, self._mesh = made_for, None
             self._forget()
@@ -65,8 +68,11 @@ class Routes(System):
 
     def _solve_some(self, sim: Simulation, targets: Ints, goals: list[int]) -> None:
         """The goals take turns, and a large floor takes several."""
-        budget = max(NODES_A_TURN, NODES_AN_AGENT * sim.count)
-        budget = min(budget, int(NODES_A_WEIGHT * max(self._weight, FEWEST)))
+        size, turn = self._mesh.size if self._mesh else 0, max(self.interval, sim.dt)
+        period = max(self.refresh, turn)
+        needed = len(goals) * size * (1 + LOOKING) * turn / period
+        budget = max(NODES_A_TURN, NODES_AN_AGENT * sim.count, min(math.ceil(needed), MOST_NODES))
+        budget = min(budget, max(int((self._weight / 2) ** 3), LEAST_NODES))
         while budget > 0:
             if self._under_way:
                 q, solving, left = self._under_way
@@ -80,8 +86,8 @@ class Routes(System):
             if sim.time - looked < max(self.refresh, sim.dt) - 1e-9:
                 return
             self._looked[q] = sim.time
-            self._look(sim, targets == q, q, sim.time - looked)
-            budget -= self._mesh.size // 8 if self._mesh else 0
+            self._look(sim, targets == q, q, min(sim.time - looked, LATEST * period))
+            budget -= int(LOOKING * self._mesh.size) if self._mesh else 0
 
     def _look(self, sim: Simulation, bound: Bools, goal: int, elapsed: float) -> None:
         """Bring the crowd's cost for a goal up to date, and start to solve for it."""
@@ -92,26 +98,22 @@ class Routes(System):
         if fields is None or not fields.values.size:  # an open plane with no walls
             return
         cost = kept * self._costs.pop(goal, np.zeros(1, np.float32))
-        agents, walls = agents_of(sim), walls_of(sim)
-        ways = self._solved[goal].fields if goal in self._solved else fields
-        weights = np.empty(sim.count)
-        speed = np.minimum(sim[Drive.speed], sim[Drive.pace]) * sim[Drive.speed_factor]
-        _weigh(weights, agents, speed, bound, q, fields, walls, self.settings)
+        weights = hindrances(sim, bound, q, fields, self.settings)
         self._weight = float(weights.sum())
         if bound.any() and self._weight >= FEWEST:
             self._mesh = self._mesh or RouteMesh(sim.floor, fields)
-            walking = np.flatnonzero(
-                bound & (sim[Drive.delay] <= sim.time) & (sim[Drive.speed] > 0)
-            )
-            points = _here_and_ahead(agents, walking, q, ways, walls)
-            weights = np.append(weights, np.full(STOPS * len(walking), self.coming / STOPS))
+            ways = self._solved[goal].fields if goal in self._solved else fields
+            stops = stops_ahead(sim, bound, q, ways)
+            points = np.vstack([sim.points, stops])
+            weights = np.append(weights, np.full(len(stops), self.coming / STOPS))
             cost = cost + (1 - kept) * self._mesh.per_area(points, weights, self.blur)
         if self._mesh is None or not bound.any() or cost.max() < FAINT:
             self._solved.pop(goal, None)
             return
         self._costs[goal] = cost
         by_walls = WALL_COST * np.maximum(1 - self._mesh.wall_distance / WALL_BAND, 0) ** 2
-        self._under_way = goal, self._mesh.solve(q, 1 + by_walls + cost, fields), self._mesh.size
+        solving = self._mesh.solve(q, 1 + by_walls + cost, fields, sim.points[bound])
+        self._under_way = goal, solving, self._mesh.size
 
 
 def _ordinary(by_width: list[Fields]) -> Fields | None:
@@ -135,45 +137,9 @@ def _number(sim: Simulation, goal: int) -> int:
 
 
 @kernel
-def _weigh(
-    weights: Floats,
-    agents: Agents,
-    speed: Floats,
-    bound: Bools,
-    q: int,
-    fields: Fields,
-    walls: Walls,
-    p: Routes,
-) -> None:
-    """How much each person hinders those bound for exit q."""
-    for i in range(len(weights)):
-        e = at(agents.direction, i)
-        progress = dot(at(agents.velocity, i), e) / max(speed[i], 0.1)
-        weights[i] = p.anyone + p.slow * min(max(1.0 - progress, 0.0), 1.0)
-        if not bound[i]:
-            way = direction_at(fields, walls, q, place(agents, i))
-            weights[i] += p.oncoming * max(-dot(e, way), 0.0)
-
-
-@kernel
-def _here_and_ahead(agents: Agents, walking: Ints, q: int, ways: Fields, walls: Walls) -> Floats:
-    """Where everybody is, and then the stops on the ways of those who walk to exit q."""
-    count = len(agents.radius)
-    points = np.empty((count + STOPS * len(walking), 2))
-    for i in range(count):
-        put(points, i, place(agents, i))
-    for k in range(len(walking)):
-        point = at(points, walking[k])
-        for stride in range(STOPS * STRIDES):
-            point = end_of(walls, point, STRIDE * direction_at(ways, walls, q, point))
-            put(points, count + STOPS * k + stride // STRIDES, point)
-    return points
-
-
-@kernel
 def _read(
     route: Floats, agents: Agents, targets: Ints, goal: int, q: int, fields: Fields, walls: Walls
 ) -> None:
-    for i in range(len(route)):
+    for i in prange(len(route)):
         if targets[i] == goal and 2 * agents.radius[i] < WIDEST:
             put(route, i, direction_at(fields, walls, q, place(agents, i)))
