@@ -1,6 +1,7 @@
 """Drawing one layer, for a system in the render phase."""
 
-from contextlib import nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from engine.base.compiling.pipeline import is_built_in
@@ -13,12 +14,19 @@ def draw_layer(sim: Any, name: str, guarded: bool) -> None:
     layer = sim.layers[name]
     file = layer.draw.__code__.co_filename
     mod = next((mod.name for mod in sim.mods if mod.file == file), name)
-    store = sim.state.store
-    watch = store.watch_with(None if is_built_in(layer.draw.__module__) else store.watch)
-    try:  # ours only read, so nothing is copied to check them by
-        with as_mod_errors(mod, file) if guarded else nullcontext():
-            layer.draw(sim, sim.canvas)
-            if layer.legend:
-                sim.canvas.legend(title_of(name, layer), layer.legend)
+    with as_mod_errors(mod, file) if guarded else _unwatched(sim, layer):
+        layer.draw(sim, sim.canvas)
+        if layer.legend:
+            sim.canvas.legend(title_of(name, layer), layer.legend)
+
+
+@contextmanager
+def _unwatched(sim: Any, layer: Any) -> Iterator[None]:
+    """Our layers only read, so nothing is copied to check them by. A replay has no watch."""
+    ours = hasattr(sim, "state") and is_built_in(layer.draw.__module__)
+    watch = sim.state.store.watch_with(None) if ours else None
+    try:
+        yield
     finally:
-        store.watch_with(watch)
+        if ours:
+            sim.state.store.watch_with(watch)
