@@ -11,15 +11,18 @@ from time import perf_counter
 import numba
 
 BLOCK = 20  # ticks that are timed together, so that slow systems are in every block
-PATIENCE = 150  # blocks after which the slower way gets another try
+# The slower way gets another try after so many blocks: soon, since one hiccup may have decided,
+# and then ever more seldom.
+SOON, PATIENCE = 2, 150
 
 
 class ThreadGovernor:
     def __init__(self, clock: Callable[[], float] = perf_counter) -> None:
-        self.alone = False
+        self.alone = self._best = False
         self._clock = clock
         self._cost = {False: 0.0, True: 0.0}  # s per agent and block, by `alone`; 0 if untried
-        self._spent, self._ticks, self._blocks = 0.0, 0, 0
+        self._spent, self._ticks = 0.0, 0
+        self._wait = self._next_try = SOON
 
     def run(self, tick: Callable[[], None], agents: int) -> None:
         started = self._clock()
@@ -39,8 +42,9 @@ class ThreadGovernor:
         if self._ticks < BLOCK and self._spent <= (self._cost[not self.alone] or math.inf):
             return
         self._cost[self.alone], self._spent, self._ticks = self._spent, 0.0, 0
-        self._blocks += 1
-        # Early tries come sooner, since the first blocks also pay for loading the kernels.
-        if self._blocks % PATIENCE == 0 or self._blocks in (3, 10, 40):
-            self._cost[not self.alone] = 0.0
-        self.alone = self._cost[True] < self._cost[False]
+        self.alone, self._next_try = self._cost[True] < self._cost[False], self._next_try - 1
+        if self.alone != self._best:
+            self._best, self._wait, self._next_try = self.alone, SOON, SOON
+        elif self._next_try <= 0:
+            self.alone = not self.alone
+            self._wait = self._next_try = min(4 * self._wait, PATIENCE)

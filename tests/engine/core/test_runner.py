@@ -89,6 +89,20 @@ def test_the_governor_follows_whichever_way_is_faster():
     assert numba.get_num_threads() == allowed
 
 
+@pytest.mark.parametrize("hiccup", [5, 45, 900, 7000])
+def test_one_slow_tick_does_not_put_the_governor_off_threads_for_long(hiccup):
+    now, alone = [0.0], []
+    governor = ThreadGovernor(clock=lambda: now[0])
+
+    def tick():
+        now[0] += (1.5 if governor.alone else 1) + 500 * (len(alone) == hiccup)
+        alone.append(governor.alone)
+
+    for _ in range(hiccup + 1000):
+        governor.run(tick, 1)
+    assert sum(alone[hiccup:]) < 150
+
+
 def test_a_system_with_no_work_gets_its_turns_once_it_has_some():
     sim = Simulation.load(two_door_room(crowds=[{"count": 3}]))
     resting = [sim.systems.slot(name) for name in ("waiting", "approach", "sources")]
