@@ -43,7 +43,9 @@ class Pace(System):
             return
         drive, group = columns_of(sim, Drive), columns_of(sim, Group)
         head, own = sim.rows(group.head), columns_of(sim, self)
-        _leave_out(head, drive, group, own.crushed_at, steered_of(sim), sim.time, self.clearing)
+        for row in steered_of(sim):
+            head[row] = head[head == row] = -1
+        _leave_out(head, drive, group, own.crushed_at, sim.time, self.clearing)
         _keep_level(head, drive, group, agents_of(sim), own.habit, self.settings)
         _wait(drive.pace, head, drive.delay, sim.time + sim.dt / 2, self.patience)
 
@@ -53,17 +55,11 @@ class Pace(System):
 
 @kernel
 def _leave_out(
-    head: Ints,
-    drive: Drive,
-    group: Group,
-    crushed_at: Floats,
-    steered: Ints,
-    now: float,
-    clearing: float,
+    head: Ints, drive: Drive, group: Group, crushed_at: Floats, now: float, clearing: float
 ) -> None:
     """Those who do not walk with their head lose it, and those in a crush lose their grip."""
     for i, h in enumerate(head):
-        if h >= 0 and not (_walks(drive, i, steered) and _walks(drive, h, steered)):
+        if h >= 0 and not (_walks(drive, i) and _walks(drive, h)):
             head[i] = -1
         if drive.flow[i] < drive.speed[i] / 2 and drive.held_up[i] > HELD_UP:
             crushed_at[i] = now
@@ -73,9 +69,9 @@ def _leave_out(
 
 
 @helper
-def _walks(drive: Drive, i: int, steered: Ints) -> bool:
+def _walks(drive: Drive, i: int) -> bool:
     e = at(drive.direction, i)
-    return dot(e, e) > 0.0 and drive.speed[i] > 0.0 and i not in steered
+    return dot(e, e) > 0.0 and drive.speed[i] > 0.0
 
 
 @kernel

@@ -15,8 +15,7 @@ from engine.base.compiling.helpers import wake
 from engine.base.copying import Shareable
 from engine.base.errors import InputError, suggest
 from engine.space import atlas
-from engine.space.geometry import segments_of
-from engine.space.levels import Level
+from engine.space.levels import Level, segments_of
 
 MARGIN = 2.0  # m round the building on each sheet
 SPACING = 1.5  # m; levels of one height that are farther apart share a sheet

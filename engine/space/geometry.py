@@ -7,10 +7,11 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from engine.base.arrays import Array, Floats, Ints
+from engine.base.arrays import Floats, Ints
 from engine.base.hints import rarely
 from engine.base.kernel import bundle, helper
 from engine.base.vectors import Vec, cross, dot
+from engine.space.levels import segments_of
 
 AT_REST = 1e-3  # m/s; anyone slower has no heading of their own
 LEAP = 15.0  # m/s; anyone faster was put there, or came round a periodic floor
@@ -36,12 +37,6 @@ def pack_areas(shapes: Sequence[BaseGeometry | None]) -> Areas:
 def edges_of(area: BaseGeometry) -> Floats:
     """The (k, 4) segments of an area's outlines and holes."""
     return segments_of(shapely.get_rings(shapely.get_parts(area)))
-
-
-def segments_of(lines: Array) -> Floats:
-    """Shapely lines as (k, 4) segments."""
-    points, line = shapely.get_coordinates(shapely.get_parts(lines), return_index=True)
-    return np.hstack([points[:-1], points[1:]])[line[:-1] == line[1:]].reshape(-1, 4)
 
 
 @helper

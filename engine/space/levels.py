@@ -8,9 +8,8 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from engine.base.arrays import Floats
+from engine.base.arrays import Array, Floats
 from engine.base.errors import InputError
-from engine.space.geometry import segments_of
 
 GROUND = "ground"  # the first storey, at height 0
 TOLERANCE = 0.05  # m by which a stair's end may miss the edge of the floor
@@ -149,3 +148,9 @@ def _line_beside(edge: Floats, by: float) -> BaseGeometry:
 def _left_of(edge: Floats) -> Floats:
     dx, dy = edge[2:] - edge[:2]
     return np.array([-dy, dx]) / math.hypot(dx, dy)
+
+
+def segments_of(lines: Array) -> Floats:
+    """Shapely lines as (k, 4) segments."""
+    points, line = shapely.get_coordinates(shapely.get_parts(lines), return_index=True)
+    return np.hstack([points[:-1], points[1:]])[line[:-1] == line[1:]].reshape(-1, 4)

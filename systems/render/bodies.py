@@ -16,6 +16,7 @@ else:
 
 PLACE = "#c9a7ff"  # the colour of one that is no choice
 Reading = Callable[[Drawable, Canvas], Floats]
+_last: list[Floats] = []  # some opinions, and their colours
 
 
 def _once_a_frame(read: Reading) -> Reading:
@@ -37,8 +38,10 @@ def places(sim: Drawable, canvas: Canvas) -> Floats:
 
 @_once_a_frame
 def leanings(sim: Drawable, canvas: Canvas) -> Floats:
-    """The colours of the opinions."""
-    return opinion_colours(sim[Opinion])
+    """The colours of the opinions, which change far less often than the frame."""
+    if not _last or not np.array_equal(_last[0], sim[Opinion]):
+        _last[:] = sim[Opinion].copy(), opinion_colours(sim[Opinion])
+    return _last[1]
 
 
 def radii(sim: Drawable, canvas: Canvas) -> Floats:
