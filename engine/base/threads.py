@@ -14,6 +14,7 @@ BLOCK = 20  # ticks that are timed together, so that slow systems are in every b
 # The slower way gets another try after so many blocks: soon, since one hiccup may have decided,
 # and then ever more seldom.
 SOON, PATIENCE = 2, 150
+HANDICAP = 1.5  # one thread must win by this, since blocks differ by a third in what falls due
 
 
 class ThreadGovernor:
@@ -35,13 +36,14 @@ class ThreadGovernor:
                 numba.set_num_threads(allowed)
         else:
             tick()
-        self._note((self._clock() - started) / agents)
+        self._note((self._clock() - started) / agents * (HANDICAP if self.alone else 1.0))
 
     def _note(self, cost: float) -> None:
         self._spent, self._ticks = self._spent + cost, self._ticks + 1
         if self._ticks < BLOCK and self._spent <= (self._cost[not self.alone] or math.inf):
             return
-        self._cost[self.alone], self._spent, self._ticks = self._spent, 0.0, 0
+        self._cost[self.alone] = self._spent * BLOCK / self._ticks  # it may have been cut short
+        self._spent, self._ticks = 0.0, 0
         self.alone, self._next_try = self._cost[True] < self._cost[False], self._next_try - 1
         if self.alone != self._best:
             self._best, self._wait, self._next_try = self.alone, SOON, SOON

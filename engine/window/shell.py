@@ -8,6 +8,7 @@ from time import perf_counter
 from typing import NamedTuple
 
 import pygame
+from threadpoolctl import threadpool_limits
 
 from engine.base.colours import THEME, THEME_FOLDER
 from engine.base.errors import InputError
@@ -78,6 +79,8 @@ class Shell:
     """`run` plays until the window closes. `frame` is one pass of that very loop."""
 
     def __init__(self, size: tuple[int, int] | None = None) -> None:
+        gc.set_threshold(20_000)  # at the usual 700, sweeps slow the start and cause hitches
+        threadpool_limits(1, "blas")  # its idle threads spin, and take a core from the kernels
         pygame.display.init()
         pygame.font.init()
         self.keys = read_key_map()
@@ -135,7 +138,6 @@ class Shell:
         self.running = False
 
     def run(self) -> None:
-        gc.set_threshold(20_000)  # at the usual 700, sweeps slow the start and cause hitches
         clock, last = pygame.time.Clock(), perf_counter()
         try:
             while self.running:
