@@ -7,8 +7,8 @@ import numpy as np
 
 from engine import Body, Drive, Floats, Group, Ints, Parameter, Simulation, System, helper, kernel
 from engine import prange
-from engine.toolkit import Agents, Links, Ties, Vec, add, agents_of, at, columns_of, dot, entries
-from engine.toolkit import facing, kept, length, put, relative_velocity, separation, sparse
+from engine.toolkit import ZERO, Agents, Links, Ties, Vec, add, agents_of, at, columns_of, dot
+from engine.toolkit import entries, facing, kept, length, put, relative_velocity, separation, sparse
 from engine.toolkit import strangers_of, ties_of, unit
 
 LARGEST_EXPONENT = 200.0  # Eq. 11 gives a weak tie so short a range that exp would overflow
@@ -102,9 +102,9 @@ class GroupForce(System):
     def _add(
         self, force: Floats, agents: Agents, grip: Floats, drive: Drive, tables: list[Ties], p: Any
     ) -> None:
-        pull = _pull_by_pid if self.law == "pid" else _pull_exponentially
         for ties in tables:
-            pull(force, agents, ties, grip, drive, ties is tables[-1] and not p.towing, p)
+            sparing = ties is tables[-1] and not p.towing  # it acts on the whole force
+            _pull(force, agents, ties, grip, drive, self.law == "pid", sparing, p)
 
 
 @kept
@@ -128,12 +128,13 @@ def _as_ties(strangers: Links) -> Ties:
 
 
 @kernel
-def _pull_exponentially(
+def _pull(
     force: Floats,
     agents: Agents,
     ties: Ties,
     grip: Floats,
     drive: Drive,
+    by_pid: bool,
     sparing: bool,
     p: GroupForce,
 ) -> None:
@@ -141,38 +142,23 @@ def _pull_exponentially(
         for k in entries(ties, i):
             j = ties.rows[k]
             if j >= 0 and ties.attended[k] and grip[i] > 0.0:
-                d, n = separation(agents, i, j)
+                (d, n), dv = separation(agents, i, j), relative_velocity(agents, i, j)
                 A, B, d0 = _law(ties, k, grip[i], p)  # Eq. 11
-                push = min(_exponential(A, B, d0 - d), p.cap)  # Eq. 8
-                drag = p.damping * ties.share[k] * relative_velocity(agents, i, j)  # Eq. 10
-                add(force, i, _weight(p.anisotropy, agents, i, n) * push * n + drag)
+                if by_pid:
+                    push, drag = _controlled(ties, k, d0 - d, dot(dv, n), agents.dt, p), ZERO
+                else:  # Eq. 8 and 10
+                    push, drag = _exponential(A, B, d0 - d), p.damping * ties.share[k] * dv
+                add(force, i, _weight(p.anisotropy, agents, i, n) * min(push, p.cap) * n + drag)
         if sparing:
             put(force, i, _within_speed(at(force, i), agents, drive, i))
 
 
-@kernel
-def _pull_by_pid(
-    force: Floats,
-    agents: Agents,
-    ties: Ties,
-    grip: Floats,
-    drive: Drive,
-    sparing: bool,
-    p: GroupForce,
-) -> None:
+@helper
+def _controlled(ties: Ties, k: int, gap: float, rate: float, dt: float, p: GroupForce) -> float:
+    """Eq. 9, for gap = d0 − d. It takes the tie's integral one tick further."""
     limit = p.integral_limit if p.k1 > 0 else 0.0
-    for i in prange(len(force)):
-        for k in entries(ties, i):
-            j = ties.rows[k]
-            if j >= 0 and ties.attended[k] and grip[i] > 0.0:
-                d, n = separation(agents, i, j)
-                gap = _law(ties, k, grip[i], p)[2] - d
-                rate = dot(relative_velocity(agents, i, j), n)
-                ties.integral[k] = min(max(ties.integral[k] + gap * agents.dt, -limit), limit)
-                push = min(p.k1 * ties.integral[k] + p.k2 * gap + p.k3 * rate, p.cap)  # Eq. 9
-                add(force, i, _weight(p.anisotropy, agents, i, n) * push * n)
-        if sparing:
-            put(force, i, _within_speed(at(force, i), agents, drive, i))
+    ties.integral[k] = min(max(ties.integral[k] + gap * dt, -limit), limit)
+    return p.k1 * ties.integral[k] + p.k2 * gap + p.k3 * rate
 
 
 @helper
