@@ -1,8 +1,6 @@
 """The groupforce engine. The names exported here are its public interface."""
 
 from importlib import import_module
-from pathlib import Path as _Path
-from re import findall as _findall
 from typing import TYPE_CHECKING, Any
 
 from engine.base import notebook as _notebook
@@ -44,9 +42,30 @@ if TYPE_CHECKING:
     from engine.window.picture import Painter as Painter
     from engine.window.picture import save_picture as save_picture
 
-# Those are imported on first use, so that `--help` and the first frame need not wait for numba.
-_SOURCE = _Path(__file__).read_text(encoding="utf-8")
-_HOME_OF = {name: home for home, name in _findall(r"    from (\S+) import \w+ as (\w+)", _SOURCE)}
+# Imported on first use, so that `groupforce --help` and the first frame need not wait for numba.
+_HOMES = {
+    "base.arrays": "Floats Ints",
+    "ecs.columns": "Column Component",
+    "ecs.components": "Body Choice Drive Group Opinion Position Senses Velocity",
+    "ecs.goals": "Goal",
+    "base.kernel": "helper kernel prange",
+    "base.parameters": "Parameter metric",
+    "ecs.system": "System",
+    "base.errors": "InputError ModError",
+    "formats.trajectories": "open_trajectories",
+    "scene.scene": "Scene",
+    "simulation": "Simulation",
+    "study.headless": "run_headless",
+    "study.animation": "animate",
+    "study.compare.comparing": "compare",
+    "study.fit.fitting": "fit",
+    "study.sweep.from_python": "sweep",
+    "record.recording": "Recorder",
+    "window.canvas": "Canvas",  # it imports pygame, so mods name it under TYPE_CHECKING
+    "core.layer": "Layer",
+    "window.picture": "Painter save_picture",
+}
+_HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
 
 
 def _import_files(paths: Any) -> _importing.Import:
@@ -74,7 +93,7 @@ if not TYPE_CHECKING:
             return import_module("engine.toolkit")
         if name not in _HOME_OF:
             raise AttributeError(f"groupforce has no attribute '{name}'")
-        return getattr(import_module(_HOME_OF[name]), name)
+        return getattr(import_module(f"engine.{_HOME_OF[name]}"), name)
 
     def __dir__() -> list[str]:
         return [*_HOME_OF, "toolkit", "__version__"]

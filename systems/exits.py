@@ -27,8 +27,10 @@ class Exits(System):
             self._prepare(sim)
         for choice, is_open in self._timetable.get(sim.tick, ()):
             sim.open[choice] = is_open
-        if _find_leavers(*(arrays := _arrays(sim)), sim.open, self._areas):
-            reached = arrays[0]
+        if not len(self._areas.edges):
+            return
+        reached, agents, opinion, chosen = _arrays(sim)
+        if _find_leavers(reached, agents, opinion, chosen, sim.open, self._areas):
             rows = np.flatnonzero(reached >= 0)
             rows = rows[~self._passing(sim, rows, reached[rows]) & (sim[Goal][rows] == 0)]
             if len(rows):

@@ -73,9 +73,8 @@ class Runner:
         if state.unheard:
             self.events.announce_unheard()
         self._end_turn()
-        if self._working_for != (
-            now_for := (state.systems.ticking, state.scene, state.has_errands)
-        ):
+        now_for = state.systems.ticking, state.scene, state.has_errands
+        if self._working_for != now_for:
             self._working_for = now_for
             self._working = [slot for slot in state.systems.ticking if _has_work(slot, sim)]
         slots, had_turn = self._working, state.had_turn

@@ -40,8 +40,7 @@ class Links:
     @property
     def rows(self) -> Ints:
         if self._layout != self.store.layout:
-            self._rows, self._layout = np.empty_like(self.heeds), self.store.layout
-            _look_up(self.heeds, self.store.row_of, self._rows)
+            self._rows, self._layout = self.store.rows(self.heeds), self.store.layout
         return self._rows
 
     def relinked(self) -> None:
@@ -175,13 +174,6 @@ class Ties(Links):
     def _join_parties(self, own: Ints, other: Ints) -> None:
         party = self.store[Group.party]
         party[:] = lowest_linked(len(self.store.row_of), party[own], party[other])[party]
-
-
-@kernel
-def _look_up(entities: Ints, row_of: Ints, rows: Ints) -> None:
-    """Every departure calls for this, and NumPy's `take` is a third as fast."""
-    for k in range(len(entities)):
-        rows[k] = row_of[entities[k]]
 
 
 @kernel

@@ -71,8 +71,8 @@ class RouteMesh(Shareable):
     def per_area(self, points: Floats, amounts: Floats, blur: float) -> Floats:
         """Amounts at points, as amounts per m² by node. They spread `blur` m, through no wall."""
         cell_area = self._fields.cell_x * self._fields.cell_y
-        total = np.bincount(self._nodes_at(points), amounts / cell_area, self.size + 1)
-        return _diffuse(total[:-1].astype(np.float32), self._mesh.links, blur**2 / cell_area)
+        total = self._by_node(points, amounts / cell_area).astype(np.float32)
+        return _diffuse(total, self._mesh.links, blur**2 / cell_area)
 
     def solve(
         self, q: int, slowness: Floats, fields: Fields | None = None, starts: Floats | None = None
@@ -85,19 +85,15 @@ class RouteMesh(Shareable):
         aim = goals.table[int(goals.table[q, 2]) : int(goals.table[q, 3])]
         if (seeds := self._seeds.get(aim.tobytes())) is None:
             seeds = self._seeds[aim.tobytes()] = seeds_of(self._mesh, self._walls, aim)
-        wanted = (
-            None
-            if starts is None
-            else np.bincount(self._nodes_at(starts), None, self.size + 1)[:-1] > 0
-        )
+        wanted = None if starts is None else self._by_node(starts) > 0
         march = start_march(self._mesh, seeds, slowness, wanted)
         return Solving(march, lambda: self._fields_from(goals, seeds, finish(march)))
 
-    def _nodes_at(self, points: Floats) -> Ints:
-        """One more than the last stands for none."""
+    def _by_node(self, points: Floats, amounts: Floats | None = None) -> Floats:
+        """The sum of the amounts at each node or, with none, the number of points."""
         nodes = np.empty(len(points), np.intp)
         _find_nodes(points, self._fields, self._floor.walls, nodes)
-        return np.where(nodes < 0, self.size, nodes)
+        return np.bincount(nodes + 1, amounts, self.size + 1)[1:]  # -1 is no node
 
     def _fields_from(self, goals: Fields, seeds: Seeds, cost: Floats) -> Fields:
         values, table = np.zeros((1, self.size, 3), np.float32), goals.table.copy()
