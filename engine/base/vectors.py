@@ -85,19 +85,19 @@ _teach_numba("fdiv", (Vec, float), operator.truediv, operator.itruediv)
 
 @helper
 def at(vectors: Floats, i: int) -> Vec:
-    """Row i of an (n, 2) array."""
-    return Vec(vectors[i, 0], vectors[i, 1])
+    """Row i of an (n, 2) array. Taking that width for granted makes every kernel quicker."""
+    return Vec(vectors.flat[2 * i], vectors.flat[2 * i + 1])
 
 
 @helper
 def put(vectors: Floats, i: int, value: Vec) -> None:
-    vectors[i, 0], vectors[i, 1] = value.x, value.y
+    first = 2 * (i + len(vectors) if i < 0 else i)  # a slip must not write outside the array
+    vectors.flat[first], vectors.flat[first + 1] = value.x, value.y
 
 
 @helper
 def add(vectors: Floats, i: int, value: Vec) -> None:
-    vectors[i, 0] += value.x
-    vectors[i, 1] += value.y
+    put(vectors, i, at(vectors, i) + value)
 
 
 @helper

@@ -9,7 +9,7 @@ from shapely.geometry.base import BaseGeometry
 from engine.base.arrays import Floats, Ints
 from engine.base.errors import InputError
 from engine.base.kernel import helper, kernel
-from engine.base.vectors import Vec, at, dot, put
+from engine.base.vectors import Vec, at, dot
 from engine.core.stage import Stage
 from engine.space.floor import Floor, as_points
 from engine.space.geometry import edges_of, encloses
@@ -137,12 +137,17 @@ def _bucket(column: int, row: int, buckets: int) -> int:
 
 
 @helper
+def _centre(bodies: Floats, i: int) -> Vec:
+    return Vec(bodies[i, 0], bodies[i, 1])
+
+
+@helper
 def _is_free(bodies: Floats, i: int, spot: Vec, cell: float, newest: Ints, older: Ints) -> bool:
     for column in range(math.floor(spot.x / cell) - 1, math.floor(spot.x / cell) + 2):
         for row in range(math.floor(spot.y / cell) - 1, math.floor(spot.y / cell) + 2):
             j = newest[_bucket(column, row, len(newest))]
             while j >= 0:
-                apart = at(bodies, j) - spot
+                apart = _centre(bodies, j) - spot
                 if dot(apart, apart) < (bodies[i, 2] + bodies[j, 2]) ** 2:
                     return False
                 j = older[j]
@@ -179,10 +184,10 @@ def _settle(
                 reach = (0.6 + 0.03 * tries) * math.sqrt(size * darts[dart, 0]) * 0.6
                 turn = 2 * math.pi * darts[dart, 1]
                 step = (cell + reach) * Vec(math.cos(turn), math.sin(turn))
-                spot = at(bodies, leader) + step
+                spot = _centre(bodies, leader) + step
                 if not encloses(outline, 0, len(outline), spot):
                     continue
-                if not in_sight(walls, at(bodies, leader), step):
+                if not in_sight(walls, _centre(bodies, leader), step):
                     continue
             elif candidate < len(candidates):
                 spot = at(candidates, candidate)
@@ -194,7 +199,7 @@ def _settle(
                 for shift_y in range(-1, 2) if period.y else range(1):
                     image = spot + Vec(shift_x * period.x, shift_y * period.y)
                     placed = placed and _is_free(bodies, i, image, cell, newest, older)
-            put(bodies, i, spot)
+            bodies[i, 0], bodies[i, 1] = spot
         column, row = math.floor(bodies[i, 0] / cell), math.floor(bodies[i, 1] / cell)
         bucket = _bucket(column, row, buckets)
         older[i], newest[bucket] = newest[bucket], i

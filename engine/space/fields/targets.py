@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from engine.base.arrays import Floats, Ints
 from engine.base.kernel import helper, kernel
-from engine.base.vectors import ZERO, Vec, dot, left_of, put, unit
+from engine.base.vectors import ZERO, Vec, dot, left_of, unit
 from engine.space.fields.gaps import wall_lines
 from engine.space.fields.mesh import Lattice, Mesh, point_of
 from engine.space.floor import Floor
@@ -121,4 +121,4 @@ def _approach_all(
         way, found[i, 2] = approach(
             edges, 0, len(edges), walls, point_of(lattice, rows[i], columns[i]), reach
         )
-        put(found, i, way)
+        found[i, 0], found[i, 1] = way
