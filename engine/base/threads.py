@@ -14,7 +14,7 @@ BLOCK = 20  # ticks that are timed together, so that slow systems are in every b
 # The slower way gets another try after so many blocks: soon, since one hiccup may have decided,
 # and then ever more seldom.
 SOON, PATIENCE = 2, 150
-HANDICAP = 1.5  # one thread must win by this, since blocks differ by a third in what falls due
+HANDICAP = 2.0  # one thread must win by this, since blocks differ in what falls due, and in luck
 
 
 class ThreadGovernor:
