@@ -51,6 +51,14 @@ def sheet_at(atlas: Floats, point: Vec) -> int:
 
 
 @helper
+def extent_of(atlas: Floats, sheet: int) -> tuple[float, float]:
+    """From which x to which `sheet_at` gives that sheet."""
+    left = atlas[1, LAYOUT] + sheet * atlas[0, LAYOUT]
+    is_last = sheet == sheet_count(atlas) - 1
+    return left if sheet else -np.inf, np.inf if is_last else left + atlas[0, LAYOUT]
+
+
+@helper
 def shift(atlas: Floats, sheets: int) -> Vec:
     """What moves a position onto that sheet, or a point on by that many."""
     return Vec(sheets * atlas[0, LAYOUT], 0.0)

@@ -11,6 +11,7 @@ from engine.base.kernel import THREADED_FROM, bundle, for_storeys, helper, kerne
 from engine.base.vectors import Vec, at, dot, length, put
 from engine.space.atlas import (
     APART,
+    extent_of,
     has_levels,
     joint_distance,
     sheet_after,
@@ -164,21 +165,24 @@ def _collect_from_sheets(grid: Grid, i: int, centre: Vec, radius: float, slots: 
     atlas, eye, found = grid.atlas, at(grid.points, i) if i >= 0 else centre, 0
     own = sheet_at(atlas, eye)
     position = eye - shift(atlas, own)
-    beyond = radius + length(centre - eye) - joint_distance(atlas, own, position)
+    to_joint = joint_distance(atlas, own, position)
+    beyond = radius + length(centre - eye) - to_joint
     for sheet in range(sheet_count(atlas)) if beyond > 0.0 else range(own, own + 1):
         if sheet != own and atlas[own, APART + sheet] >= beyond:
             continue
-        there = centre + shift(atlas, sheet - own)
-        block = _cells_near(grid, there, radius)
+        there, first = centre + shift(atlas, sheet - own), found
+        block, (left, right) = _cells_near(grid, there, radius), extent_of(atlas, sheet)
         for strip in range(block[0]):
             for slot in _slots_in(grid, block, strip):
-                other = at(grid.xy, slot)
-                step = other - there
-                if dot(step, step) < radius * radius and sheet_at(atlas, other) == sheet:
-                    met = not (grid.straight and beyond > 0.0)
-                    met = met or sheet_after(atlas, own, position, step + centre - eye) == sheet
-                    slots[found] = slot
-                    found += met and grid.rows[slot] != i
+                other, slots[np.uint32(found)] = at(grid.xy, slot), slot
+                near = dot(other - there, other - there) < radius * radius
+                found += near & (left <= other.x) & (other.x < right) & (grid.rows[slot] != i)
+        if grid.straight and beyond > 0.0:
+            last, found = found, first
+            for k in range(first, last):
+                step, slots[found] = at(grid.xy, slots[k]) - there + centre - eye, slots[k]
+                short = dot(step, step) < 0.999 * to_joint * to_joint
+                found += (own if short else sheet_after(atlas, own, position, step)) == sheet
     return found
 
 

@@ -85,9 +85,20 @@ def walls_near(walls: Walls, point: Vec) -> range:
 def from_wall(walls: Walls, w: int, point: Vec) -> Vec:
     """The vector from the nearest point of that wall to the point."""
     away = away_from(walls.segments, walls.listed[w], point)
-    if leap(walls.atlas, point, -0.999999 * away):  # it is under or over the stair that begins here
-        return (2 * REACH / length(away)) * away
-    return away
+    return (2 * REACH / length(away)) * away if _is_on_other_level(walls, point, away) else away
+
+
+@helper
+def _is_on_other_level(walls: Walls, point: Vec, away: Vec) -> bool:
+    """Whether the wall that is so far away is under or over the stair that begins here."""
+    return leap(walls.atlas, point, -0.999999 * away) != 0.0
+
+
+@helper
+def may_be_within(walls: Walls, w: int, point: Vec, distance: float) -> bool:
+    """If not, `from_wall` is no shorter than that. Among storeys, this is far quicker to ask."""
+    away = away_from(walls.segments, walls.listed[w], point)
+    return dot(away, away) <= distance * distance
 
 
 @helper
@@ -95,8 +106,8 @@ def from_nearest_wall(walls: Walls, point: Vec) -> Vec:
     """The same for the nearest of all. With none within REACH, it is that long."""
     nearest = Vec(REACH, 0.0)
     for w in walls_near(walls, point):
-        away = from_wall(walls, w, point)
-        if dot(away, away) < dot(nearest, nearest):
+        away = away_from(walls.segments, walls.listed[w], point)
+        if dot(away, away) < dot(nearest, nearest) and not _is_on_other_level(walls, point, away):
             nearest = away
     return nearest
 
@@ -106,7 +117,7 @@ def is_exposed(walls: Walls, w: int, point: Vec) -> bool:
     """Whether no other wall stands before that one. Of those that share a corner, one is."""
     away = from_wall(walls, w, point)
     for other in walls_near(walls, point):
-        apart = from_wall(walls, other, point) - away
+        apart = away_from(walls.segments, walls.listed[other], point) - away
         if abs(apart.x) + abs(apart.y) < 1e-7:
             if other < w:
                 return False

@@ -25,8 +25,7 @@ class March(NamedTuple):
     tilt: Floats
     cell_x: float
     cell_y: float
-    cost: Floats
-    known: Bools
+    cost: Floats  # inf until a node is settled, and in a spare last place, where -1 leads
     heap: Ints  # the nodes of the front, with their `keys`, and by node their `slot_of`
     keys: Floats
     slot_of: Ints
@@ -52,52 +51,54 @@ def start_march(mesh: Mesh, seeds: Seeds, slowness: Floats, wanted: Bools | None
     count, slowness = len(mesh.links), slowness.astype(np.float32, copy=False)
     if len(mesh.slowness):
         slowness = slowness * mesh.slowness
-    cost, known = np.full(count, np.inf), np.zeros(count, bool)
+    cost = np.full(count + 1, np.inf)
     cost[seeds.nodes] = seeds.distance * slowness[seeds.nodes]
-    known[seeds.nodes] = True
     cell = mesh.lattice.cell_x, mesh.lattice.cell_y
     front = np.empty(count, np.int32), np.empty(count), np.full(count, -1, np.int32)
     ground = mesh.links, slowness, mesh.tilt, *cell
-    wanted = ~known if wanted is None or not wanted.any() else wanted & ~known
+    wanted = np.ones(count, bool) if wanted is None or not wanted.any() else wanted.copy()
+    wanted[seeds.nodes] = False
     progress = np.array([0, 0, np.count_nonzero(wanted), -1])
-    return March(seeds.nodes, *ground, cost, known, *front, wanted, progress)
+    return March(seeds.nodes, *ground, cost, *front, wanted, progress)
 
 
 def finish(march: March) -> Floats:
     advance(march, len(march.cost))
-    march.cost[march.heap[: march.progress[0]]] = np.inf
-    return march.cost
+    return march.cost[:-1]
 
 
 @kernel
-def advance(march: March, nodes: int) -> None:
-    """Settle that many more nodes, or all that are left."""
-    size, seeded, waiting, last = march.progress
+def advance(march: March, nodes: int) -> bool:
+    """Settle that many more nodes, or all that are left. Returns whether it has come to its end."""
+    (size, seeded, waiting, last), ended = march.progress, False
     for _ in range(nodes):
         if seeded < len(march.seeds):
             settled = march.seeds[seeded]
             seeded += 1
         elif size > 0 and (waiting or last < 0 or march.keys[0] < march.cost[last] + MARGIN):
             size -= 1
-            settled = _take_cheapest(march, size)
-            march.known[settled] = True
+            settled = march.heap[0]
+            march.cost[settled] = march.keys[0]
+            _drop_cheapest(march, size)
             if march.wanted[settled]:
                 waiting, last = waiting - 1, settled
         else:
+            ended = True
             break
         for side in range(4):
             node = march.links[settled, side]
-            if node >= 0 and not march.known[node]:
-                cost = _cost_from_known(march, node)
-                if cost < march.cost[node]:
-                    march.cost[node] = cost
-                    size += _lower(march, node, cost, size)
+            if node >= 0 and march.cost[np.uint32(node)] == np.inf:
+                cost, slot = _cost_from_settled(march, node), march.slot_of[np.uint32(node)]
+                if cost < (march.keys[slot] if slot >= 0 else np.inf):
+                    _lower(march, node, cost, slot if slot >= 0 else size)
+                    size += slot < 0
     for k, value in enumerate((size, seeded, waiting, last)):
         march.progress[k] = value
+    return ended
 
 
 @helper
-def _cost_from_known(march: March, node: int) -> float:
+def _cost_from_settled(march: March, node: int) -> float:
     """The T at which |∇T + tilt| is the node's slowness."""
     a, g = _upwind(march, node, 0, march.cell_x)
     b, h = _upwind(march, node, 2, march.cell_y)
@@ -112,48 +113,42 @@ def _cost_from_known(march: March, node: int) -> float:
 @helper
 def _upwind(march: March, node: int, side: int, cell: float) -> tuple[float, float]:
     """(base, step) such that the slope on the axis of `side` is (cost - base) / step."""
-    links, cost, known = march.links, march.cost, march.known
-    base, way = np.inf, side
-    for k in range(side, side + 2):
-        other = links[node, k]
-        if other >= 0 and known[other] and cost[other] < base:
-            base, way = cost[other], k
-    step = cell
-    if base < np.inf:
-        beyond = links[links[node, way], way]
-        if beyond >= 0 and known[beyond] and 0.0 < cost[beyond] <= base:
-            base, step = (4.0 * base - cost[beyond]) * (1 / 3), cell * (2 / 3)
+    # No branches: which side is upwind is a coin toss.
+    links, cost, here = march.links, march.cost, np.uint32(node)
+    way = side + (cost[links[here, side + 1]] < cost[links[here, side]])
+    base, beyond = cost[links[here, way]], cost[links[links[here, way], way]]
+    second = (beyond > 0.0) & (beyond <= base) & (base < np.inf)
+    base = (4.0 * base - beyond) * (1 / 3) if second else base
+    step = cell * (2 / 3) if second else cell
     if len(march.tilt):
         base += march.tilt[node, side >> 1] * (1.0 if way & 1 else -1.0) * step
     return base, step
 
 
 @helper
-def _take_cheapest(march: March, size: int) -> int:
+def _drop_cheapest(march: March, size: int) -> None:
     """Take the top off the heap, which then has that size."""
-    heap, keys, slot_of = march.heap, march.keys, march.slot_of
-    cheapest, last, key, slot, child = heap[0], heap[size], keys[size], 0, 1
+    keys, slot, child = march.keys, 0, 1
     while child < size:
-        child += keys[child + 1] < keys[child]  # keys[size] is `key`, so it is harmless
-        if keys[child] >= key:
+        child += keys[np.uint32(child + 1)] < keys[np.uint32(child)]  # keys[size] is harmless
+        if keys[np.uint32(child)] >= keys[size]:
             break
-        heap[slot], keys[slot] = heap[child], keys[child]
-        slot_of[heap[slot]] = slot
+        _place(march, slot, march.heap[np.uint32(child)], keys[np.uint32(child)])
         slot, child = child, 2 * child + 1
-    heap[slot], keys[slot], slot_of[last] = last, key, slot
-    return cheapest
+    _place(march, slot, march.heap[size], keys[size])
 
 
 @helper
-def _lower(march: March, node: int, key: float, size: int) -> bool:
-    """Give a node a lower key. Says whether it is new to the heap."""
-    heap, keys, slot_of = march.heap, march.keys, march.slot_of
-    new = slot_of[node] < 0
-    slot = size if new else slot_of[node]
-    while slot > 0 and keys[(slot - 1) >> 1] > key:
+def _lower(march: March, node: int, key: float, slot: int) -> None:
+    """Give the node in that slot a lower key."""
+    while slot > 0 and march.keys[np.uint32((slot - 1) >> 1)] > key:
         parent = (slot - 1) >> 1
-        heap[slot], keys[slot] = heap[parent], keys[parent]
-        slot_of[heap[slot]] = slot
+        _place(march, slot, march.heap[np.uint32(parent)], march.keys[np.uint32(parent)])
         slot = parent
-    heap[slot], keys[slot], slot_of[node] = node, key, slot
-    return new
+    _place(march, slot, node, key)
+
+
+@helper
+def _place(march: March, slot: int, node: int, key: float) -> None:
+    march.heap[np.uint32(slot)], march.keys[np.uint32(slot)] = node, key
+    march.slot_of[np.uint32(node)] = slot

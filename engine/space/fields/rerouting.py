@@ -34,8 +34,8 @@ class Solving(Shareable):
         self._work: tuple[March, Callable[[], Fields]] | None = march, complete
 
     def work(self, nodes: int) -> None:
-        if self._work:
-            advance(self._work[0], nodes)
+        if self._work and advance(self._work[0], nodes):
+            _ = self.fields
 
     @functools.cached_property
     def fields(self) -> Fields:

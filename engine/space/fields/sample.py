@@ -57,6 +57,16 @@ def node_at(fields: Fields, walls: Walls, point: Vec) -> int:
     u, v = (point.x - fields.x0) / fields.cell_x, (point.y - fields.y0) / fields.cell_y
     if not (0.0 <= u < nx - 1 and 0.0 <= v < ny - 1):
         return -1
+    row, column = math.ceil(v - 0.5), math.ceil(u - 0.5)
+    step = Vec((column - u) * fields.cell_x, (row - v) * fields.cell_y)
+    node = node_reached(fields, walls, point, step, row, column)
+    if node >= 0 and in_sight(walls, point, step):
+        return node
+    return _nearest_in_sight(fields, walls, point, u, v)
+
+
+@seldom
+def _nearest_in_sight(fields: Fields, walls: Walls, point: Vec, u: float, v: float) -> int:
     nearest, least = -1, np.inf
     for row in range(int(v), int(v) + 2):
         for column in range(int(u), int(u) + 2):
