@@ -44,7 +44,7 @@ class Canvas:
         self.covered: list[pygame.Rect] = []  # by legends and messages; no text is put there
         self.shared: dict[object, Any] = {}  # what several layers need, until the frame ends
         self._sums = np.zeros((camera.size[1], camera.size[0] + 2), np.float32)
-        self._backdrop: tuple[Any, pygame.Surface] | None = None
+        self._backdrops: dict[str, tuple[object, Array, list[Legend]]] = {}
 
     @property
     def point(self) -> float:
@@ -191,14 +191,16 @@ class Canvas:
         _fading(tuple(ramp or HOT), 1.0)  # a bad colour fails here, where its layer gets the blame
         self.legends.append(Legend(str(title), inks, tuple(ramp)))
 
-    def backdrop(self, key: object, paint: Callable[[], None]) -> None:
+    def backdrop(self, key: object, paint: Callable[[], None], name: str = "") -> None:
         """Cover the canvas with what `paint` draws, which is kept until key or camera change."""
-        key = (key, self.camera.box, self.covered)
-        if self._backdrop and self._backdrop[0] == key:
-            self.surface.blit(self._backdrop[1])
+        key, kept = (key, self.camera.box, self.covered), self._backdrops.get(name)
+        if kept and kept[0] == key:
+            self._pixels()[:] = kept[1]
+            self.legends += kept[2]
         else:
+            earlier = len(self.legends)
             paint()
-            self._backdrop = key, self.surface.copy()
+            self._backdrops[name] = key, self._pixels().copy(), self.legends[earlier:]
 
     def clear(self, colour: str = THEME.void) -> None:
         self.surface.fill(colour)

@@ -4,7 +4,7 @@ import numpy as np
 
 from engine import Choice, Floats, Group, Ints, Layer, Position, Velocity
 from engine.toolkit import COOL, THEME, Drawable, along, choice_colour, choice_colours, rgba
-from systems.render.bodies import Canvas, headings, leanings, places, radii
+from systems.render.bodies import Canvas, headings, is_close, leanings, places, radii
 
 FASTEST = 2.0  # m/s at the top of the ramp
 COLOURS = 7  # that choices have before they come round again
@@ -16,7 +16,7 @@ class AgentsLayer(Layer):
 
     def draw(self, sim: Drawable, canvas: Canvas) -> None:
         at, radius, colours = places(sim, canvas), radii(sim, canvas), body_colours(sim, canvas)
-        close, rim = canvas.point < 0.13, 0.7 * canvas.point  # from afar, details are under a pixel
+        close, rim = is_close(canvas), 0.7 * canvas.point
         if canvas.view.overlays.get("density"):  # whole bodies would hide it where it is highest
             radius = np.maximum(0.3 * radius, rim)
             if close:
@@ -43,7 +43,7 @@ class NamesLayer(Layer):
 
     def draw(self, sim: Drawable, canvas: Canvas) -> None:
         named = {entity: name for entity, name in sim.names.items() if not name.startswith("#")}
-        if not 0 < len(named) <= MOST_NAMES or canvas.point > 0.13:
+        if not 0 < len(named) <= MOST_NAMES or not is_close(canvas):
             return
         at, radius = places(sim, canvas), radii(sim, canvas)
         taken: list[tuple[float, float, float]] = []

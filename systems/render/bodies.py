@@ -44,6 +44,11 @@ def leanings(sim: Drawable, canvas: Canvas) -> Floats:
     return _last[1]
 
 
+def is_close(canvas: Canvas) -> bool:
+    """From farther off, details are under a pixel."""
+    return canvas.point < 0.13
+
+
 def radii(sim: Drawable, canvas: Canvas) -> Floats:
     """True to scale close up, and a little larger from afar, where they would vanish."""
     return np.maximum(sim[Body.radius], max(min(5 * canvas.point, 0.21), 1.5 * canvas.point))

@@ -12,24 +12,16 @@ from systems.render.bodies import Canvas, places
 Box = tuple[float, float, float, float]
 SPREAD = 0.6  # m; the standard deviation over which each person is spread
 DENSEST = 5.0  # persons per m² at the top of the ramp
-FRESH = 0.04  # s for which a map of a running scene serves; nobody gets far in that time
 
 
 class DensityLayer(Layer):
     key, shown, order = "9", False, 10
 
-    _made: tuple[float, Box] = (math.nan, (0, 0, 0, 0))  # when, and for which view
-    _drawn = math.nan
-
     def draw(self, sim: Drawable, canvas: Canvas) -> None:
         canvas.legend("Density", ["0", "1", "2", "3", "4", f"{DENSEST:g} per m²"], HOT)
         cell = 2.0 ** math.ceil(math.log2(max(4 * canvas.point, 0.125)))
-        running = sim.time > self._drawn and canvas.camera.box == self._made[1]
-        if not (running and sim.time < self._made[0] + FRESH):
-            self._map = density(places(sim, canvas), canvas.camera.box, cell)
-            self._made = sim.time, canvas.camera.box
-        self._drawn = sim.time
-        canvas.heat(*self._map, HOT, high=DENSEST, alpha=0.95)
+        grid, box = density(places(sim, canvas), canvas.camera.box, cell)
+        canvas.heat(grid, box, HOT, high=DENSEST, alpha=0.95)
 
 
 def density(positions: Floats, box: Box, cell: float) -> tuple[Floats, Box]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from engine import Floats, Ints, Layer, Senses, Simulation
 from engine.toolkit import THEME, Seeing, system_offering
-from systems.render.bodies import Canvas, headings, leanings, places, radii
+from systems.render.bodies import Canvas, headings, is_close, leanings, places, radii
 
 TIE, SEEN, STRANGER = "#c9d3ee", "#8fa3d8", "#b48cff"
 MOST_SEERS = 400  # in a larger crowd, SEE is drawn for the selected agent alone
@@ -48,7 +48,7 @@ class TiesLayer(Layer):
             shown, alpha = np.flatnonzero(attended & near.take(own)), np.array(0.55)
             own, other = own.take(shown), other.take(shown)
         ends, width = _ends(sim, canvas, own, other), min(max(0.06 / canvas.point, 0.7), 2.0)
-        few = canvas.point < 0.13 and canvas.camera.sees(ends[0]).sum() <= MOST_HEADS
+        few = is_close(canvas) and canvas.camera.sees(ends[0]).sum() <= MOST_HEADS
         if few and not canvas.view.overlays.get("influence"):  # whose arrows run the other way
             canvas.arrows(*_between(sim, canvas, *ends, other), TIE, alpha=1.3 * alpha, width=width)
         else:

@@ -151,3 +151,43 @@ def test_an_agent_that_is_moved_between_two_ticks_is_drawn_where_it_is():
     sim[Position][0] = 12, 4
     x, y = painter.camera.to_screen((12, 4))[0].astype(int)
     assert painter.pixels(sim)[y, x] == pytest.approx((86, 180, 233), abs=1)
+
+
+def seen_from_afar():
+    sim = busy_room()
+    painter = Painter(sim)
+    painter.camera.zoom = 6
+    painter.view.overlays |= {"density": True, "agents": False}
+    return sim, painter
+
+
+def fresh_picture(sim, painter):
+    fresh = Painter(sim, view=painter.view)
+    fresh.camera.zoom = painter.camera.zoom
+    return pygame.surfarray.array3d(fresh.paint(sim, caption=False))
+
+
+def test_from_afar_what_lies_under_the_agents_is_drawn_twenty_times_a_second():
+    (sim, painter), pictures, fresh = seen_from_afar(), {}, {}
+    for _ in range(30):
+        sim.step()
+        pictures[sim.tick] = pygame.surfarray.array3d(painter.paint(sim, caption=False))
+        assert [legend.title for legend in painter.canvas.legends] == ["Density", "Ties"]
+    sim, painter = seen_from_afar()
+    for _ in range(30):
+        sim.step()
+        fresh[sim.tick] = fresh_picture(sim, painter)
+    for tick in range(3, 31):
+        assert np.array_equal(pictures[tick], fresh[tick - (tick - 3) % 5])
+
+
+def test_from_afar_a_change_in_a_pause_shows_at_once_and_stays():
+    sim, painter = seen_from_afar()
+    for _ in range(4):
+        sim.step()
+        painter.paint(sim)
+    sim[Position] = sim[Position] / 4 + 1
+    for ticks in (0, 1):
+        sim.step(ticks)
+        shown = pygame.surfarray.array3d(painter.paint(sim, caption=False))
+        assert np.array_equal(shown, fresh_picture(sim, painter))
