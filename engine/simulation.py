@@ -48,7 +48,7 @@ def _of_state(path: str) -> Any:
     def write(sim: "Simulation", value: Any) -> None:
         owner, _, name = f"state.{path}".rpartition(".")
         setattr(attrgetter(owner)(sim), name, value)
-        sim.state.store.views.clear()  # the kernels' bundles hold such values
+        sim.state.store.forget_views()  # the kernels' bundles hold such values
 
     return property(attrgetter(f"state.{path}"), write)
 
@@ -220,6 +220,7 @@ class Simulation:
     @open.setter
     def open(self, values: ArrayLike) -> None:
         self.state.open = np.full(len(self.choices), values, bool)  # kernels rely on both
+        self._store.forget_views()
 
     @property
     def exits(self) -> dict[int, BaseGeometry]:

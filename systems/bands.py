@@ -1,14 +1,16 @@
 """Bands: who defers to whom, and who therefore walks together. It is not in the paper."""
 
 import math
+from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from engine import Choice, Column, Drive, Floats, Group, Ints, Opinion, Parameter, Senses
-from engine import Simulation, System, helper, kernel
-from engine.toolkit import Agents, Bools, Ties, agents_of, bundle, columns_of, entries, separation
-from engine.toolkit import steered_of, ties_of
+from engine import Simulation, helper, kernel
+from engine.toolkit import Agents, Bools, Planned, Step, Ties, agents_of, bundle, columns_of
+from engine.toolkit import entries, separation, steered_of, ties_of
 
 
 @bundle
@@ -26,7 +28,7 @@ class Members(NamedTuple):
     sees: bool
 
 
-class Bands(System):
+class Bands(Planned):
     """Each agent follows the tie that it defers to most. Those who follow closely form a band."""
 
     interval = Parameter(0.2, "time between updates", unit="s", low=0, usual=(0, 2))
@@ -40,27 +42,39 @@ class Bands(System):
     def on_spawn(self, sim: Simulation, entities: Ints) -> None:
         sim[self.lot][sim.rows(entities)] = sim.random("bands").random(len(entities))
 
-    def process(self, sim: Simulation) -> None:
+    def plan(self, sim: Simulation) -> Iterator[Step]:
         if not len(sim.ties.heeds):
-            self.on_disable(sim)
+            yield partial(self.on_disable, sim)
             return
-        members = self._members(sim)
-        head, guide = _find_bands(members, agents_of(sim), ties_of(sim), self.settings)
-        _record(head, guide, members, sim.entities, columns_of(sim, Group))
+        members, agents, ties, p = _members(sim), agents_of(sim), ties_of(sim), self.settings
+        drive, group = columns_of(sim, Drive), columns_of(sim, Group)
+        yield partial(_size_up, members, drive, sim[Opinion.self_weight], sim[self.lot])
+        yield lambda: _put_first(members, steered_of(sim)) if sim.steering else None
+        yield lambda: _record(*_find_bands(members, agents, ties, p), members, agents.entity, group)
 
     def on_disable(self, sim: Simulation) -> None:
         sim[Group.head], sim[Group.guide], sim[Group.agrees] = -1, -1, False
 
-    def _members(self, sim: Simulation) -> Members:
-        walks = sim[Drive.speed] > 0
+
+def _members(sim: Simulation) -> Members:
+    """Its first three arrays have yet to be filled."""
+    standing = np.empty(sim.count), np.empty(sim.count), np.empty(sim.count, bool)
+    sees = sim.systems.is_on("perception")
+    usual = getattr(sim.systems["perception"], "radius", 0.0) if sees else 0.0
+    sight = sim[Senses.radius], float(usual), sees
+    return Members(*standing, sim[Group.head], sim[Opinion], sim[Choice], *sight)
+
+
+def _put_first(members: Members, steered: Ints) -> None:
+    members.self_weight[steered], members.walks[steered] = np.inf, False
+
+
+@kernel
+def _size_up(members: Members, drive: Drive, self_weight: Floats, lot: Floats) -> None:
+    for i in range(len(lot)):
+        members.self_weight[i], members.walks[i] = self_weight[i], drive.speed[i] > 0
         # The first to be ready leads, and lots settle the rest.
-        rank = np.where(walks, 0.001 * sim[self.lot] - sim[Drive.delay], -np.inf)
-        self_weight, steered = sim[Opinion.self_weight].copy(), steered_of(sim)
-        self_weight[steered], walks[steered] = np.inf, False
-        sees = sim.systems.is_on("perception")
-        usual = getattr(sim.systems["perception"], "radius", 0.0) if sees else 0.0
-        sight = sim[Senses.radius], float(usual), sees
-        return Members(self_weight, rank, walks, sim[Group.head], sim[Opinion], sim[Choice], *sight)
+        members.rank[i] = 0.001 * lot[i] - drive.delay[i] if members.walks[i] else -math.inf
 
 
 @kernel

@@ -6,11 +6,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine import Body, Drive, Floats, Ints, Parameter, Simulation, System, helper, kernel, prange
-from engine.toolkit import REACH, ZERO, Agents, RunWarning, Vec, Walls, add, add_pairs, agents_of
-from engine.toolkit import at, clearance, close_pairs_of, cross, dot, from_wall, in_sight
-from engine.toolkit import is_exposed, kept, left_of, length, offset, place, put, relative_velocity
-from engine.toolkit import short_way, unit, walls_near, walls_of
+from engine import Body, Drive, Floats, Ints, Parameter, Simulation, helper, kernel, prange
+from engine.toolkit import REACH, ZERO, Agents, Planned, RunWarning, Step, Vec, Walls, add
+from engine.toolkit import add_pairs, agents_of, at, batch_count, clearance, close_pairs_of, cross
+from engine.toolkit import dot, from_wall, in_sight, is_exposed, left_of, length, may_be_within
+from engine.toolkit import offset, place, put, relative_velocity, short_way, unit, walls_near
+from engine.toolkit import walls_of
 
 RANGES = 3.0  # the repulsion ends at this many times its range
 TAIL = math.exp(-RANGES)  # taken off, so that it ends without a jump
@@ -18,7 +19,7 @@ FASTEST_PARTING = 3.0  # m/s; however deep two bodies overlap, they spring apart
 MOST_DRAG = 0.2  # of a relative velocity, in one tick; six contacts with more would overshoot
 
 
-class Contact(System):
+class Contact(Planned):
     """Keeps bodies out of each other and out of walls, and lets them rub."""
 
     strength = Parameter(140.0, "A: repulsion between bodies that touch", unit="N", low=0)
@@ -29,8 +30,10 @@ class Contact(System):
     friction = Parameter(1e3, "κ: sliding friction per overlap", unit="kg/(m s)", low=0)
     squeeze = Parameter(0.45, "how much narrower oncomers are to each other", low=0, high=0.9)
 
-    def process(self, sim: Simulation) -> None:
-        _repel(*_arrays(sim), close_pairs_of(sim, RANGES * self.range), self.settings)
+    def plan(self, sim: Simulation) -> Iterator[Step]:
+        arrays = sim.force("contact"), agents_of(sim), sim[Drive.held_up], walls_of(sim)
+        gap, settings = RANGES * self.range, self.settings
+        yield lambda: _repel(*arrays, close_pairs_of(sim, gap), settings)
 
     def on_spawn(self, sim: Simulation, entities: Ints) -> None:
         for key, text in self.advise(sim):
@@ -50,36 +53,47 @@ class Contact(System):
         return math.sqrt((4 - 6 * MOST_DRAG) * lightest / (6 * spring)) if spring else math.inf
 
 
-@kept
-def _arrays(sim: Simulation) -> tuple[Floats, Agents, Floats, Walls]:
-    return sim.force("contact"), agents_of(sim), sim[Drive.held_up], walls_of(sim)
-
-
 @kernel
 def _repel(
     force: Floats, agents: Agents, held_up: Floats, walls: Walls, pairs: Ints, p: Contact
 ) -> None:
-    pushes, clear = np.empty((len(pairs), 2)), np.empty(len(force))
-    for i in prange(len(force)):
-        clear[i] = clearance(walls, place(agents, i))
-    for k in prange(len(pairs)):
-        i, j, push = pairs[k, 0], pairs[k, 1], ZERO
-        felt = agents.radius[i] + agents.radius[j] + RANGES * p.range
-        in_plan = short_way(agents, at(agents.position, j) - at(agents.position, i))
-        if dot(in_plan, in_plan) < felt * felt:  # no way between levels is shorter
-            step = offset(agents, i, j)
-            if length(step) < clear[i] or in_sight(walls, place(agents, i), step):
+    near, pushes = np.empty_like(pairs), np.empty((len(pairs), 2))
+    batches = batch_count(len(force))
+    ends = np.empty(batches, np.int64)
+    for batch in prange(batches):
+        first, last = len(pairs) * batch // batches, len(pairs) * (batch + 1) // batches
+        ends[batch] = _sift(agents, pairs, first, last, RANGES * p.range, near)
+        for k in range(first, ends[batch]):
+            i, j, push = near[k, 0], near[k, 1], ZERO
+            here, step = place(agents, i), offset(agents, i, j)
+            if length(step) < clearance(walls, here) or in_sight(walls, here, step):
                 push = _from_body(agents, held_up, i, j, step, p)
-        put(pushes, k, push)
-    add_pairs(force, pairs, pushes)
+            put(pushes, k, push)
+    for batch in range(batches):
+        first = len(pairs) * batch // batches
+        add_pairs(force, near[first : ends[batch]], pushes[first : ends[batch]])
     for i in prange(len(force)):
         felt = agents.radius[i] + RANGES * p.range
-        if clear[i] < felt:
+        if clearance(walls, place(agents, i)) < felt:
             here = place(agents, i)
             for w in walls_near(walls, here):
-                away = from_wall(walls, w, here)
+                away = from_wall(walls, w, here) if may_be_within(walls, w, here, felt) else ZERO
                 if 0.0 < dot(away, away) < min(felt, REACH) ** 2 and is_exposed(walls, w, here):
                     add(force, i, _from_wall(agents, i, away, p))
+
+
+@helper
+def _sift(agents: Agents, pairs: Ints, first: int, last: int, gap: float, near: Ints) -> int:
+    """Copy those of some pairs who are within the gap to `near`, from `first`. Returns the end."""
+    end = first
+    for k in range(first, last):
+        i, j = pairs[np.uint32(k), 0], pairs[np.uint32(k), 1]
+        felt = agents.radius[i] + agents.radius[j] + gap
+        in_plan = short_way(agents, at(agents.position, j) - at(agents.position, i))
+        # Written always and kept sometimes: a branch here would be mispredicted.
+        near[np.uint32(end), 0], near[np.uint32(end), 1] = i, j
+        end += dot(in_plan, in_plan) < felt * felt  # no way between levels is shorter
+    return end
 
 
 @helper

@@ -1,13 +1,15 @@
 """DrivingForce: each agent's own will (Eq. 2 and 3)."""
 
+from collections.abc import Iterator
+from functools import partial
+
 import numpy as np
 
-from engine import Body, Column, Drive, Floats, Parameter, Simulation, System, Velocity, kernel
-from engine import prange
-from engine.toolkit import ZERO, add, at, columns_of, kept, left_of
+from engine import Body, Column, Drive, Floats, Parameter, Simulation, Velocity, kernel, prange
+from engine.toolkit import ZERO, Planned, Step, add, at, columns_of, left_of
 
 
-class DrivingForce(System):
+class DrivingForce(Planned):
     """m (v0 e − v) / τ (Eq. 2), and with k1 or k3 the PID controller of Eq. 3."""
 
     k1 = Parameter(0.0, "gain on the integral of v0 − v", unit="N/m", low=0, usual=(0, 400))
@@ -20,10 +22,12 @@ class DrivingForce(System):
 
     _remembers = False
 
-    def process(self, sim: Simulation) -> None:
-        _drive(*_arrays(sim), (sim.tick + 0.5) * sim.dt)
+    def plan(self, sim: Simulation) -> Iterator[Step]:
+        force, velocity, mass = sim.force("driving_force"), sim[Velocity], sim[Body.mass]
+        drive, dt = columns_of(sim, Drive), sim.dt
+        yield lambda: _drive(force, velocity, mass, drive, (sim.tick + 0.5) * dt)
         if self.k1 or self.k3:
-            self._add_pid_terms(sim, sim.force("driving_force"))
+            yield partial(self._add_pid_terms, sim, force)
         elif self._remembers:
             self.on_disable(sim)
 
@@ -44,11 +48,6 @@ class DrivingForce(System):
         others = np.nan_to_num(velocity - sim[self.expected]) * mass / sim.dt
         force -= self.k3 * (force + others) / (mass + self.k3)
         sim[self.expected], self._remembers = velocity + force / mass * sim.dt, True
-
-
-@kept
-def _arrays(sim: Simulation) -> tuple[Floats, Floats, Floats, Drive]:
-    return sim.force("driving_force"), sim[Velocity], sim[Body.mass], columns_of(sim, Drive)
 
 
 @kernel

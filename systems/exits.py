@@ -2,19 +2,20 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 import shapely
 
-from engine import Choice, Floats, Goal, Ints, Opinion, Parameter, Simulation, System, kernel
-from engine import metric, prange
-from engine.toolkit import Agents, Areas, Bools, agents_of, inside, kept, pack_areas, place
+from engine import Choice, Floats, Goal, Ints, Opinion, Parameter, Simulation, kernel, metric
+from engine import prange
+from engine.toolkit import Agents, Areas, Bools, Planned, Step, agents_of, inside, pack_areas, place
 from engine.toolkit import steered_of, timetable_of
 
 QUEUE = 30  # people to a metre of exit, from which its flow sets their time
 
 
-class Exits(System):
+class Exits(Planned):
     """An agent leaves when its centre enters the open exit that it has chosen, with no errand."""
 
     any_exit = Parameter(False, "also leave by any exit on the way that is not ruled out")
@@ -22,19 +23,15 @@ class Exits(System):
     transient = ("_stage", "_areas", "_timetable")
     _stage: object = None
 
-    def process(self, sim: Simulation) -> None:
+    def plan(self, sim: Simulation) -> Iterator[Step]:
         if sim.stage is not self._stage:
             self._prepare(sim)
-        for choice, is_open in self._timetable.get(sim.tick, ()):
-            sim.open[choice] = is_open
-        if not len(self._areas.edges):
-            return
-        reached, agents, opinion, chosen = _arrays(sim)
-        if _find_leavers(reached, agents, opinion, chosen, sim.open, self._areas):
-            rows = np.flatnonzero(reached >= 0)
-            rows = rows[~self._passing(sim, rows, reached[rows]) & (sim[Goal][rows] == 0)]
-            if len(rows):
-                sim.leave(sim.entities[rows], reached[rows])
+        if self._timetable:
+            yield partial(self._keep_timetable, sim)
+        if len(self._areas.edges):
+            reached = np.empty(sim.count, np.int32)  # which exit, by row
+            arrays = reached, agents_of(sim), sim[Opinion], sim[Choice], sim.open, self._areas
+            yield lambda: self._let_out(sim, reached) if _find_leavers(*arrays) else None
 
     def advise(self, sim: Simulation) -> Iterator[tuple[str, str]]:
         """A box on the open floor is entered from several sides, and passes more than a door."""
@@ -65,6 +62,16 @@ class Exits(System):
         left = Counter(departure.exit for departure in sim.departures)
         return {choice.name: left[choice.name] for choice in sim.stage.choices if choice.exit}
 
+    def _keep_timetable(self, sim: Simulation) -> None:
+        for choice, is_open in self._timetable.get(sim.tick, ()):
+            sim.open[choice] = is_open
+
+    def _let_out(self, sim: Simulation, reached: Ints) -> None:
+        rows = np.flatnonzero(reached >= 0)
+        rows = rows[~self._passing(sim, rows, reached[rows]) & (sim[Goal][rows] == 0)]
+        if len(rows):
+            sim.leave(sim.entities[rows], reached[rows])
+
     def _passing(self, sim: Simulation, rows: Ints, reached: Ints) -> Bools:
         """Who is on the way to somewhere else. A player or a mod may lead agents anywhere."""
         chosen = sim[Choice][rows]
@@ -79,12 +86,6 @@ class Exits(System):
         stage = self._stage = sim.stage
         self._areas = pack_areas([choice.exit for choice in stage.choices])
         self._timetable = timetable_of(stage.choices, sim.dt)
-
-
-@kept
-def _arrays(sim: Simulation) -> tuple[Ints, Agents, Floats, Ints]:
-    """The first is for the exit that each has reached."""
-    return np.empty(sim.count, np.int32), agents_of(sim), sim[Opinion], sim[Choice]
 
 
 @kernel

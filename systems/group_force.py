@@ -1,21 +1,22 @@
 """GroupForce: ties hold agents at a desired distance (Eq. 8 to 11)."""
 
 import math
+from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from engine import Body, Drive, Floats, Group, Ints, Parameter, Simulation, System, helper, kernel
-from engine import prange
-from engine.toolkit import ZERO, Agents, Links, Ties, Vec, add, agents_of, at, columns_of, dot
-from engine.toolkit import entries, facing, kept, length, put, relative_velocity, separation, sparse
-from engine.toolkit import strangers_of, ties_of, unit
+from engine import Body, Drive, Floats, Group, Ints, Parameter, Simulation, helper, kernel, prange
+from engine.toolkit import ZERO, Agents, Links, Planned, Step, Ties, Vec, add, agents_of, at
+from engine.toolkit import columns_of, dot, entries, facing, length, put, relative_velocity
+from engine.toolkit import separation, sparse, strangers_of, ties_of, unit
 
 LARGEST_EXPONENT = 200.0  # Eq. 11 gives a weak tie so short a range that exp would overflow
 YIELDING = 0.1  # s in which the force may bring an agent up to its own speed
 
 
-class GroupForce(System):
+class GroupForce(Planned):
     """Pulls and pushes each agent towards the distance d0 from those that it heeds (Eq. 8)."""
 
     law = Parameter(
@@ -40,14 +41,16 @@ class GroupForce(System):
 
     _remembers = False
 
-    def process(self, sim: Simulation) -> None:
+    def plan(self, sim: Simulation) -> Iterator[Step]:
         integrating = self.law == "pid" and self.k1 > 0
         if self._remembers and not integrating:
             self.on_disable(sim)
         self._remembers = integrating
-        arrays = _arrays(sim)
-        if len(sim.ties.heeds) or self.strangers:
-            self._add(*arrays, self._acting(sim), self.settings)
+        force = sim.force("group_force")
+        if self.strangers:  # who change with each look round
+            yield lambda: self._add(sim, force, self._acting(sim), self.settings)
+        elif len(sim.ties.heeds):
+            yield from self._pulls(sim, force, self._acting(sim), self.settings)
 
     def on_disable(self, sim: Simulation) -> None:
         sim.ties.integral[:] = 0.0
@@ -79,7 +82,7 @@ class GroupForce(System):
 
         def felt(tables: list[Ties], **changes: float | bool) -> Floats:
             force = np.zeros((row + 1, 2))
-            self._add(force, *_arrays(sim)[1:], tables, self.settings._replace(**changes))
+            self._add(sim, force, tables, self.settings._replace(**changes))
             return force[row]
 
         tables, terms = self._acting(sim), []
@@ -99,17 +102,15 @@ class GroupForce(System):
     def _acting(self, sim: Simulation) -> list[Ties]:
         return [ties_of(sim), _as_ties(strangers_of(sim))] if self.strangers else [ties_of(sim)]
 
-    def _add(
-        self, force: Floats, agents: Agents, grip: Floats, drive: Drive, tables: list[Ties], p: Any
-    ) -> None:
+    def _add(self, sim: Simulation, force: Floats, tables: list[Ties], p: Any) -> None:
+        for pull in self._pulls(sim, force, tables, p):
+            pull()
+
+    def _pulls(self, sim: Simulation, force: Floats, tables: list[Ties], p: Any) -> Iterator[Step]:
+        agents, grip, drive = agents_of(sim), sim[Group.grip], columns_of(sim, Drive)
         for ties in tables:
             sparing = ties is tables[-1] and not p.towing  # it acts on the whole force
-            _pull(force, agents, ties, grip, drive, self.law == "pid", sparing, p)
-
-
-@kept
-def _arrays(sim: Simulation) -> tuple[Floats, Agents, Floats, Drive]:
-    return sim.force("group_force"), agents_of(sim), sim[Group.grip], columns_of(sim, Drive)
+            yield partial(_pull, force, agents, ties, grip, drive, self.law == "pid", sparing, p)
 
 
 def _only(ties: Ties, row: int, first: int, last: int) -> Ties:

@@ -2,15 +2,16 @@
 
 import math
 import weakref
+from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
-from engine import Choice, Column, Drive, Floats, Ints, Parameter, Simulation, System, kernel
-from engine import prange
-from engine.toolkit import ZERO, Agents, Fields, Walls, agents_of, at, columns_of, direction_at, dot
-from engine.toolkit import fields_of, fits, kept, place, put, walls_of
+from engine import Choice, Column, Drive, Floats, Ints, Parameter, Simulation, kernel, prange
+from engine.toolkit import ZERO, Agents, Fields, Planned, Step, Walls, agents_of, at, columns_of
+from engine.toolkit import direction_at, dot, fields_of, fits, place, put, walls_of
 
 
-class Guidance(System):
+class Guidance(Planned):
     """Points each agent down the field of its choice, or where a player steers it."""
 
     stride = Parameter(
@@ -23,14 +24,21 @@ class Guidance(System):
 
     _stage: "weakref.ref[object] | None" = None  # weak, so that a snapshot does not copy it
 
-    def process(self, sim: Simulation) -> None:
+    def plan(self, sim: Simulation) -> Iterator[Step]:
         if self._stage is None or self._stage() is not sim.stage:
             self._stage, sim[self.read_at] = weakref.ref(sim.stage), math.inf
-        for fields in fields_of(sim):
-            _follow(*_arrays(sim), fields, self.stride)
-        for entity, steered in sim.steering.items():
-            if (row := sim.rows(entity)) >= 0:
-                sim[Drive.direction][row] = steered
+        arrays = sim[Drive.route], agents_of(sim), sim[Choice], walls_of(sim)
+        follow = partial(_follow, *arrays, columns_of(sim, self), self.stride)
+        steering = sim.steering
+
+        def guide() -> None:
+            for fields in fields_of(sim):
+                follow(fields)
+            for entity in steering:
+                if (row := sim.rows(entity)) >= 0:
+                    sim[Drive.direction][row] = steering[entity]
+
+        yield guide
 
     def on_spawn(self, sim: Simulation, entities: Ints) -> None:
         rows = sim.rows(entities)
@@ -42,11 +50,6 @@ class Guidance(System):
         sim[Drive.direction] = 0.0
 
 
-@kept
-def _arrays(sim: Simulation) -> tuple[Floats, Agents, Ints, Walls, Any]:
-    return sim[Drive.route], agents_of(sim), sim[Choice], walls_of(sim), columns_of(sim, Guidance)
-
-
 @kernel
 def _follow(
     route: Floats,
@@ -54,8 +57,8 @@ def _follow(
     choice: Ints,
     walls: Walls,
     last: Any,
-    fields: Fields,
     stride: float,
+    fields: Fields,
 ) -> None:
     for i in prange(len(route)):
         if not fits(fields, agents.radius[i]):

@@ -1,14 +1,16 @@
 """Headway: people slow down in a crowd, and keep a gap to the one ahead. It is not in the paper."""
 
 import math
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine import Column, Drive, Group, Ints, Parameter, Simulation, System, helper, kernel, prange
-from engine.toolkit import REACH, Agents, Grid, Retired, Vec, Walls, agents_of, at, batch_count
-from engine.toolkit import batch_rows, clearance, collect, columns_of, cross, dot, from_nearest_wall
-from engine.toolkit import grid_of, in_sight, length, offset_to, place, relative_velocity, walls_of
+from engine import Column, Drive, Group, Ints, Parameter, Simulation, helper, kernel, prange
+from engine.toolkit import REACH, Agents, Grid, Planned, Retired, Step, Vec, Walls, agents_of, at
+from engine.toolkit import batch_count, batch_rows, clearance, collect, columns_of, cross, dot
+from engine.toolkit import from_nearest_wall, grid_of, in_sight, length, offset_to, place
+from engine.toolkit import relative_velocity, walls_of
 
 LENGTH, WIDTH = 1.6, 1.0  # m; half-axes of the ellipse in which an agent judges the density
 FADING = 1.5  # s for which a push from behind is remembered, so that it carries through a passage
@@ -33,7 +35,7 @@ class Crowding(NamedTuple):
     opposing: float
 
 
-class Headway(System):
+class Headway(Planned):
     """Limits the desired speed by the density ahead, and by the gap to the one in front."""
 
     interval = Parameter(0.1, "time between looks ahead", unit="s", low=0, usual=(0, 0.5))
@@ -60,11 +62,12 @@ class Headway(System):
     pressed = Column(0.0, "by how much it has lately been denser behind", unit="1/m²")
     stalled = Column(0.0, "for how long it has stood against its will", unit="s")
 
-    def process(self, sim: Simulation) -> None:
-        drive, own, grid = columns_of(sim, Drive), columns_of(sim, self), grid_of(sim, 1.0)
-        agents, head = agents_of(sim), sim[Group.head]
-        _take_stock(drive, own, agents, sim.time + sim.dt / 2, max(self.interval, sim.dt))
-        _look_ahead(head, agents, drive, own, grid, walls_of(sim), self.settings)
+    def plan(self, sim: Simulation) -> Iterator[Step]:
+        drive, own, agents = columns_of(sim, Drive), columns_of(sim, self), agents_of(sim)
+        head, walls, dt, p = sim[Group.head], walls_of(sim), sim.dt, self.settings
+        elapsed = max(self.interval, dt)
+        yield lambda: _take_stock(drive, own, agents, sim.time + dt / 2, elapsed)
+        yield lambda: _look_ahead(head, agents, drive, own, grid_of(sim, 1.0), walls, p)
 
     def on_disable(self, sim: Simulation) -> None:
         sim[Drive.limit] = sim[Drive.flow] = math.inf
@@ -121,15 +124,17 @@ def _look_round(
     front = back = opposing = 0.0
     for k in range(collect(grid, i, here + shift * e, LENGTH + shift, slots)):
         j, step = grid.rows[slots[k]], offset_to(grid, slots[k], here)
-        if dot(step, step) < clear * clear or in_sight(walls, here, step):
-            # Switches multiply here: who is ahead is a coin toss, which a branch would mispredict.
-            ahead, aside, aligned = dot(step, e), abs(cross(e, step)), _aligned(drive, i, j)
-            density = _density_from(ahead, aside)
+        # Switches multiply here: who is ahead is a coin toss, which a branch would mispredict.
+        ahead, aside = dot(step, e), abs(cross(e, step))
+        density = _density_from(ahead, aside)
+        in_the_way = (ahead > 0.0) & (aside < agents.radius[i] + agents.radius[j] + 0.4)
+        matters = (density > 0.0) | in_the_way
+        if dot(step, step) < clear * clear or (matters and in_sight(walls, here, step)):
             front += density * (ahead > 0.0)
-            opposing += density * (ahead > 0.0) * max(-aligned, 0.0)
+            opposing += density * (ahead > 0.0) * max(-_aligned(drive, i, j), 0.0)
             back += density * (ahead < 0.0) * (drive.wish[j] > 0.0)
             slots[np.uint32(count)] = slots[k]
-            count += (ahead > 0.0) & (aside < agents.radius[i] + agents.radius[j] + 0.4)
+            count += in_the_way
     return Crowding(front, back, opposing), count
 
 

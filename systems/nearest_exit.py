@@ -26,9 +26,10 @@ class NearestExit(System):
         self._point(sim, rows[sim[Opinion.nearest][rows]])
 
     def process(self, sim: Simulation) -> None:
-        sim[self.found][~sim[Opinion.nearest] | (sim.choices != self._choices)] = -1
-        self._choices = sim.choices
-        self._point(sim, np.flatnonzero(sim[Opinion.nearest]))
+        nearest, choices = sim[Opinion.nearest], sim.choices
+        sim[self.found][~nearest if choices == self._choices else ...] = -1
+        self._choices = choices
+        self._point(sim, nearest.nonzero()[0])
 
     def _point(self, sim: Simulation, rows: Ints) -> None:
         if not len(rows) or not sim.choices:

@@ -1,13 +1,14 @@
 """OpinionUpdate: agents sway each other through C (Eq. 4 and 5)."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from engine import Choice, Drive, Floats, Goal, Ints, Opinion, Parameter, Simulation, System
 from engine import Velocity, helper, kernel, prange
-from engine.toolkit import Agents, Links, Ties, Walls, agents_of, columns_of, distances_of, entries
-from engine.toolkit import in_sight, length, offset, place, strangers_of, ties_of, walls_of
+from engine.toolkit import Agents, Bools, Links, Ties, Walls, agents_of, columns_of, distances_of
+from engine.toolkit import entries, in_sight, length, offset, place, strangers_of, ties_of, walls_of
 
 SETTING_OFF = 1.0  # s in which one is slow for no queue
 MOST_COUNTED = 400  # of all who queue; in a larger crowd each stands for several
@@ -67,16 +68,13 @@ class OpinionUpdate(System):
     def _liking_for_near_exits(self, sim: Simulation, own: Floats) -> Floats:
         """What the agent's own prejudice gives to exits, shared out anew by distance."""
         distances = distances_of(sim, np.arange(sim.count))
-        for_directions = own * [choice.direction is not None for choice in sim.stage.choices]
         distances[distances < 0] = np.inf
         if self.prejudice == "quick_exits":
             distances += self.queue_cost * self._queues(sim, distances)
-        nearest = distances.min(axis=1, keepdims=True)
-        found = np.isfinite(nearest)
-        appeal = np.exp((np.where(found, nearest, 0) - distances) / self.nearness)
-        appeal /= np.maximum(appeal.sum(axis=1, keepdims=True), 1)  # the nearest has 1
-        for_exits = np.maximum(1 - for_directions.sum(axis=1, keepdims=True), 0)
-        return np.where(found, for_directions + for_exits * appeal, own)
+        is_direction = np.array([choice.direction is not None for choice in sim.stage.choices])
+        liking = own.copy()
+        _like_near_exits(liking, distances, is_direction, self.nearness)
+        return liking
 
     def _queues(self, sim: Simulation, distances: Floats) -> Floats:
         """How many each agent sees queueing ahead of it, on its way to each exit."""
@@ -89,6 +87,26 @@ class OpinionUpdate(System):
         counts, agents, walls = np.zeros_like(distances), agents_of(sim), walls_of(sim)
         _count_queues(counts, sample, distances, sim[Choice], agents, walls, self.queue_sight)
         return stride * counts
+
+
+@kernel
+def _like_near_exits(
+    liking: Floats, distances: Floats, is_direction: Bools, nearness: float
+) -> None:
+    """One who can reach no exit keeps its own. The distances are overwritten."""
+    for i in range(len(liking)):
+        nearest, for_directions, total = math.inf, 0.0, 0.0
+        for q in range(len(is_direction)):
+            nearest = min(nearest, distances[i, q])
+            for_directions += liking[i, q] * is_direction[q]
+        if nearest < math.inf:
+            appeal = distances[i]
+            for q in range(len(is_direction)):
+                appeal[q] = math.exp((nearest - distances[i, q]) / nearness)
+                total += appeal[q]
+            for q in range(len(is_direction)):
+                if not is_direction[q]:
+                    liking[i, q] = max(1 - for_directions, 0) * (appeal[q] / total)
 
 
 @kernel

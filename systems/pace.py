@@ -1,12 +1,14 @@
 """Pace: a band sets off together, and walks abreast. It is not in the paper."""
 
 import math
+from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
-from engine import Column, Drive, Floats, Group, Ints, Parameter, Simulation, System, helper, kernel
-from engine.toolkit import Agents, add, agents_of, at, columns_of, cross, dot, length, offset, put
-from engine.toolkit import steered_of
+from engine import Column, Drive, Floats, Group, Ints, Parameter, Simulation, helper, kernel
+from engine.toolkit import ZERO, Agents, Planned, Step, add, agents_of, at, columns_of, cross, dot
+from engine.toolkit import length, offset, put, steered_of
 
 ROW = 4  # people who walk abreast; a larger band is no slower, and keeps level more loosely
 LEAST_SHARE = 0.5  # of the band's speed; one who stopped for the others would block a door
@@ -14,7 +16,7 @@ AS_ONE = 1.5  # m from the band's centre within which one is passed as a part of
 HELD_UP = 0.25  # of `Drive.held_up`; more than that in a dense crowd is a crush
 
 
-class Pace(System):
+class Pace(Planned):
     """A band waits for its last member and keeps to its slowest. Those in front hang back."""
 
     interval = Parameter(0.2, "time between updates", unit="s", low=0, usual=(0, 2))
@@ -37,28 +39,35 @@ class Pace(System):
             sim.random("pace").uniform(-1, 1, len(entities)) * 3**0.5
         )
 
-    def process(self, sim: Simulation) -> None:
-        self.on_disable(sim)
+    def plan(self, sim: Simulation) -> Iterator[Step]:
         if not len(sim.ties.heeds) or not sim.systems.is_on("group_force"):
+            yield partial(self.on_disable, sim)
             return
-        drive, group = columns_of(sim, Drive), columns_of(sim, Group)
-        head, own = sim.rows(group.head), columns_of(sim, self)
-        for row in steered_of(sim):
-            head[row] = head[head == row] = -1
-        _leave_out(head, drive, group, own.crushed_at, sim.time, self.clearing)
-        _keep_level(head, drive, group, agents_of(sim), own.habit, self.settings)
-        _wait(drive.pace, head, drive.delay, sim.time + sim.dt / 2, self.patience)
+        drive, group, own = columns_of(sim, Drive), columns_of(sim, Group), columns_of(sim, self)
+        agents, p = agents_of(sim), self.settings
+
+        def keep_together() -> None:
+            head, now = sim.rows(group.head), sim.time
+            for row in steered_of(sim).tolist():
+                head[row] = head[head == row] = -1
+            _start_afresh(head, drive, group, own.crushed_at, now, p.clearing)
+            _keep_level(head, drive, group, agents, own.habit, p)
+            _wait(drive.pace, head, drive.delay, now + agents.dt / 2, p.patience)
+
+        yield keep_together
 
     def on_disable(self, sim: Simulation) -> None:
         sim[Drive.pace], sim[Group.to_centre], sim[Group.grip] = math.inf, 0.0, 1.0
 
 
 @kernel
-def _leave_out(
+def _start_afresh(
     head: Ints, drive: Drive, group: Group, crushed_at: Floats, now: float, clearing: float
 ) -> None:
     """Those who do not walk with their head lose it, and those in a crush lose their grip."""
     for i, h in enumerate(head):
+        drive.pace[i], group.grip[i] = math.inf, 1.0
+        put(group.to_centre, i, ZERO)
         if h >= 0 and not (_walks(drive, i) and _walks(drive, h)):
             head[i] = -1
         if drive.flow[i] < drive.speed[i] / 2 and drive.held_up[i] > HELD_UP:

@@ -1,16 +1,18 @@
 """Perception: whom each agent sees and attends to, and from that the matrix C (Eq. 6)."""
 
 import math
+from collections.abc import Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from engine import Column, Drive, Floats, InputError, Ints, Opinion, Parameter, Senses, Simulation
-from engine import System, helper, kernel, prange
-from engine.toolkit import Agents, Grid, Links, Ties, Vec, Walls, agents_of, at, attend, batch_count
-from engine.toolkit import batch_rows, bundle, clearance, collect, columns_of, dot, entries, facing
-from engine.toolkit import grid_of, horizon, in_sight, length, offset, offset_to, place, put, sparse
-from engine.toolkit import strangers_of, ties_of, walls_of
+from engine import helper, kernel, prange
+from engine.toolkit import ZERO, Agents, Grid, Links, Planned, Step, Ties, Vec, Walls, agents_of, at
+from engine.toolkit import attend, batch_count, batch_rows, bundle, clearance, collect, columns_of
+from engine.toolkit import dot, entries, facing, grid_of, horizon, in_sight, length, offset
+from engine.toolkit import offset_to, place, put, sparse, strangers_of, ties_of, walls_of
 
 MOST_ATTENDED = 100_000_000  # agents times attention; each takes 16 bytes
 WIDE = 5.0  # m; a search goes wider only where the walls let one see that far
@@ -25,7 +27,7 @@ class Views(NamedTuple):
     least_cosine: Floats  # of the angle between the gaze and what is seen
 
 
-class Perception(System):
+class Perception(Planned):
     """Each agent attends to the ties that it sees and to the nearest strangers (Eq. 6)."""
 
     interval = Parameter(0.2, "time between looks round", unit="s", low=0, usual=(0, 2))
@@ -38,21 +40,27 @@ class Perception(System):
 
     search_radius = Column(2.0)  # what was enough last time; it changes the cost, not the result
 
-    def process(self, sim: Simulation) -> None:
-        agents, walls, ties, views = agents_of(sim), walls_of(sim), ties_of(sim), self._views(sim)
-        _see_ties(agents.position, agents, views, ties, walls)
+    def plan(self, sim: Simulation) -> Iterator[Step]:
         most = max(min(self.attention, sim.count - 1), 0) if self.stranger_weight else 0
         if sim.count * most > MOST_ATTENDED:
             raise InputError(
                 f"systems.perception.attention: {most} for each of {sim.count:,} agents is "
                 f"over the limit of {MOST_ATTENDED:,}; use {MOST_ATTENDED // sim.count} or less"
             )
-        seen, grid = np.empty((sim.count, most), np.int32), grid_of(sim, 1.0)
-        _see_strangers(seen, agents, views, ties, grid, walls, sim[self.search_radius])
-        attend(sim, seen)
-        opinion, strangers = columns_of(sim, Opinion), strangers_of(sim)
-        drive, now = columns_of(sim, Drive), sim.time + sim.dt / 2
-        _weigh(opinion.self_share, opinion, ties, strangers, drive, now, self.settings)
+        agents, walls, ties, p = agents_of(sim), walls_of(sim), ties_of(sim), self.settings
+        opinion, drive = columns_of(sim, Opinion), columns_of(sim, Drive)
+        views, enough = _blank_views(sim.count), sim[self.search_radius]
+        seen = np.empty((sim.count, most), np.int32)
+
+        def look_round() -> None:
+            _see_strangers(seen, agents, views, ties, grid_of(sim, 1.0), walls, enough)
+            attend(sim, seen)
+            now = sim.time + agents.dt / 2
+            _weigh(opinion.self_share, opinion, ties, strangers_of(sim), drive, now, p)
+
+        yield partial(_describe_views, views, agents, columns_of(sim, Senses), p)
+        yield partial(_see_ties, agents.position, agents, views, ties, walls)
+        yield look_round
 
     def on_disable(self, sim: Simulation) -> None:
         sim.ties.attended[:] = sim.ties.share[:] = strangers_of(sim).spans[:] = False
@@ -60,14 +68,14 @@ class Perception(System):
 
     def sight(self, sim: Simulation) -> Any:
         """SEE, as a sparse array of ones. No tick needs the whole of it."""
-        views = self._views(sim)
+        views = _blank_views(sim.count)
+        _describe_views(views, agents_of(sim), columns_of(sim, Senses), self.settings)
         i, j, steps, _ = sim.neighbours(views.reach.max(initial=0), in_sight=True)
         return sparse(_in_views(i, steps, views), i, j, sim.count)
 
-    def _views(self, sim: Simulation) -> Views:
-        views = Views(np.empty(sim.count), np.zeros((sim.count, 2)), np.zeros(sim.count))
-        _describe_views(views, agents_of(sim), columns_of(sim, Senses), self.settings)
-        return views
+
+def _blank_views(count: int) -> Views:
+    return Views(np.empty(count), np.empty((count, 2)), np.empty(count))
 
 
 @kernel
@@ -75,9 +83,8 @@ def _describe_views(views: Views, agents: Agents, own: Senses, p: Perception) ->
     for i in range(len(views.reach)):
         views.reach[i] = p.radius if math.isnan(own.radius[i]) else own.radius[i]
         angle = p.field_of_view if math.isnan(own.field_of_view[i]) else own.field_of_view[i]
-        if angle < 360.0:
-            put(views.gaze, i, facing(agents, i))
-            views.least_cosine[i] = math.cos(math.radians(angle / 2))
+        put(views.gaze, i, facing(agents, i) if angle < 360.0 else ZERO)
+        views.least_cosine[i] = math.cos(math.radians(angle / 2)) if angle < 360.0 else 0.0
 
 
 @helper

@@ -1,15 +1,18 @@
 """SelfRepulsion: an agent immersed in a group loses its own will (Eq. 12 and 13)."""
 
 import math
+from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
-from engine import Column, Floats, Goal, Group, Ints, Opinion, Parameter, Simulation, System, helper
-from engine import kernel, prange
-from engine.toolkit import Ties, add, at, columns_of, drive_of, entries, kept, steered_of, ties_of
+from engine import Column, Floats, Goal, Group, Ints, Opinion, Parameter, Simulation, helper, kernel
+from engine import prange
+from engine.toolkit import Planned, Step, Ties, add, at, columns_of, drive_of, entries, steered_of
+from engine.toolkit import ties_of
 
 
-class SelfRepulsion(System):
+class SelfRepulsion(Planned):
     """Cancels a share of the driving force: by immersion (Eq. 13), or by Eq. 12."""
 
     law = Parameter("immersion", "Eq. 13, or Eq. 12", options=("immersion", "exponential"))
@@ -23,31 +26,32 @@ class SelfRepulsion(System):
 
     immersed = Column(math.nan, "c_ii, and 1 − exp(−β) for it: it seldom changes", width=2)
 
-    def process(self, sim: Simulation) -> None:
+    def plan(self, sim: Simulation) -> Iterator[Step]:
+        force, drive = sim.force("self_repulsion"), drive_of(sim)
         if self.law == "immersion":
-            _immerse(*_arrays(sim), drive_of(sim), self.settings)
+            arrays = force, sim[self.immersed], sim[Opinion.self_share], sim[Goal]
+            company = columns_of(sim, Group), ties_of(sim)
+            yield partial(_immerse, *arrays, *company, drive, self.settings)
         else:
-            share = self._exponential_share(sim, drive := drive_of(sim)) * (sim[Goal] == 0)
-            sim.force("self_repulsion")[:] -= share[:, None] * drive
-            sim[Group.immersion] = np.minimum(share, 1.0)
-        if sim.steering:  # a player's will is not up for negotiation
-            rows = steered_of(sim)
-            sim[Group.immersion][rows] = sim.force("self_repulsion")[rows] = 0.0
+            yield partial(self._cancel_exponentially, sim, drive)
+        yield lambda: self._free_the_steered(sim) if sim.steering else None
 
     def on_disable(self, sim: Simulation) -> None:
         sim[Group.immersion] = 0.0
 
-    def _exponential_share(self, sim: Simulation, drive: Floats) -> Floats:
+    def _free_the_steered(self, sim: Simulation) -> None:
+        """A player's will is not up for negotiation."""
+        rows = steered_of(sim)
+        sim[Group.immersion][rows] = sim.force("self_repulsion")[rows] = 0.0
+
+    def _cancel_exponentially(self, sim: Simulation, drive: Floats) -> None:
         d0, size = sim[self.d0_ii], np.hypot(drive[:, 0], drive[:, 1])
         strength = sim[self.A_ii] * d0 * np.exp(np.minimum(d0 / sim[self.B_ii], 200.0))
         share = strength / np.maximum(size, 1e-12)
-        return np.minimum(share, 1.0 - self.least_drive) if self.limited else share
-
-
-@kept
-def _arrays(sim: Simulation) -> tuple[Floats, Floats, Floats, Ints, Group, Ties]:
-    own = sim.force("self_repulsion"), sim[SelfRepulsion.immersed]
-    return *own, sim[Opinion.self_share], sim[Goal], columns_of(sim, Group), ties_of(sim)
+        share = np.minimum(share, 1.0 - self.least_drive) if self.limited else share
+        share *= sim[Goal] == 0
+        sim.force("self_repulsion")[:] -= share[:, None] * drive
+        sim[Group.immersion] = np.minimum(share, 1.0)
 
 
 @kernel

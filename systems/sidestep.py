@@ -1,14 +1,15 @@
 """Sidestep: people look a few seconds ahead, and step round each other. It is not in the paper."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
-from engine import Column, Drive, Floats, Group, Ints, Parameter, Simulation, System, helper, kernel
-from engine import prange
-from engine.toolkit import REACH, Agents, Grid, Vec, Walls, agents_of, at, batch_count, batch_rows
-from engine.toolkit import clearance, collect, columns_of, cross, dot, from_nearest_wall, grid_of
-from engine.toolkit import in_sight, left_of, length, offset_to, place, unit, walls_of
+from engine import Column, Drive, Floats, Group, Ints, Parameter, Simulation, helper, kernel, prange
+from engine.toolkit import REACH, Agents, Grid, Planned, Step, Vec, Walls, agents_of, at
+from engine.toolkit import batch_count, batch_rows, clearance, collect, columns_of, cross, dot
+from engine.toolkit import from_nearest_wall, grid_of, in_sight, left_of, length, offset_to, place
+from engine.toolkit import unit, walls_of
 
 NEAR = 1.6  # m that anyone looks ahead, however slowly it walks
 KEEP_RIGHT = 0.1  # m; someone who comes head-on seems this much further to the left
@@ -20,7 +21,7 @@ WIDEST = 0.3  # the sidestep, as a share of the desired speed
 OFF_WALL, WALL_TIME = 0.05, 0.5  # m that a sidestep stays off a wall, closing in within s
 
 
-class Sidestep(System):
+class Sidestep(Planned):
     """Steps aside from whoever would pass too near. It rests while `headway` is off."""
 
     interval = Parameter(0.1, "time between updates", unit="s", low=0, usual=(0, 0.5))
@@ -37,13 +38,17 @@ class Sidestep(System):
 
     _updates = 0
 
-    def process(self, sim: Simulation) -> None:
+    def plan(self, sim: Simulation) -> Iterator[Step]:
         agents, drive, walls = agents_of(sim), columns_of(sim, Drive), walls_of(sim)
-        if drive.flow.min(initial=math.inf) < math.inf:
-            self._updates += 1
-            urges, grid, group = sim[self.urges], grid_of(sim, 1.0), columns_of(sim, Group)
-            _look_ahead(urges, self._updates, group, agents, drive, grid, walls, self.settings)
-            _step_aside(urges, agents, drive, walls, self.yielding)
+        urges, group, p = sim[self.urges], columns_of(sim, Group), self.settings
+
+        def step_round() -> None:
+            if len(urges) and drive.flow[drive.flow.argmin()] < math.inf:
+                self._updates += 1
+                _look_ahead(urges, self._updates, group, agents, drive, grid_of(sim, 1.0), walls, p)
+                _step_aside(urges, agents, drive, walls, p.yielding)
+
+        yield step_round
 
     def on_disable(self, sim: Simulation) -> None:
         sim[Drive.sidestep], sim[self.urges] = 0.0, math.nan

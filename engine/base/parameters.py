@@ -83,39 +83,36 @@ class Retired(Parameter[Value]):
         super().__init__(default, f"no longer acts; use systems.{successor}")
 
 
-class _Checked:
-    """It has no __get__, so Python reads the system's own value as quickly as without it."""
-
-    def __init__(self, parameter: Parameter[Any]) -> None:
-        self.parameter = parameter
-
-    def __set__(self, system: object, value: Any) -> None:
-        parameter = self.parameter
-        if isinstance(parameter.default, bool) and np.isscalar(value) and value in (0, 1):
-            value = bool(value)
-        try:
-            vars(system)[parameter.name] = parameter.parse(value)
-        except InputError as error:
-            raise InputError(f"{name_of(system)}.{parameter.name}: {error}") from None
-
-
-def check_assignments(system: object) -> None:
-    """From now on it holds all its values itself, and refuses a bad one that is assigned to it."""
+def check_assignments(system: object, changed: Callable[[], object]) -> None:
+    """From now on it refuses a bad value for a parameter, and reports any change of one."""
     vars(system).update({name: getattr(system, name) for name in parameters_of(system)})
+    vars(system)["_changed"] = changed
     system.__class__ = _checking(cast(Any, type(system)))
 
 
 @functools.cache
 def _checking(kind: Any) -> Any:
-    def new(cls: type, *args: Any, **named: Any) -> object:  # for a mod that makes another
-        system: object = object.__new__(cls)
-        vars(system).update({name: it.default for name, it in declared(cls, Parameter).items()})
-        return system
+    free = {"enabled", "interval", "process"}  # these take any value
+    checked = {name: it for name, it in declared(kind, Parameter).items() if name not in free}
 
-    checked = declared(kind, Parameter).keys() - {"enabled", "interval"}  # these take any value
-    members: dict[str, Any] = {name: _Checked(getattr(kind, name)) for name in checked}
-    members |= {"__new__": new, "__module__": kind.__module__, "__doc__": kind.__doc__}
+    def assign(system: Any, name: str, value: Any) -> None:
+        if name in checked:
+            value = _assignable(checked[name], value, system)
+        object.__setattr__(system, name, value)
+        if (name in checked or name in free) and "_changed" in vars(system):  # a mod's has none
+            vars(system)["_changed"]()
+
+    members = {"__setattr__": assign, "__module__": kind.__module__, "__doc__": kind.__doc__}
     return type(kind.__name__, (kind,), members)
+
+
+def _assignable(parameter: Parameter[Any], value: Any, system: object) -> Any:
+    if isinstance(parameter.default, bool) and np.isscalar(value) and value in (0, 1):
+        value = bool(value)
+    try:
+        return parameter.parse(value)
+    except InputError as error:
+        raise InputError(f"{name_of(system)}.{parameter.name}: {error}") from None
 
 
 def parse_number(value: Any, low: float = -math.inf, high: float = math.inf) -> float:
@@ -168,7 +165,6 @@ def declared(owner: object, kind: type[Kind]) -> dict[str, Kind]:
 @functools.lru_cache(maxsize=256)
 def _declared_by(owner: Any, kind: Any) -> dict[str, Any]:
     members = {name: value for cls in reversed(owner.__mro__) for name, value in vars(cls).items()}
-    members |= {name: it.parameter for name, it in members.items() if isinstance(it, _Checked)}
     if kind is Metric:
         members = {name: getattr(value, "metric", None) for name, value in members.items()}
     return {name: value for name, value in members.items() if isinstance(value, kind)}

@@ -72,6 +72,7 @@ def restage(state: State, floor: dict[str, Any], choices: list[dict[str, Any]]) 
         if place >= 0 and old.choices[place].open == stage.choices[q].open:
             state.open[q] = was_open[place]
     state.scene, state.stage, state.agent_keys.choices = scene, stage, stage.names
+    state.store.forget_views()
     if stage.names != old.names:
         store.rearrange_choices(places)
         for column in (Opinion.shares, Opinion.prejudice):  # a new choice gets an even share

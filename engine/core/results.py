@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from typing import Any
 
 from engine.base.errors import InputError, ModError, suggest
@@ -31,7 +32,8 @@ def measure(state: State, names: Sequence[str]) -> dict[str, float]:
             raise InputError(f"there is no metric '{name}'; {suggest(name, known)}")
         slot, metric = known[name]
         method = getattr(slot.system, metric.name)
-        value = slot.ask(method, state.sim)
+        with state.store.unwatched() if slot.trusted else nullcontext():
+            value = slot.ask(method, state.sim)
         try:
             if isinstance(value, Mapping):
                 values |= {f"{name}.{part}": float(number) for part, number in value.items()}

@@ -1,18 +1,20 @@
 """The tick: each system in its turn, if it is due, and then the changes that it asked for."""
 
+from functools import partial
 from time import perf_counter
-from typing import Any
 
 import numpy as np
 
 from engine.base.errors import InputError
 from engine.base.kernel import THREADED_FROM
 from engine.base.threads import ThreadGovernor
+from engine.core.agenda import Agenda
 from engine.core.checks import check_program, watch_afresh
 from engine.core.events import Events
 from engine.core.needs import unmet_needs
 from engine.core.state import State
 from engine.ecs.schedule import Slot
+from engine.ecs.system import Planned, Step
 
 SORT_EVERY = 400  # ticks between sorting a large crowd's rows by place
 STRIP = 2.0  # m; the rows are sorted along strips this wide, as the grid's are
@@ -21,10 +23,8 @@ STRIP = 2.0  # m; the rows are sorted along strips this wide, as the grid's are
 class Runner:
     def __init__(self, state: State) -> None:
         self.state, self.events = state, Events(state)
-        self._governor = ThreadGovernor()
+        self._agenda, self._governor = Agenda(state, self.events), ThreadGovernor()
         self._checked: object = None  # the running order whose needs are known to be met
-        self._working: list[Slot] = []
-        self._working_for: tuple[object, ...] = ()
 
     def step(self, ticks: int) -> None:
         state = self.state
@@ -37,6 +37,7 @@ class Runner:
                 raise InputError(problem.text)
             self._checked = state.systems.slots
         watch = state.store.watch_with(None)
+        state.unsettled = True  # the program may have gone to esper directly
         try:
             for _ in range(ticks):
                 if (count := state.store.count) >= THREADED_FROM:
@@ -69,49 +70,50 @@ class Runner:
 
     def _tick(self) -> None:
         """A tick that was cut short goes on with the systems that have not had their turn."""
-        state, sim = self.state, self.state.sim
+        state = self.state
         if state.unheard:
             self.events.announce_unheard()
-        self._end_turn()
-        now_for = state.systems.ticking, state.scene, state.has_errands
-        if self._working_for != now_for:
-            self._working_for = now_for
-            self._working = [slot for slot in state.systems.ticking if _has_work(slot, sim)]
-        slots, had_turn = self._working, state.had_turn
-        if had_turn is None:
+        if state.unsettled:
+            self._end_turn()
+        if (had_turn := state.had_turn) is None:
             state.forces.clear()
             if state.store.count >= THREADED_FROM and state.tick % SORT_EVERY == 0:
                 self._sort_rows()
-        else:
-            slots = [slot for slot in slots if slot.name not in had_turn]
-        dt, started, last_run = state.dt, perf_counter(), None
-        now = (state.tick + 1e-6) * dt
+        slots, views, last_run = self._agenda.due(), state.store.views, None
+        started = state.systems.timed and perf_counter()
         state.busy, state.had_turn = True, None
         try:
             for slot in slots:
-                system = slot.system
-                if not system.enabled:
-                    if not slot.stopped:
-                        self.events.disable(slot)
-                elif not (interval := system.interval) or now % interval < dt:
-                    slot.stopped = False
-                    slot.run.process(sim)
-                    last_run = slot
-                    if state.unsettled:
-                        self._end_turn()
-                    ended = perf_counter()
-                    slot.seconds += ended - started
+                for step in slot.steps if slot.planned in views else self._plan(slot):
+                    step()
+                last_run = slot
+                if state.unsettled:
+                    self._end_turn()
+                if started:
+                    slot.seconds += (ended := perf_counter()) - started
                     started = ended
             if state.unsettled:
                 self._end_turn()
         except BaseException:
-            earlier = slots[: slots.index(last_run) + 1] if last_run else []
+            working = self._agenda.working
+            earlier = working[: working.index(last_run) + 1] if last_run else []
             state.had_turn = frozenset([*(had_turn or ()), *(slot.name for slot in earlier)])
             self.events.failure = None
             raise
         finally:
             state.busy = False
         state.tick += 1
+
+    def _plan(self, slot: Slot) -> list[Step]:
+        """The steps of a system's turn. They are kept for as long as the store's views are."""
+        state, process = self.state, slot.run.process
+        if getattr(process, "__func__", None) is Planned.process:
+            slot.steps = list(slot.system.plan(state.sim))
+        else:
+            slot.steps = [partial(process, state.sim)]
+        if not state.systems.retired:  # or a plan may rest on a mod's system, which changes unseen
+            state.store.views[slot.planned] = None
+        return slot.steps
 
     def _end_turn(self) -> None:
         state = self.state
@@ -129,8 +131,3 @@ class Runner:
         state.store.reorder(np.argsort(place, kind="stable"))
         state.ties.tidy()
         state.close.forget()
-
-
-def _has_work(slot: Slot, sim: Any) -> bool:
-    """A built-in system may say that this scene, with these systems, has no use for it."""
-    return not (slot.trusted and hasattr(slot.system, "has_work")) or slot.system.has_work(sim)

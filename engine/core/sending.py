@@ -62,6 +62,7 @@ def set_doors(state: State, opened: Mapping[str, Any]) -> None:
     locked = frozenset(name for name in shut if max(doors[name].opens, default=0.0) < now)
     if (shut, locked) != (stage.shut, stage.locked):
         state.stage = stage.with_shut(shut, locked)
+        state.store.forget_views()
 
 
 def _seconds(stay: Any) -> float:

@@ -1,9 +1,12 @@
 """A neighbour list with a skin, for forces of short range that act on every tick."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from engine.base.arrays import Floats, Ints
-from engine.base.kernel import kernel, prange
+from engine.base.kernel import THREADED_FROM, kernel, prange
 from engine.base.vectors import Vec, at, dot
 from engine.ecs.columns import Column
 from engine.ecs.components import Body, Position
@@ -36,23 +39,30 @@ class CloseList:
     def within(self, floor: Floor, gap: float) -> Ints:
         """(k, 2) rows."""
         store = self._store
-        positions, anchors = store[Position], store[CloseList.anchor]
-        strayed, widest = _survey(positions, anchors, store[Body.radius], *floor.period)
+        strayed, widest = (store.views.get(CloseList) or self._bind_survey(floor))()
         if strayed or 2 * widest + gap > self._cutoff:
-            self._cutoff, self._layout, anchors[:] = 2 * widest + gap, -1, positions
+            self._cutoff, self._layout = 2 * widest + gap, -1
+            store[CloseList.anchor][:] = store[Position]
             self._entities = self._search(floor, self._cutoff + SKIN)
         if self._layout != store.layout:
             rows, self._layout = np.empty_like(self._entities), store.layout
             self._rows = rows[: _look_up(self._entities, store.row_of, rows)]
         return self._rows
 
+    def _bind_survey(self, floor: Floor) -> Callable[[], tuple[int, float]]:
+        store = self._store
+        arrays = store[Position], store[CloseList.anchor], store[Body.radius]
+        survey = store.views[CloseList] = partial(_survey, *arrays, *floor.period)
+        return survey
+
     def _search(self, floor: Floor, reach: float) -> Ints:
         store = self._store
         points = floor.building.points(store[Position], store[Position.level])
         grid = build_grid(points, floor, reach, straight=False)  # they have yet to move
+        batches = BATCHES if len(points) >= THREADED_FROM else 1
         while True:
-            needed = np.zeros(BATCHES, np.int64)
-            found = np.empty((BATCHES, self._room, 2), np.uint32)
+            needed = np.zeros(batches, np.int64)
+            found = np.empty((batches, self._room, 2), np.uint32)
             _gather(points, store[Store.entity], grid, reach, found, needed)
             most = int(needed.max())
             fitted, self._room = most < self._room, most + 8 + most // 8

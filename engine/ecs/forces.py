@@ -1,7 +1,8 @@
 """The named forces of a tick."""
 
-from collections.abc import Container, Iterator, Mapping
-from typing import Any
+from collections.abc import Callable, Container, Iterator, Mapping
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,13 +19,20 @@ AT_ONCE = 6  # forces to a kernel's call, which costs about as much as NumPy's d
 _Batch = bundle_class("Forces", {f"force_{k}": "flat" for k in range(AT_ONCE)})
 
 
+class _Bound(NamedTuple):
+    """The kernels' calls for the present rows, and the array that gets the sum."""
+
+    clearing: list[Callable[[], None]]
+    adding: list[Callable[[], None]]
+    total: Floats
+
+
 class Forces(Mapping[str, Floats]):
     """Each force's (n, 2) share of the last tick. A system that added none has zeros."""
 
     def __init__(self, store: Store, systems: Container[str]) -> None:
         self._store, self._systems = store, systems
         self.columns: dict[str, Column] = {}
-        self._total: Floats = np.empty((0, 2))
 
     def __getitem__(self, name: str) -> Floats:
         if name not in self.columns and name in self._systems:
@@ -53,34 +61,34 @@ class Forces(Mapping[str, Floats]):
 
     def clear(self) -> None:
         """Begin a tick: no forces, and every speed factor 1."""
-        factors = self._store[Drive.speed_factor]
-        for batch in self._batches():
-            _clear(factors, batch)
+        for clear in (self._store.views.get(Forces) or self._bind()).clearing:
+            clear()
 
     def total(self) -> Floats:
         """The sum, in an array that the next call reuses."""
-        if len(self._total) != self._store.count:
-            self._total = np.empty((self._store.count, 2))
-        for k, batch in enumerate(self._batches()):
-            _add_up(self._total, batch, k == 0)
-        return self._total
+        _, adding, total = self._store.views.get(Forces) or self._bind()
+        for add in adding:
+            add()
+        return total
 
     def _add(self, name: str) -> None:
         column = Column(width=2)
         column.name, column.label = PREFIX + name, f"the force '{name}'"
         self._store.add(column)
-        self._store.views.clear()
+        self._store.forget_views()
         # Sorted, so that rounding in the sum does not depend on which came first.
         self.columns = dict(sorted({**self.columns, name: column}.items()))
 
-    def _batches(self) -> list[Any]:
-        """The flattened forces. Empty arrays fill the last batch."""
-        if (batches := self._store.views.get(Forces)) is None:
-            flat = [force.reshape(-1) for force in self.values()]
-            flat += [np.empty(0)] * (-len(flat) % AT_ONCE if flat else AT_ONCE)
-            batches = [_Batch._make(flat[k : k + AT_ONCE]) for k in range(0, len(flat), AT_ONCE)]
-            self._store.views[Forces] = batches
-        return batches
+    def _bind(self) -> _Bound:
+        store = self._store
+        flat = [store[column].reshape(-1) for column in self.columns.values()]
+        flat += [np.empty(0)] * (-len(flat) % AT_ONCE if flat else AT_ONCE)  # a whole last batch
+        bound = store.views[Forces] = _Bound([], [], np.empty((store.count, 2)))
+        for k in range(0, len(flat), AT_ONCE):
+            batch = _Batch._make(flat[k : k + AT_ONCE])
+            bound.clearing.append(partial(_clear, store[Drive.speed_factor], batch))
+            bound.adding.append(partial(_add_up, bound.total, batch, k == 0))
+        return bound
 
 
 # These are threaded like the forces' own kernels, so that a row stays in one core's cache.

@@ -57,9 +57,12 @@ class Links:
 
     def pack(self, own_rows: Ints, values: dict[str, Array]) -> None:
         """Replace all entries. Entry k of each array in `values` belongs to `own_rows[k]`."""
-        order = np.argsort(own_rows, kind="stable")
+        self._lay_out(own_rows, values, np.argsort(own_rows, kind="stable"))
+
+    def _lay_out(self, own_rows: Ints, values: dict[str, Array], entries: Ints) -> None:
+        """Take those entries of the values, which are in the order of their rows."""
         for name in self.entries:
-            vars(self)[name] = values[name][order].astype(vars(self)[name].dtype)
+            vars(self)[name] = values[name].take(entries).astype(vars(self)[name].dtype, copy=False)
         counts = np.bincount(own_rows, minlength=self.store.count)
         self.spans[:, 1] = np.cumsum(counts)
         self.spans[:, 0] = self.spans[:, 1] - counts
@@ -125,7 +128,7 @@ class Ties(Links):
 
     def relinked(self) -> None:
         super().relinked()
-        self.store.views.clear()  # the kernels' bundle holds the old arrays
+        self.store.forget_views()  # the kernels' bundle holds the old arrays
 
     def add(self, agents: Ints, heeded: Ints, **values: ArrayLike) -> None:
         """Tie each agent to the entity beside it, in place of any tie that it had to that one."""
@@ -150,14 +153,12 @@ class Ties(Links):
     def remove(self, agent: int, heeded: int) -> None:
         entry, own, _ = self.live()
         kept = (own != self.store.rows(np.array(agent))) | (self.heeds[entry] != heeded)
-        self._keep(entry[kept], own[kept])
+        self._lay_out(own[kept], vars(self), entry[kept])
 
     def tidy(self) -> None:
         """Drop the ties of those who left, and lay the rest out in the order of the rows."""
-        self._keep(*self.live()[:2])
-
-    def _keep(self, entry: Ints, own: Ints) -> None:
-        self.pack(own, {name: getattr(self, name)[entry] for name in self.entries})
+        entry, own, _ = self.live()
+        self._lay_out(own, vars(self), entry)
 
     def _append(self, own: Ints, new: dict[str, Array]) -> None:
         """The quick way for newcomers, who have no entries yet."""

@@ -19,7 +19,9 @@ class Slot:
         self.identity: Hashable = ("system", "", name)  # it outlives a reload
         self.author = name  # whom an error names
         self.run = system  # whose `process(sim)` is its turn in a tick
-        self.seconds = 0.0  # spent in it so far
+        self.steps: list[Callable[[], object]] = []  # of its turn, as last planned
+        self.planned = object()  # among the store's views for as long as those steps hold
+        self.seconds = 0.0  # spent in it while the schedule was `timed`
         self.forces: set[str] = set()  # those that the guard has seen it use
         self.heir: str | None = None  # the system that has taken its place
         self.stopped = False  # it has been told that it is switched off
@@ -40,6 +42,7 @@ class Schedule(Mapping[str, Any]):
         self.slots: list[Slot] = []
         self.ticking: list[Slot] = []  # all but the render phase
         self.retired: dict[str, Slot] = {}  # removed or replaced by a mod
+        self.timed = False  # reading the clock would slow a small crowd by a tenth
         self._by_name: dict[str, Any] = {}
 
     def __getitem__(self, name: str) -> Any:

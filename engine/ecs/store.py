@@ -1,6 +1,7 @@
 """The arrays behind the columns: one row per agent, with no gaps."""
 
-from collections.abc import Sequence
+import contextlib
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -23,9 +24,12 @@ class Store:
         self.row_of: Ints = np.full(64, -1, np.int32)  # by entity; -1 if it is no agent
         self.columns: dict[str, Column] = {}
         self.arrays: dict[str, Array] = {}  # with spare rows at the end
-        self.views: dict[object, Any] = {}  # of the rows in use; emptied when those change
+        # Of the rows in use, and whatever is made of them, of the stage and of parameters.
+        # esper holds on to the store, so a view that led to the simulation would keep that alive.
+        self.views: dict[object, Any] = {}
+        self.forget_views = self.views.clear
         self.watch: Watch | None = None
-        self._cache, self._no_cache = self.views, NoViews(self.views)
+        self._cache, self._no_cache = self.views, NoViews()
         self._capacity = 64
         self.add(Store.entity)
 
@@ -36,6 +40,14 @@ class Store:
                 raise KeyError(f"{column.label} is not stored; call sim.add_component in setup")
             view = self.views[key] = self.array(column.name)
         return view
+
+    def several(self, columns: Sequence[Column]) -> list[Array]:
+        """Many at once, since each departure makes all the kernels' bundles anew."""
+        arrays, in_use = self.arrays, slice(self.count)
+        with contextlib.suppress(KeyError):
+            if not self.watch:
+                return [arrays[column.name][in_use] for column in columns]
+        return [self[column] for column in columns]
 
     def array(self, name: str) -> Array:
         """The rows in use of the column with that name."""
@@ -50,6 +62,15 @@ class Store:
         self.views = self._no_cache if watch else self._cache
         return previous
 
+    @contextlib.contextmanager
+    def unwatched(self) -> Iterator[None]:
+        """For code of ours that only reads, so that nothing is copied to check it by."""
+        watch = self.watch_with(None)
+        try:
+            yield
+        finally:
+            self.watch_with(watch)
+
     def add(self, column: Column) -> None:
         """Store a column. One of the same name and shape is kept."""
         known = self.columns.get(column.name)
@@ -57,11 +78,11 @@ class Store:
         if known and (known.width, known.dtype) == (column.width, column.dtype):
             return
         self.arrays[column.name] = self._blank(column)
-        self.views.clear()
+        self.forget_views()
 
     def drop(self, column: Column) -> None:
         del self.columns[column.name], self.arrays[column.name]
-        self.views.clear()
+        self.forget_views()
         if self.watch:
             self.watch.before.pop(column.name, None)
 
@@ -69,7 +90,7 @@ class Store:
         """Declare exactly these. A `restore` must follow, to fill them."""
         self.columns = columns
         self.arrays = {name: self.arrays[name] for name in columns if name in self.arrays}
-        self.views.clear()
+        self.forget_views()
 
     def row(self, entity: int) -> int:
         row = self.row_of.item(entity) if 0 <= entity < len(self.row_of) else -1
@@ -117,7 +138,7 @@ class Store:
                 for place, old_place in enumerate(old_places):
                     if old_place >= 0:
                         self.arrays[name][:, place] = old[:, old_place]
-        self.views.clear()
+        self.forget_views()
 
     def save(self) -> dict[str, Array]:
         return {name: array[: self.count].copy() for name, array in self.arrays.items()}
@@ -146,7 +167,7 @@ class Store:
                 self.arrays[name][: self.count] = old[: self.count]
 
     def _index(self, rows: Ints) -> None:
-        self.views.clear()
+        self.forget_views()
         self.layout += 1
         entities = self[Store.entity][rows]
         if (short := int(entities.max(initial=0)) + 2 - len(self.row_of)) > 0:

@@ -11,6 +11,8 @@ from engine.base.bundles import Settings
 if TYPE_CHECKING:
     from engine.simulation import Simulation
 
+Step = Callable[[], object]
+
 
 class System(esper.Processor):
     """An esper processor with the engine's hooks spelled out.
@@ -53,6 +55,21 @@ class System(esper.Processor):
     def longest_dt(self, sim: "Simulation") -> float:
         """The longest time step, in seconds, at which it stays stable."""
         return float("inf")
+
+
+class Planned(System):
+    """A system that gathers its arrays and settings once, for many turns."""
+
+    def plan(self, sim: "Simulation") -> Iterable[Step]:
+        """The steps of a turn, such as kernels with their arguments bound.
+
+        It is asked again when rows move, or the stage or any system's parameter changes.
+        """
+        raise NotImplementedError
+
+    def process(self, sim: "Simulation") -> None:
+        for step in list(self.plan(sim)):
+            step()
 
 
 _EMPTY = System.on_spawn, System.on_decision, System.on_exit, System.on_disable

@@ -41,14 +41,8 @@ class ProgramWatch(Watch):
 class NoViews(dict[object, object]):
     """Stands in for the store's cache of views. It keeps nothing, so every use passes the watch."""
 
-    def __init__(self, cache: dict[object, object]) -> None:
-        self._cache = cache
-
     def __setitem__(self, key: object, view: object) -> None:
         pass
 
     def setdefault(self, key: object, view: object = None) -> object:
         return view
-
-    def clear(self) -> None:
-        self._cache.clear()

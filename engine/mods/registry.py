@@ -199,7 +199,7 @@ class Registry:
         system.interval = getattr(system, "interval", 0.0)
         apply_settings(slot, self.state.scene.spec.systems)
         if slot.trusted:  # no guard stands behind its kernels, which trust their parameters
-            check_assignments(system)
+            check_assignments(system, self.state.store.forget_views)
 
         def place() -> Slot | None:
             self._add_columns(system, replace)

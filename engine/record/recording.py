@@ -187,7 +187,7 @@ class Recorder:
         origins = list(enumerate(sim.state.population.origins[self._origins :], self._origins))
         metrics = sim.metrics() if frame is not None else {}
         try:
-            with file.transaction():
+            with file.transaction(), sim.state.store.unwatched():
                 file.put(
                     "actions", [(n, a.tick, a.name, json.dumps(a.details)) for n, a in actions]
                 )

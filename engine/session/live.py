@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from time import perf_counter
 from typing import Any
 
 from engine.base.errors import InputError, ModError
@@ -40,6 +41,7 @@ class LiveSession(Session):
         self._earlier_settings = self.changed_settings()
         earlier = self.series.samples if self.series.samples[1:] else self.series.ghost
         self.sim, self.history, self.series = sim, History(sim), Series(sim)
+        sim.systems.timed = True
         self.series.ghost, self.series.wanted = earlier, self.view.plot.partition(".")[0]
         self.goal, self.fault, self.ticks_run = None, None, 0
         self._watcher, self._since_poll = ModWatcher(sim), 0.0
@@ -154,14 +156,15 @@ class LiveSession(Session):
         self._in_mid_tick = True
         with without_waiting():
             sim.step()
+            self._work_ahead()
         self._in_mid_tick = False
         self.ticks_run += 1
         if was_torn:  # whatever mended that tick came in its middle
             self._forget_past()
         self.history.keep()
         self._record()
-        every = max(round(ADVISE_EVERY / sim.dt), 3)
-        if sim.tick % every == 2 and sim.tick > every and not sim.finished:  # off the round ticks
+        every = max(round(ADVISE_EVERY / sim.dt), 7)
+        if sim.tick % every == 6 and sim.tick > every and not sim.finished:  # off the round ticks
             self._pass_on_advice()
         if sim.count and sim.finished and not was_finished and self.goal is None:
             self.paused = True
@@ -198,6 +201,14 @@ class LiveSession(Session):
                 self.news.append(f"Saved the recording in {recorder.folder}")
             except InputError as error:
                 self.news.append(f"The recording has stopped: {error}")
+
+    def _work_ahead(self) -> None:
+        """Our systems may do early what a later tick would have to do. It changes no result."""
+        for slot in self.sim.systems.ticking:
+            if slot.trusted and hasattr(slot.system, "work_ahead"):
+                started = perf_counter()
+                slot.system.work_ahead()
+                slot.seconds += perf_counter() - started
 
     def _pass_on_advice(self) -> None:
         """Each point once, though its counts and places change."""

@@ -15,6 +15,7 @@ from engine.core.timetables import timetable_of
 from engine.ecs.goals import Because, Doing
 from engine.ecs.influence import sparse
 from engine.ecs.links import lowest_linked
+from engine.ecs.system import Planned, Step
 from engine.scene.distributions import draw
 from engine.space.fields import Fields, direction_at, distance_at, fits
 from engine.space.fields.rerouting import RouteMesh, Solving
@@ -22,10 +23,11 @@ from engine.space.geometry import AT_REST, LEAP, Areas, inside, pack_areas
 from engine.space.horizon import horizon
 from engine.space.neighbours import Grid, batch_count, batch_rows, collect, offset_to
 from engine.space.walls import REACH, Walls, clearance, from_nearest_wall, from_wall, in_sight
-from engine.space.walls import end_of, is_exposed, is_walkable, wall_crossed, walls_near
+from engine.space.walls import end_of, is_exposed, is_walkable, may_be_within, wall_crossed
+from engine.space.walls import walls_near
 from engine.toolkit.agents import Agents, agents_of, columns_of, facing, offset, place
 from engine.toolkit.agents import meets, move, relative_velocity, separation, short_way, way_to
-from engine.toolkit.agents import kept, steered_of, wrapped
+from engine.toolkit.agents import steered_of, wrapped
 from engine.toolkit.drawing import draw_layer
 from engine.toolkit.errands import fields_to, has_errands, itineraries_of, set_goal, walks_to
 from engine.toolkit.forces import drive_of, replaced_drives_of

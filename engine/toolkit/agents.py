@@ -13,6 +13,7 @@ from engine.base.parameters import declared
 from engine.base.vectors import Vec, at, length, put
 from engine.ecs.columns import Column
 from engine.ecs.components import Body, Drive, Position, Velocity
+from engine.ecs.store import Store
 from engine.space.atlas import (
     has_levels,
     level_after,
@@ -29,6 +30,8 @@ if TYPE_CHECKING:
     from engine.simulation import Simulation
 
 Made = TypeVar("Made")
+_MOTION = Position.xy, Velocity.xy, Drive.direction
+_OF_AGENTS = *_MOTION, Body.radius, Body.mass, Store.entity, Position.level
 _NOBODY = np.empty(0, np.int32)
 
 
@@ -52,24 +55,22 @@ class Agents(NamedTuple):
 
 
 def kept(make: Callable[["Simulation"], Made]) -> Callable[["Simulation"], Made]:
-    """Remember what a function makes of live arrays, until rows move or the stage is replaced."""
+    """Remember what a function makes of live arrays, for as long as a system's plan lasts."""
 
     @functools.wraps(make)
     def remembered(sim: "Simulation") -> Made:
-        state = sim.state
-        try:
-            return state.store.views[make, state.stage]
-        except KeyError:
-            made = state.store.views[make, state.stage] = make(sim)
-            return made
+        views = sim.state.store.views
+        if make in views:
+            return views[make]
+        made = views[make] = make(sim)
+        return made
 
     return remembered
 
 
 @kept
 def agents_of(sim: "Simulation") -> Agents:
-    arrays = [sim[key] for key in (Position, Velocity, Drive, Body.radius, Body.mass)]
-    arrays += sim.entities, sim[Position.level], sim.floor.building.atlas
+    arrays = [*sim.state.store.several(_OF_AGENTS), sim.floor.building.atlas]
     return Agents._make([*arrays, sim.dt, *sim.floor.origin, *sim.floor.period])
 
 
@@ -79,8 +80,8 @@ def columns_of(sim: "Simulation", owner: object) -> Any:
     try:
         return views[Column, kind]
     except KeyError:
-        made, declared_columns = _columns_class(kind)
-        columns = views[Column, kind] = made._make(map(sim.__getitem__, declared_columns))
+        made, its_own = _columns_class(kind)
+        columns = views[Column, kind] = tuple.__new__(made, sim.state.store.several(its_own))
         return columns
 
 

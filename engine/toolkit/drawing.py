@@ -1,7 +1,6 @@
 """Drawing one layer, for a system in the render phase."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from engine.base.compiling.pipeline import is_built_in
@@ -20,13 +19,7 @@ def draw_layer(sim: Any, name: str, guarded: bool) -> None:
             sim.canvas.legend(title_of(name, layer), layer.legend)
 
 
-@contextmanager
-def _unwatched(sim: Any, layer: Any) -> Iterator[None]:
-    """Our layers only read, so nothing is copied to check them by. A replay has no watch."""
+def _unwatched(sim: Any, layer: Any) -> AbstractContextManager[None]:
+    """A replay has no watch."""
     ours = hasattr(sim, "state") and is_built_in(layer.draw.__module__)
-    watch = sim.state.store.watch_with(None) if ours else None
-    try:
-        yield
-    finally:
-        if ours:
-            sim.state.store.watch_with(watch)
+    return sim.state.store.unwatched() if ours else nullcontext()

@@ -79,7 +79,8 @@ def close_pairs_of(sim: "Simulation", gap: float) -> Ints:
 
     The list is kept from tick to tick, so it suits a force of short range.
     """
-    return sim.state.close.within(sim.floor, gap)
+    state = sim.state
+    return state.close.within(state.stage.floor, gap)
 
 
 @helper

@@ -26,7 +26,8 @@ def walls_of(sim: "Simulation") -> Walls:
 
 def fields_of(sim: "Simulation") -> list[Fields]:
     """Each agent's body `fits` one of these. Most floors need only one for everybody."""
-    return sim.stage.fields_by_size.for_bodies(sim[Body.radius])
+    state = sim.state
+    return state.stage.fields_by_size.for_bodies(state.store[Body.radius])
 
 
 def distances_of(sim: "Simulation", rows: Ints) -> Floats:
@@ -67,4 +68,8 @@ def _measure(
 
 def grid_of(sim: "Simulation", cell: float) -> Grid:
     """The agents, as they stand now, sorted into cells of about that size."""
-    return build_grid(sim.points, sim.floor, cell)
+    views, points = sim.state.store.views, sim.points
+    placed, (placed_then, grid) = points.tobytes(), views.get((Grid, cell), (None, None))
+    if placed != placed_then:  # several systems ask between two moves
+        _, grid = views[Grid, cell] = placed, build_grid(points, sim.floor, cell)
+    return grid

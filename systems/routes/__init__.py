@@ -2,12 +2,13 @@
 
 import math
 import weakref
+from collections.abc import Iterator
 
 import numpy as np
 
-from engine import Choice, Drive, Floats, Goal, Ints, Parameter, Simulation, System, kernel, prange
-from engine.toolkit import Agents, Bools, Doing, Fields, RouteMesh, Solving, Walls, agents_of
-from engine.toolkit import direction_at, fields_of, fields_to, place, put, walls_of
+from engine import Choice, Drive, Floats, Goal, Ints, Parameter, Simulation, kernel, prange
+from engine.toolkit import Agents, Bools, Doing, Fields, Planned, RouteMesh, Solving, Step, Walls
+from engine.toolkit import agents_of, direction_at, fields_of, fields_to, place, put, walls_of
 from systems.routes.hindrance import STOPS, hindrances, stops_ahead
 
 FEWEST = 5.0  # a crowd that weighs less than this bends no route
@@ -22,7 +23,7 @@ WALL_COST, WALL_BAND = 0.3, 0.45  # added to a metre right at a wall, and the m 
 WIDEST = 0.6 + 1e-6  # m; broader bodies keep to their own guiding fields
 
 
-class Routes(System):
+class Routes(Planned):
     """Solves each exit's and busy place's field again and again, with the crowd in the cost."""
 
     interval = Parameter(0.1, "time between readings of the route", unit="s", low=0, usual=(0, 1))
@@ -39,21 +40,32 @@ class Routes(System):
         self._made_for: tuple[object, ...] = ()
         self._forget()
 
-    def process(self, sim: Simulation) -> None:
-        fields, (targets, goals) = _ordinary(fields_of(sim)), _targets(sim)
-        if fields is None or not goals or sim.scene.spec.floor.field != "shortest":
-            return self.on_disable(sim) if self._looked else None
-        if self._made_for != (made_for := (weakref.ref(sim.stage), fields.width)):
-            self._made_for, self._mesh = made_for, None
-            self._forget()
-        for kept in (self._costs, self._looked, self._solved):
-            for goal in kept.keys() - goals:
-                del kept[goal]
-        self._solve_some(sim, targets, goals)
+    def plan(self, sim: Simulation) -> Iterator[Step]:
+        exits = [q for q, choice in enumerate(sim.stage.choices) if choice.direction is None]
+        shortest, stage = sim.scene.spec.floor.field == "shortest", weakref.ref(sim.stage)
         route, agents, walls = sim[Drive.route], agents_of(sim), walls_of(sim)
-        route.fill(0.0)
-        for goal, solved in self._solved.items():
-            _read(route, agents, targets, goal, _number(sim, goal), solved.fields, walls)
+
+        def guide() -> None:
+            fields, (targets, places) = _ordinary(fields_of(sim)), _targets(sim)
+            if fields is None or not (goals := exits + places) or not shortest:
+                return self.on_disable(sim) if self._looked else None
+            if self._made_for != (stage, fields.width):
+                self._made_for, self._mesh = (stage, fields.width), None
+                self._forget()
+            for goal in {*self._looked, *self._solved}.difference(goals):
+                for kept in (self._costs, self._looked, self._solved):
+                    kept.pop(goal, None)
+            self._solve_some(sim, targets, goals)
+            route.fill(0.0)
+            for goal, solved in self._solved.items():
+                _read(route, agents, targets, goal, _number(sim, goal), solved.fields, walls)
+
+        yield guide
+
+    def work_ahead(self) -> None:
+        """A tick's share of the solution under way, so that no frame has to do it all."""
+        if self._under_way:
+            self._under_way[1].work(self._ahead)
 
     def on_disable(self, sim: Simulation) -> None:
         sim[Drive.route] = 0.0
@@ -65,18 +77,15 @@ class Routes(System):
         self._weight = 0.0  # of the whole crowd, when it was last looked at
         self._solved: dict[int, Solving] = {}
         self._under_way: tuple[int, Solving, int] | None = None  # the exit, and the nodes left
+        self._ahead = 0  # nodes for a tick; two turns' worth may fall due at the next turn
 
     def _solve_some(self, sim: Simulation, targets: Ints, goals: list[int]) -> None:
-        """The goals take turns, and a large floor takes several."""
-        size, turn = self._mesh.size if self._mesh else 0, max(self.interval, sim.dt)
-        period = max(self.refresh, turn)
-        needed = len(goals) * size * (1 + LOOKING) * turn / period
-        budget = max(NODES_A_TURN, NODES_AN_AGENT * sim.count, min(math.ceil(needed), MOST_NODES))
-        budget = min(budget, max(int((self._weight / 2) ** 3), LEAST_NODES))
+        """The goals take turns, and a large floor takes several. The work itself can wait."""
+        budget, period = self._budget(sim, len(goals)), max(self.refresh, self.interval, sim.dt)
+        self._ahead = math.ceil(2 * budget * sim.dt / max(self.interval, sim.dt))
         while budget > 0:
             if self._under_way:
                 q, solving, left = self._under_way
-                solving.work(min(left, budget))
                 self._under_way = (q, solving, left - budget) if left > budget else None
                 if left <= budget:
                     self._solved[q] = solving
@@ -88,6 +97,13 @@ class Routes(System):
             self._looked[q] = sim.time
             self._look(sim, targets == q, q, min(sim.time - looked, LATEST * period))
             budget -= int(LOOKING * self._mesh.size) if self._mesh else 0
+
+    def _budget(self, sim: Simulation, goals: int) -> int:
+        """The nodes that count as solved in a turn."""
+        size, turn = self._mesh.size if self._mesh else 0, max(self.interval, sim.dt)
+        needed = goals * size * (1 + LOOKING) * turn / max(self.refresh, turn)
+        budget = max(NODES_A_TURN, NODES_AN_AGENT * sim.count, min(math.ceil(needed), MOST_NODES))
+        return min(budget, max(int((self._weight / 2) ** 3), LEAST_NODES))
 
     def _look(self, sim: Simulation, bound: Bools, goal: int, elapsed: float) -> None:
         """Bring the crowd's cost for a goal up to date, and start to solve for it."""
@@ -117,18 +133,20 @@ class Routes(System):
 
 
 def _ordinary(by_width: list[Fields]) -> Fields | None:
-    return next((fields for fields in reversed(by_width) if fields.width <= WIDEST), None)
+    for fields in reversed(by_width):
+        if fields.width <= WIDEST:
+            return fields
+    return None
 
 
 def _targets(sim: Simulation) -> tuple[Ints, list[int]]:
-    """Each agent's goal, and those worth routing. Places are numbered on from the choices."""
-    goals = [q for q, choice in enumerate(sim.stage.choices) if choice.direction is None]
-    if not (sim.stage.places or sim[Goal].any()):
-        return sim[Choice], goals
+    """Each agent's goal, and the places worth routing. They are numbered on from the choices."""
+    if not (sim.stage.places or np.count_nonzero(sim[Goal])):
+        return sim[Choice], []
     going = (sim[Goal] == Doing.GOING) & (sim[Goal.place] >= 0)
     targets = np.where(going, len(sim.open) + sim[Goal.place], np.where(sim[Goal], -1, sim[Choice]))
     busy = np.flatnonzero(np.bincount(targets[going]) >= FEWEST_TO_A_PLACE)
-    return targets.astype(np.int32), goals + busy.tolist()
+    return targets.astype(np.int32), busy.tolist()
 
 
 def _number(sim: Simulation, goal: int) -> int:

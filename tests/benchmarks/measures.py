@@ -83,6 +83,7 @@ def idle_mod():
 
     sim = warmed(crowds.hall(10_000))
     sim.add_system(System(), name="idle")
+    sim.systems.timed = True
     started = perf_counter()
     sim.step(5 * PERIOD)
     return sim.systems.slot("idle").seconds / (perf_counter() - started)
@@ -91,9 +92,9 @@ def idle_mod():
 def shares():
     """Microseconds per tick in each system."""
     sim = warmed(crowds.hall(10_000))
-    before = {slot.name: slot.seconds for slot in sim.systems.slots}
+    sim.systems.timed = True
     sim.step(20 * PERIOD)
-    return {s.name: (s.seconds - before[s.name]) / 20 / PERIOD * 1e6 for s in sim.systems.slots}
+    return {slot.name: slot.seconds / 20 / PERIOD * 1e6 for slot in sim.systems.slots}
 
 
 def scaling():

@@ -33,6 +33,7 @@ def test_the_scripts_hold():
 @pytest.mark.parametrize("name", [name for name in FILES if name.endswith(".py")])
 def test_each_mod_plays_and_draws_in_a_bundled_scene(name):
     sim = Simulation.load("leader_and_followers", mods=[name])
+    sim.systems.timed = True
     sim.step(3)
     Painter(sim, (64, 48)).paint(sim)
     assert any(slot.mod is sim.mods[0] and slot.seconds for slot in sim.systems.slots)

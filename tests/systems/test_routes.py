@@ -3,7 +3,8 @@ import pytest
 import shapely
 
 from engine import Drive, Position, Simulation
-from engine.space.fields import directions, distances
+from engine.session.live import LiveSession
+from engine.space.fields import directions, distances, marching, rerouting
 from engine.toolkit import RouteMesh
 from systems import routes
 from tests.building import by_entity
@@ -113,3 +114,24 @@ def test_a_passage_passes_as_many_however_much_floor_lies_elsewhere():
         return Simulation.load(scene).run(until=30)["metrics"]["line_flow.m"]
 
     assert flow(200) > 0.85 * flow(12)
+
+
+def test_the_window_solves_ahead_of_the_turn_and_gets_the_same_run(monkeypatch):
+    left = []
+
+    def finish(march):
+        left.append(np.isinf(march.cost).sum())
+        left[-1] -= np.isinf(marching.finish(march)).sum() + 1
+        return march.cost[:-1]
+
+    monkeypatch.setattr(rerouting, "finish", finish)
+    monkeypatch.setattr(routes, "NODES_A_TURN", 300)
+    monkeypatch.setattr(routes, "MOST_NODES", 300)
+    plain, session = two_doors(), LiveSession(two_doors())
+    plain.step(400)
+    assert min(left) > 300
+    left.clear()
+    for _ in range(400):
+        session.tick()
+    assert left and not any(left)
+    assert np.array_equal(by_entity(session.sim), by_entity(plain))

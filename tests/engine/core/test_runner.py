@@ -4,7 +4,6 @@ import pytest
 
 from engine import Drive, InputError, Simulation, System
 from engine.base.threads import ThreadGovernor
-from engine.toolkit import kept
 from tests.building import busy_room, two_door_room
 
 
@@ -29,6 +28,7 @@ def test_an_interval_does_not_depend_on_dt(dt):
 def test_a_scene_can_switch_any_system_off(name):
     scene = two_door_room(crowds=[{"count": 12, "group_size": 3}])
     sim = Simulation.load(scene, overrides={f"systems.{name}.enabled": False})
+    sim.systems.timed = True
     sim.step(60)
     assert sim.systems.slot(name).seconds == 0
     assert not sim.forces[name].any()
@@ -106,6 +106,7 @@ def test_one_slow_tick_does_not_put_the_governor_off_threads_for_long(hiccup):
 def test_a_system_with_no_work_gets_its_turns_once_it_has_some():
     sim = Simulation.load(two_door_room(crowds=[{"count": 3}]))
     resting = [sim.systems.slot(name) for name in ("waiting", "approach", "sources")]
+    sim.systems.timed = True
     sim.step()
     sim.send(sim.entities[0], (5, 5))
     assert [slot.seconds > 0 for slot in resting] == [False, False, False]
@@ -114,15 +115,3 @@ def test_a_system_with_no_work_gets_its_turns_once_it_has_some():
     assert [slot.seconds > 0 for slot in resting] == [False, True, False]
     sim.step()
     assert [slot.seconds > 0 for slot in resting] == [True, True, False]
-
-
-def test_what_is_kept_is_made_again_when_rows_move_or_a_door_shuts():
-    doors = [{"name": "d", "line": [10, 4, 10, 6]}]
-    sim = Simulation.load(two_door_room(crowds=[{"count": 3}], doors=doors))
-    made = []
-    make = kept(lambda sim: made.append(sim.count))
-    sim.state.store.watch_with(None)  # as in a tick
-    for change in (sim.activate, lambda: sim.spawn((2, 2)), lambda: sim.set_doors({"d": False})):
-        change()
-        make(sim), make(sim)
-    assert made == [3, 4, 4]

@@ -1,0 +1,149 @@
+"""What the runner remembers from tick to tick must change no result."""
+
+import numpy as np
+import pytest
+
+from engine import Body, Drive, Group, Opinion, Position, Simulation, System, Velocity
+from engine.toolkit import grid_of
+from systems.perception import Perception
+from tests.building import busy_room, two_door_room
+
+DOORS = [{"name": "d", "line": [10, 7, 10, 10]}]
+SETTINGS = {
+    "contact.range": (0.05, 0.08),
+    "driving_force.k1": (0, 20),
+    "external_field.force_x": (0, 30),
+    "fluctuation.strength": (0, 200),
+    "group_force.law": ("pid", "exponential"),
+    "group_force.strangers": (True, False),
+    "guidance.stride": (0.05, 1),
+    "headway.time_gap": (0.5, 2),
+    "integrate.max_speed": (0.8, 11),
+    "pace.slowing": (0, 0.2),
+    "perception.attention": (2, 8),
+    "perception.field_of_view": (120, 360),
+    "perception.radius": (1, 5),
+    "self_repulsion.law": ("immersion", "exponential"),
+    "sidestep.yielding": (0, 3),
+}
+
+
+def meddle(sim, random, snapshots):
+    """One of the things that a program can do between two ticks."""
+
+    def pick(among):
+        return list(among)[random.integers(len(among))]
+
+    entity, other = random.choice(sim.entities, 2, replace=False).tolist()
+    system, setting = sim.systems[pick(sim.systems)], pick(SETTINGS)
+    owner, key = setting.split(".")
+    pick(
+        [
+            lambda: sim.set(setting, pick(SETTINGS[setting])),
+            lambda: setattr(sim.systems[owner], key, pick(SETTINGS[setting])),
+            lambda: setattr(system, "enabled", not system.enabled),
+            lambda: setattr(system, "interval", pick([0, 0.03, 0.25])),
+            lambda: setattr(sim, "open", pick([[True, False], [False, True], True])),
+            lambda: sim.set_doors({"d": not sim.doors["d"]}),
+            lambda: sim.spawn((random.uniform(2, 8), 5), opinion="east"),
+            lambda: sim.leave([entity], "west"),
+            lambda: sim.tie(entity, other, weight=2),
+            lambda: sim.act("steer", entity=entity, direction=pick([(0, 1), None])),
+            lambda: sim.send(entity, (3, 3), stay=0.5),
+            lambda: sim.edit(entity, radius=0.4),
+            lambda: snapshots.append(sim.snapshot()),
+            lambda: sim.restore(pick(snapshots)),
+        ]
+    )()
+
+
+@pytest.mark.filterwarnings("ignore::engine.toolkit.RunWarning")
+@pytest.mark.parametrize("seed", range(6))
+def test_a_run_is_the_same_if_everything_is_forgotten_before_each_tick(seed):
+    courses = []
+    for forgetful in (False, True):
+        sim, random = busy_room(seed, doors=DOORS), np.random.default_rng(seed)
+        snapshots, course = [sim.snapshot()], []
+        for _ in range(60):
+            meddle(sim, random, snapshots)
+            for _ in range(random.integers(2, 25)):
+                if forgetful:
+                    sim.state.store.forget_views()
+                sim.step()
+            keys = Position, Velocity, Opinion, Drive.limit, Group.head, Body.radius
+            course.append([sim[key].tobytes() for key in keys])
+        courses.append(course)
+    assert [a == b for a, b in zip(*courses, strict=True)] == [True] * 60
+
+
+@pytest.mark.parametrize("dt", [0.02, 0.01, 0.004, 0.007])
+def test_a_built_in_system_is_due_once_in_each_interval(dt):
+    sim, times = Simulation.load({"dt": dt, "systems": {"stalls": {"interval": 0.13}}}), []
+    sim.systems["stalls"].process = lambda sim: times.append(sim.time)
+    sim.step(round(2.55 / dt))
+    late = np.array(times) - 0.13 * np.arange(20)
+    assert (late > -1e-9).all() and (late < 0.999 * dt).all()
+
+
+def test_a_plan_is_made_once_until_something_changes(monkeypatch):
+    sim, planned = Simulation.load(two_door_room(crowds=[{"count": 3, "area": [8, 4, 12, 6]}])), []
+    sim.step(21)
+    monkeypatch.setattr(Perception, "plan", lambda self, sim: planned.append(sim.tick) or [])
+    sim.step(79)
+    sim.spawn((10, 2))
+    sim.step(100)
+    assert planned == [100]
+
+
+def test_an_exit_that_a_program_closes_lets_nobody_out():
+    walker = {"position": [18, 5], "opinion": "east", "velocity": [1.3, 0]}
+    scene = two_door_room(agents=[walker], systems={"decision": {"interval": 100}})
+    counts = []
+    for is_open in (True, False):
+        sim = Simulation.load(scene)
+        sim.step(25)
+        sim.open = [True, is_open]
+        sim.step(200)
+        counts.append(sim.count)
+    assert counts == [0, 1]
+
+
+def test_a_system_that_is_added_in_a_lull_acts_at_once():
+    sim, ticks, system = Simulation.load(two_door_room(crowds=[{"count": 3}])), [], System()
+    system.process = lambda sim: ticks.append(sim.tick)
+    sim.step(23)
+    sim.add_system(system, name="late")
+    sim.step(2)
+    assert ticks == [23, 24]
+
+
+def test_a_mod_switches_a_later_system_off_within_the_tick():
+    class Switch(System):
+        def process(self, sim):
+            sim.systems["driving_force"].enabled = sim.tick != 5
+
+    sim = Simulation.load(two_door_room(crowds=[{"count": 3}]))
+    sim.add_system(Switch(), phase="think")
+    driven = [sim.step() or bool(sim.forces["driving_force"].any()) for _ in range(8)]
+    assert driven == [tick != 5 for tick in range(8)]
+
+
+def test_a_plan_follows_a_mods_system_that_has_taken_a_built_in_ones_name():
+    agents = [{"name": name, "position": [9 + k, 5]} for k, name in enumerate("ab")]
+    ties = [{"agent": "a", "heeds": "b", "weight": 5}]
+    sim = Simulation.load(two_door_room(agents=agents, ties=ties))
+    own = sim.add_system(System(), name="group_force", replace="group_force")
+    sim.step(30)
+    assert np.isfinite(sim[Drive.pace]).all()
+    own.enabled = False
+    sim.step(20)
+    assert np.isinf(sim[Drive.pace]).all()
+
+
+def test_systems_share_a_grid_until_somebody_moves():
+    sim = Simulation.load(two_door_room(crowds=[{"count": 5}]))
+    sim.state.store.watch_with(None)  # as in a tick
+    assert grid_of(sim, 1.0) is grid_of(sim, 1.0)
+    sim[Position][0] = 1.5, 2.5
+    grid = grid_of(sim, 1.0)
+    assert np.array_equal(grid.xy, sim[Position][grid.rows])
