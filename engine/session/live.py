@@ -22,6 +22,7 @@ from engine.simulation import Simulation
 
 ADVISE_EVERY = 5.0  # simulated s between asking the systems, as whether the run has stalled
 POLL_EVERY = 0.3  # s between looks at the mods' files
+SPARE = 0.007  # s; what a frame's ticks leave of this goes to work that later ones would do
 
 
 class LiveSession(Session):
@@ -156,7 +157,6 @@ class LiveSession(Session):
         self._in_mid_tick = True
         with without_waiting():
             sim.step()
-            self._work_ahead()
         self._in_mid_tick = False
         self.ticks_run += 1
         if was_torn:  # whatever mended that tick came in its middle
@@ -185,7 +185,9 @@ class LiveSession(Session):
         if self._since_poll >= POLL_EVERY:
             self._since_poll = 0.0
             self._reload()
+        deadline = perf_counter() + SPARE
         super().advance(seconds)
+        self._work_ahead(deadline)
 
     def start_recording(self, folder: Path) -> None:
         from engine.record.recording import Recorder
@@ -202,12 +204,12 @@ class LiveSession(Session):
             except InputError as error:
                 self.news.append(f"The recording has stopped: {error}")
 
-    def _work_ahead(self) -> None:
-        """Our systems may do early what a later tick would have to do. It changes no result."""
+    def _work_ahead(self, deadline: float) -> None:
+        """It changes no result."""
         for slot in self.sim.systems.ticking:
-            if slot.trusted and hasattr(slot.system, "work_ahead"):
-                started = perf_counter()
-                slot.system.work_ahead()
+            more = slot.trusted and hasattr(slot.system, "work_ahead")
+            while more and (started := perf_counter()) < deadline:
+                more = slot.system.work_ahead()
                 slot.seconds += perf_counter() - started
 
     def _pass_on_advice(self) -> None:

@@ -17,6 +17,7 @@ FAINT = 0.05  # a remembered cost below this is forgotten
 NODES_A_TURN, NODES_AN_AGENT = 10_000, 2  # a turn may solve the larger of the two
 MOST_NODES = 40_000  # or up to so many, where it takes that to keep to `refresh`
 LEAST_NODES = 400  # or down to so few, by half the crowd's weight cubed: a few people cost little
+NODES_AHEAD = 4000  # at a time, when the window has time to spare
 LOOKING = 1 / 8  # what a look at the crowd costs, as a share of a solution
 LATEST = 1.3  # times `refresh`; a later look counts no more, or single walkers would bend the way
 WALL_COST, WALL_BAND = 0.3, 0.45  # added to a metre right at a wall, and the m over which it ends
@@ -62,10 +63,9 @@ class Routes(Planned):
 
         yield guide
 
-    def work_ahead(self) -> None:
-        """A tick's share of the solution under way, so that no frame has to do it all."""
-        if self._under_way:
-            self._under_way[1].work(self._ahead)
+    def work_ahead(self) -> bool:
+        """Do a little of the solution under way, and say whether more is left."""
+        return self._under_way is not None and self._under_way[1].work(NODES_AHEAD)
 
     def on_disable(self, sim: Simulation) -> None:
         sim[Drive.route] = 0.0
@@ -77,12 +77,10 @@ class Routes(Planned):
         self._weight = 0.0  # of the whole crowd, when it was last looked at
         self._solved: dict[int, Solving] = {}
         self._under_way: tuple[int, Solving, int] | None = None  # the exit, and the nodes left
-        self._ahead = 0  # nodes for a tick; two turns' worth may fall due at the next turn
 
     def _solve_some(self, sim: Simulation, targets: Ints, goals: list[int]) -> None:
         """The goals take turns, and a large floor takes several. The work itself can wait."""
         budget, period = self._budget(sim, len(goals)), max(self.refresh, self.interval, sim.dt)
-        self._ahead = math.ceil(2 * budget * sim.dt / max(self.interval, sim.dt))
         while budget > 0:
             if self._under_way:
                 q, solving, left = self._under_way

@@ -178,7 +178,8 @@ def _frames(sim, fps, overlays=()):
         frames.append(((perf_counter() - started) * 1e3, routes.seconds * 1e3))
     times, routing = map(sorted, zip(*frames[2 * fps :], strict=True))
     spread = {"mean": sum(times) / len(times), "slow": times[int(0.95 * len(times))]}
-    return spread | {"worst": times[-1], "routes": routing[-1]}
+    late = sum(time > 33 for time in times)
+    return spread | {"worst": times[-1], "routes": routing[-1], "late": late, "all": len(times)}
 
 
 def first_frame(scene):

@@ -3,7 +3,7 @@ import pytest
 import shapely
 
 from engine import Drive, Position, Simulation
-from engine.session.live import LiveSession
+from engine.session import live
 from engine.space.fields import directions, distances, marching, rerouting
 from engine.toolkit import RouteMesh
 from systems import routes
@@ -127,11 +127,12 @@ def test_the_window_solves_ahead_of_the_turn_and_gets_the_same_run(monkeypatch):
     monkeypatch.setattr(rerouting, "finish", finish)
     monkeypatch.setattr(routes, "NODES_A_TURN", 300)
     monkeypatch.setattr(routes, "MOST_NODES", 300)
-    plain, session = two_doors(), LiveSession(two_doors())
+    monkeypatch.setattr(live, "SPARE", 1e3)
+    plain, session = two_doors(), live.LiveSession(two_doors())
     plain.step(400)
     assert min(left) > 300
     left.clear()
     for _ in range(400):
-        session.tick()
+        session.advance(0.01)
     assert left and not any(left)
     assert np.array_equal(by_entity(session.sim), by_entity(plain))

@@ -33,9 +33,11 @@ class Solving(Shareable):
     def __init__(self, march: March, complete: Callable[[], Fields]) -> None:
         self._work: tuple[March, Callable[[], Fields]] | None = march, complete
 
-    def work(self, nodes: int) -> None:
+    def work(self, nodes: int) -> bool:
+        """Settle so many nodes, and say whether more are left."""
         if self._work and advance(self._work[0], nodes):
             _ = self.fields
+        return self._work is not None
 
     @functools.cached_property
     def fields(self) -> Fields:
