@@ -27,7 +27,7 @@ class NearestExit(System):
 
     def process(self, sim: Simulation) -> None:
         nearest, choices = sim[Opinion.nearest], sim.choices
-        sim[self.found][~nearest if choices == self._choices else ...] = -1
+        sim[self.found][~nearest | (choices != self._choices)] = -1
         self._choices = choices
         self._point(sim, nearest.nonzero()[0])
 

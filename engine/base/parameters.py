@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any, Generic, Self, TypeVar, cast, overload
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from engine.base.errors import InputError, suggest
 Value = TypeVar("Value")
 Kind = TypeVar("Kind")
 Method = TypeVar("Method", bound=Callable[..., Any])
+_listeners = WeakKeyDictionary[object, Callable[[], object]]()  # by system; no snapshot has them
 
 
 class Parameter(Generic[Value]):
@@ -86,7 +88,7 @@ class Retired(Parameter[Value]):
 def check_assignments(system: object, changed: Callable[[], object]) -> None:
     """From now on it refuses a bad value for a parameter, and reports any change of one."""
     vars(system).update({name: getattr(system, name) for name in parameters_of(system)})
-    vars(system)["_changed"] = changed
+    _listeners[system] = changed
     system.__class__ = _checking(cast(Any, type(system)))
 
 
@@ -99,10 +101,18 @@ def _checking(kind: Any) -> Any:
         if name in checked:
             value = _assignable(checked[name], value, system)
         object.__setattr__(system, name, value)
-        if (name in checked or name in free) and "_changed" in vars(system):  # a mod's has none
-            vars(system)["_changed"]()
+        report(system, name)
 
-    members = {"__setattr__": assign, "__module__": kind.__module__, "__doc__": kind.__doc__}
+    def delete(system: Any, name: str) -> None:
+        object.__delattr__(system, name)
+        report(system, name)
+
+    def report(system: Any, name: str) -> None:
+        if (name in checked or name in free) and system in _listeners:  # a mod's copy has none
+            _listeners[system]()
+
+    members: dict[str, Any] = {"__setattr__": assign, "__delattr__": delete}
+    members |= {"__module__": kind.__module__, "__doc__": kind.__doc__}
     return type(kind.__name__, (kind,), members)
 
 

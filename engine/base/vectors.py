@@ -85,19 +85,20 @@ _teach_numba("fdiv", (Vec, float), operator.truediv, operator.itruediv)
 
 @helper
 def at(vectors: Floats, i: int) -> Vec:
-    """Row i of an (n, 2) array. Taking that width for granted makes every kernel quicker."""
+    """Row i, from 0 up, of an (n, 2) array. Taking both for granted makes every kernel quicker."""
     return Vec(vectors.flat[2 * i], vectors.flat[2 * i + 1])
 
 
 @helper
 def put(vectors: Floats, i: int, value: Vec) -> None:
-    first = 2 * (i + len(vectors) if i < 0 else i)  # a slip must not write outside the array
-    vectors.flat[first], vectors.flat[first + 1] = value.x, value.y
+    row = i + len(vectors) if i < 0 else i  # a mod's slip with -1 must not write outside the array
+    vectors.flat[2 * row], vectors.flat[2 * row + 1] = value.x, value.y
 
 
 @helper
 def add(vectors: Floats, i: int, value: Vec) -> None:
-    put(vectors, i, at(vectors, i) + value)
+    row = i + len(vectors) if i < 0 else i
+    put(vectors, row, at(vectors, row) + value)
 
 
 @helper

@@ -17,16 +17,18 @@ class Agenda:
     def __init__(self, state: State, events: Events) -> None:
         self.state, self._events = state, events
         self.working: list[Slot] = []
+        self._all_ours = False  # with a mod's system, anything may change in any tick
         self._steady: list[Slot] = []  # those that act in a lull
         self._working_for: tuple[object, ...] = ()
 
     def due(self) -> Iterable[Slot]:
         """In a tick that was cut short, those that have not had their turn."""
         state = self.state
-        now_for = state.systems.ticking, state.scene, state.has_errands
+        now_for = state.systems.slots, state.scene, state.has_errands
         if self._working_for != now_for:
             self._working_for = now_for
             self.working = [slot for slot in state.systems.ticking if self._has_work(slot)]
+            self._all_ours = all(slot.trusted for slot in state.systems.slots)
             state.store.forget_views()
         now = (state.tick + 1e-6) * state.dt
         if now < state.store.views.get(Agenda, 0.0) and state.had_turn is None:
@@ -35,11 +37,11 @@ class Agenda:
 
     def _go_through(self, now: float, had_turn: frozenset[str]) -> Iterator[Slot]:
         """One at a time, since a mod may switch a later system on or off."""
-        dt, steady, wait, trusted = self.state.dt, [], math.inf, not had_turn
+        dt, steady, wait = self.state.dt, [], math.inf
         for slot in self.working:
             if slot.name in had_turn:
                 continue
-            system, trusted = slot.system, trusted and slot.trusted
+            system = slot.system
             if not system.enabled:
                 if not slot.stopped:
                     self._events.disable(slot)
@@ -52,7 +54,7 @@ class Agenda:
                     continue
             slot.stopped = False
             yield slot
-        if trusted:
+        if self._all_ours and not had_turn:
             self._steady, self.state.store.views[Agenda] = steady, now + wait - dt / 2
 
     def _has_work(self, slot: Slot) -> bool:

@@ -65,7 +65,7 @@ class Forces(Mapping[str, Floats]):
             clear()
 
     def total(self) -> Floats:
-        """The sum, in an array that the next call reuses."""
+        """The sum, in an array that the next call may reuse."""
         _, adding, total = self._store.views.get(Forces) or self._bind()
         for add in adding:
             add()

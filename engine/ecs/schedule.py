@@ -9,7 +9,7 @@ PHASES = ("perceive", "think", "decide", "force", "move", "observe", "render")
 
 
 class Slot:
-    """A system's place in the tick. This kind calls it as it is; the guard has one for mods."""
+    """A system's place in the tick. This kind checks nothing; the guard has one for mods."""
 
     trusted = True
     mod: Any = None  # which added it
@@ -19,8 +19,6 @@ class Slot:
         self.identity: Hashable = ("system", "", name)  # it outlives a reload
         self.author = name  # whom an error names
         self.run = system  # whose `process(sim)` is its turn in a tick
-        self.steps: list[Callable[[], object]] = []  # of its turn, as last planned
-        self.planned = object()  # among the store's views for as long as those steps hold
         self.seconds = 0.0  # spent in it while the schedule was `timed`
         self.forces: set[str] = set()  # those that the guard has seen it use
         self.heir: str | None = None  # the system that has taken its place

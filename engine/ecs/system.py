@@ -1,7 +1,7 @@
 """The base class of systems."""
 
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import esper
 
@@ -63,13 +63,20 @@ class Planned(System):
     def plan(self, sim: "Simulation") -> Iterable[Step]:
         """The steps of a turn, such as kernels with their arguments bound.
 
-        It is asked again when rows move, or the stage or any system's parameter changes.
+        It is asked just before a turn: a mod's before each, and a built-in one's once rows have
+        moved, or the stage or a parameter has changed. So it may also tidy up after such a change.
         """
         raise NotImplementedError
 
     def process(self, sim: "Simulation") -> None:
         for step in list(self.plan(sim)):
             step()
+
+
+def plan_behind(process: object) -> Callable[["Simulation"], Iterable[Step]] | None:
+    """The `plan` that a `process` does nothing but carry out, if there is one."""
+    is_planned = getattr(process, "__func__", None) is Planned.process
+    return cast(Any, process).__self__.plan if is_planned else None
 
 
 _EMPTY = System.on_spawn, System.on_decision, System.on_exit, System.on_disable

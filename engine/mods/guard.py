@@ -10,6 +10,7 @@ from engine.core.checks import first_fault, live_array
 from engine.core.state import State
 from engine.ecs.forces import PREFIX
 from engine.ecs.schedule import Slot
+from engine.ecs.system import plan_behind
 from engine.ecs.watch import Watch
 from engine.mods.finding import BUILTIN, Mod
 
@@ -36,7 +37,7 @@ class Guard:
         """
         state, store, streams = self.state, self.state.store, self.state.streams
         state.world.activate()
-        code = getattr(method, "__code__", None)
+        code = getattr(plan_behind(method) or method, "__code__", None)
         watch = Watch(code.co_filename if code else "")
         attributes, mark, layout = dict(own), state.population.mark(), store.layout
         outer_watch, outer_streams, streams.before = store.watch_with(watch), streams.before, {}

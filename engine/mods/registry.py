@@ -164,6 +164,7 @@ class Registry:
 
     def _change(self, make: Callable[[], Any]) -> Any:
         made = make()
+        self.state.store.forget_views()
         self._changes = [*self._changes, Change(self.guard.acting, make)]
         return made
 

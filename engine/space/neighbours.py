@@ -174,13 +174,15 @@ def _collect_from_sheets(grid: Grid, i: int, centre: Vec, radius: float, slots: 
         block, (left, right) = _cells_near(grid, there, radius), extent_of(atlas, sheet)
         for strip in range(block[0]):
             for slot in _slots_in(grid, block, strip):
-                other, slots[np.uint32(found)] = at(grid.xy, slot), slot
+                slots[np.uint32(found)] = slot
+                other = at(grid.xy, slot)
                 near = dot(other - there, other - there) < radius * radius
                 found += near & (left <= other.x) & (other.x < right) & (grid.rows[slot] != i)
         if grid.straight and beyond > 0.0:
             last, found = found, first
             for k in range(first, last):
-                step, slots[found] = at(grid.xy, slots[k]) - there + centre - eye, slots[k]
+                slots[found] = slots[k]
+                step = at(grid.xy, slots[k]) - there + centre - eye
                 short = dot(step, step) < 0.999 * to_joint * to_joint
                 found += (own if short else sheet_after(atlas, own, position, step)) == sheet
     return found

@@ -61,7 +61,9 @@ class Render(System):
                 draw_layer(sim, name, guarded=False)
 
         spell = math.floor(sim.time / FRESH + 0.5)  # off the round ticks, which are the dearest
-        canvas.backdrop((sim, spell, self._breaks, under, canvas.view.storey), paint, "lasting")
+        chosen = under, canvas.view.storey, canvas.view.selected, canvas.view.field_choice
+        key = self, self._breaks, spell, sim.stage, sim.open.tolist(), chosen
+        canvas.backdrop(key, paint, "lasting")
         return len(under)
 
 

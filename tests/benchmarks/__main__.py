@@ -64,13 +64,8 @@ def window():
 def stadium():
     found = measure("stadium")
     yield "window, `stadium` with three overlays", "16.7 ms", *frames(found)
-    routes = found["routes"]
-    yield (
-        "the most that routes take of one of its frames",
-        "33 ms",
-        f"{routes:.0f} ms",
-        routes <= 33,
-    )
+    most = found["routes"]
+    yield "the most that routes take of one of its frames", "33 ms", f"{most:.0f} ms", most <= 33
     measured = "{worst:.0f} ms; {late} of {all} frames are over".format(**found)
     yield "its slowest frame", "33 ms", measured, found["worst"] <= 33
 

@@ -136,3 +136,15 @@ def test_the_window_solves_ahead_of_the_turn_and_gets_the_same_run(monkeypatch):
         session.advance(0.01)
     assert left and not any(left)
     assert np.array_equal(by_entity(session.sim), by_entity(plain))
+
+
+def test_a_run_goes_on_after_an_interruption_in_the_middle_of_a_solution(monkeypatch):
+    def interrupt(march):
+        raise KeyboardInterrupt
+
+    sim = two_doors()
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(rerouting, "finish", interrupt)
+        sim.step(400)
+    sim.step()
+    assert sim[Drive.route].any()

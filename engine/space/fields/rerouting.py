@@ -43,8 +43,8 @@ class Solving(Shareable):
     def fields(self) -> Fields:
         """For its one goal alone. Their distances are T."""
         assert self._work
-        complete, self._work = self._work[1], None
-        return complete()
+        fields, self._work = self._work[1](), None  # in that order, as Ctrl-C may come between
+        return fields
 
 
 class RouteMesh(Shareable):

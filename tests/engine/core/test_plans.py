@@ -1,10 +1,15 @@
 """What the runner remembers from tick to tick must change no result."""
 
+import gc
+import weakref
+from unittest import mock
+
+import esper
 import numpy as np
 import pytest
 
-from engine import Body, Drive, Group, Opinion, Position, Simulation, System, Velocity
-from engine.toolkit import grid_of
+from engine import Body, Drive, Group, ModError, Opinion, Position, Simulation, System, Velocity
+from engine.toolkit import Planned, grid_of
 from systems.perception import Perception
 from tests.building import busy_room, two_door_room
 
@@ -147,3 +152,77 @@ def test_systems_share_a_grid_until_somebody_moves():
     sim[Position][0] = 1.5, 2.5
     grid = grid_of(sim, 1.0)
     assert np.array_equal(grid.xy, sim[Position][grid.rows])
+
+
+def test_a_snapshot_neither_binds_nor_keeps_the_simulation_that_it_came_from():
+    first, second = busy_room(), busy_room()
+    first.step(25)
+    snapshot = first.snapshot()
+    second.restore(snapshot)
+    second.step(2)
+    second.set("integrate.max_speed", 0.1)
+    second.step()
+    assert np.hypot(*second[Velocity].T).max() == pytest.approx(0.1)
+    first = weakref.ref(first)
+    gc.collect()
+    assert first() is None
+
+
+def test_a_run_in_which_a_mod_removes_a_system_rewinds():
+    class Remover(System):
+        def process(self, sim):
+            if sim.tick == 100:
+                sim.remove_system("group_force")
+
+    def setup(sim):
+        sim.add_system(Remover(), phase="think")
+
+    sim = Simulation.load(two_door_room(crowds=[{"count": 12, "group_size": 4}]), mods=[setup])
+    sim.step(100)
+    snapshot = sim.snapshot()
+    sim.step(60)
+    future = sim[Position].copy()
+    sim.restore(snapshot)
+    sim.step(60)
+    assert np.array_equal(sim[Position], future)
+
+
+def test_the_handler_of_a_system_that_only_draws_switches_another_off():
+    class Listener(System):
+        def on_spawn(self, sim, entities):
+            sim.systems["driving_force"].enabled = not sim.tick
+
+    sources = [{"area": [8, 2, 12, 8], "rate": 5, "start": 0.5}]
+    sim = Simulation.load(two_door_room(crowds=[{"count": 3}], sources=sources))
+    sim.add_system(Listener(), phase="render")
+    sim.run(until=lambda sim: sim.count > 3)
+    sim.step()
+    assert sim.tick % 10 and not sim.forces["driving_force"].any()
+
+
+def test_a_process_that_a_program_puts_in_place_acts_until_it_is_taken_away():
+    sim = Simulation.load(two_door_room(crowds=[{"count": 9, "area": [8, 2, 12, 8]}]))
+    sim.step(22)
+    counts = []
+
+    def delete(sim):
+        counts.append(sim.count)
+        esper.delete_entity(int(sim.entities[0]))
+
+    with mock.patch.object(sim.systems["driving_force"], "process", delete):
+        sim.step(3)
+    sim.step(3)
+    assert counts == [9, 8, 7] and sim.forces["driving_force"].any()
+
+
+def test_a_bad_value_is_traced_to_the_plan_that_wrote_it():
+    class Spoiler(Planned):
+        def plan(self, sim):
+            yield lambda: sim[Velocity].fill(np.nan)
+
+    sim = Simulation.load(two_door_room(crowds=[{"count": 2}]))
+    sim.add_system(Spoiler())
+    with pytest.raises(ModError) as caught:
+        sim.step()
+    line = Spoiler.plan.__code__.co_firstlineno + 1
+    assert (caught.value.file, caught.value.line) == (__file__, line)

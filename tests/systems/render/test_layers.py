@@ -191,3 +191,12 @@ def test_from_afar_a_change_in_a_pause_shows_at_once_and_stays():
         sim.step(ticks)
         shown = pygame.surfarray.array3d(painter.paint(sim, caption=False))
         assert np.array_equal(shown, fresh_picture(sim, painter))
+
+
+def test_from_afar_an_exit_that_closes_shows_at_once():
+    sim, painter = seen_from_afar()
+    for _ in range(5):
+        sim.open = [sim.tick < 4, True]
+        sim.step()
+        shown = pygame.surfarray.array3d(painter.paint(sim, caption=False))
+    assert np.array_equal(shown, fresh_picture(sim, painter))
