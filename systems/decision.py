@@ -1,18 +1,19 @@
 """Decision: each agent draws one choice from its opinion (Fig. 3)."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
-from engine import Choice, Floats, Group, Ints, Opinion, Parameter, Simulation, System, helper
-from engine import kernel, prange
-from engine.toolkit import Bools, distances_of
+from engine import Choice, Floats, Group, Ints, Opinion, Parameter, Simulation, helper, kernel
+from engine import prange
+from engine.toolkit import Planned, Step, columns_of, distances_of
 
 TRACE = 0.01  # of an opinion; so little may be hearsay, which the nearest exit outweighs
 GIVEN_UP = 0.1  # of an opinion; with no more left for its exit, an agent may turn round at the door
 
 
-class Decision(System):
+class Decision(Planned):
     """Turns an opinion into one choice. A closed or unreachable choice is never taken."""
 
     interval = Parameter(0.2, "time between decisions", unit="s", low=0, usual=(0, 5))
@@ -29,26 +30,31 @@ class Decision(System):
     )
     follow = Parameter(True, "take the head's choice at its exit, or with the guide out of sight")
 
-    def process(self, sim: Simulation) -> None:
-        self._decide(sim, np.arange(sim.count, dtype=np.int32), newcomers=False)
+    def plan(self, sim: Simulation) -> Iterator[Step]:
+        yield self._deciding(sim, np.arange(sim.count, dtype=np.int32), newcomers=False)
 
     def on_spawn(self, sim: Simulation, entities: Ints) -> None:
-        self._decide(sim, sim.rows(entities), newcomers=True)
+        self._deciding(sim, sim.rows(entities), newcomers=True)()
 
-    def _decide(self, sim: Simulation, rows: Ints, newcomers: bool) -> None:
-        choice, distances = sim[Choice], distances_of(sim, rows)
-        before, odds = choice[rows], np.empty_like(distances)
-        _weigh_choices(odds, rows, distances, sim[Opinion], self.commit_distance)
-        dice = sim.random("decision").random((len(rows), 2))
-        _draw(rows, odds, dice, newcomers or self.rule == "sticky", sim[Choice.odds], choice)
-        if not newcomers:
-            _hold(choice, before, odds, distances, self.hold_distance)
-            if self._can_be_carried(sim):
-                heads, lost = sim.rows(sim[Group.head]), sim[Group.guide] < 0
-                _follow(choice, heads, lost, odds, distances, self.hold_distance)
-        changed = rows[choice[rows] != before]
-        if len(changed):
-            sim.emit("decision", sim.entities[changed], choice[changed])
+    def _deciding(self, sim: Simulation, rows: Ints, newcomers: bool) -> Step:
+        choice, opinion, last_odds = sim[Choice], sim[Opinion], sim[Choice.odds]
+        group, odds = columns_of(sim, Group), np.empty((len(rows), len(sim.open)))
+        sticky, carried = newcomers or self.rule == "sticky", self._can_be_carried(sim)
+        hold, commit = self.hold_distance, self.commit_distance
+
+        def decide() -> None:
+            distances, before = distances_of(sim, rows), choice.take(rows)
+            _weigh_choices(odds, rows, distances, opinion, commit)
+            dice = sim.random("decision").random((len(rows), 2))
+            _draw(rows, odds, dice, sticky, last_odds, choice)
+            if not newcomers:
+                _hold(choice, before, odds, distances, hold)
+                if carried:
+                    _follow(choice, sim.rows(group.head), group.guide, odds, distances, hold)
+            if len(changed := rows[choice.take(rows) != before]):
+                sim.emit("decision", sim.entities[changed], choice[changed])
+
+        return decide
 
     def _can_be_carried(self, sim: Simulation) -> bool:
         """Following takes over where Eq. 8, 10 and 13 leave off, so it needs them."""
@@ -87,12 +93,12 @@ def _hold(choice: Ints, before: Ints, odds: Floats, distances: Floats, near: flo
 
 @kernel
 def _follow(
-    choice: Ints, heads: Ints, lost: Bools, odds: Floats, distances: Floats, near: float
+    choice: Ints, heads: Ints, guide: Ints, odds: Floats, distances: Floats, near: float
 ) -> None:
     """The opinion stays as it is, and a choice that it rules out is not taken."""
     for i, head in enumerate(heads):
         q = choice[head] if head >= 0 else -1
-        if q >= 0 and odds[i, q] > 0.0 and (lost[i] or 0.0 <= distances[head, q] < near):
+        if q >= 0 and odds[i, q] > 0.0 and (guide[i] < 0 or 0.0 <= distances[head, q] < near):
             choice[i] = q
 
 

@@ -29,11 +29,13 @@ class Guidance(Planned):
             self._stage, sim[self.read_at] = weakref.ref(sim.stage), math.inf
         arrays = sim[Drive.route], agents_of(sim), sim[Choice], walls_of(sim)
         follow = partial(_follow, *arrays, columns_of(sim, self), self.stride)
-        steering = sim.steering
+        by_size, count, steering = [*fields_of(sim)], sim.count, sim.steering
 
         def guide() -> None:
-            for fields in fields_of(sim):
-                follow(fields)
+            if sum(map(follow, by_size)) < count:  # a body has changed its size
+                by_size[:] = fields_of(sim)
+                for fields in by_size:
+                    follow(fields)
             for entity in steering:
                 if (row := sim.rows(entity)) >= 0:
                     sim[Drive.direction][row] = steering[entity]
@@ -59,10 +61,13 @@ def _follow(
     last: Any,
     stride: float,
     fields: Fields,
-) -> None:
+) -> int:
+    """Returns how many bodies these are the fields for."""
+    served = 0
     for i in prange(len(route)):
         if not fits(fields, agents.radius[i]):
             continue
+        served += 1
         if dot(at(route, i), at(route, i)) > 0.0:
             put(agents.direction, i, at(route, i))
             continue
@@ -73,3 +78,4 @@ def _follow(
             put(last.read_at, i, here)
             last.read_for[i] = q
         put(agents.direction, i, at(last.way, i))
+    return served

@@ -5,7 +5,6 @@ import inspect
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
-from operator import attrgetter
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numba
@@ -16,6 +15,7 @@ from engine.base.compiling.cache import cached_build, compiled, is_cached
 from engine.base.compiling.gate import ANY_ROWS, gated, kind_of
 from engine.base.compiling.helpers import Inlined, Shared
 from engine.base.compiling.pipeline import is_built_in
+from engine.base.copying import Shareable
 
 if TYPE_CHECKING:
     prange = range
@@ -95,10 +95,11 @@ def _in_mood(mood: str) -> Iterator[None]:
         _mood.reset(token)
 
 
-class Kernel:
-    """Goes straight to the machine code while its arguments stay of the kinds that they were."""
+class Kernel(functools.partial[Any], Shareable):
+    """Goes straight to the machine code while its arguments stay of the kinds that they were.
 
-    __call__ = property(attrgetter("_call"))
+    It is a partial, with no arguments bound, since that passes a call on without running Python.
+    """
 
     def __init__(self, function: Any) -> None:
         functools.update_wrapper(self, function)
@@ -107,8 +108,11 @@ class Kernel:
             "prange" in function.__code__.co_names and numba.config.NUMBA_NUM_THREADS > 1
         )
         self._builds: dict[bool, Any] = {}
-        self._call: Callable[..., Any] = self._dispatch
         self._ready: dict[object, tuple[Any, Any]] = {}  # a gate, and the entry behind it
+        self._pass_calls_to(self._dispatch)
+
+    def __get__(self, instance: object, owner: object = None) -> "Kernel":
+        return self  # from Python 3.14 on, a partial in a class would become a method
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
@@ -123,6 +127,9 @@ class Kernel:
             options = {"_nrt": not lean, **_OPTIONS}
             self._builds[threaded] = cached_build(self.py_func, threaded, **options)
         return self._builds[threaded]
+
+    def _pass_calls_to(self, function: Callable[..., Any]) -> None:
+        cast(Any, self).__setstate__((function, (), None, vars(self)))
 
     def _dispatch(self, /, *args: Any, **named: Any) -> Any:
         if named or len(args) != self.py_func.__code__.co_argcount:
@@ -146,7 +153,8 @@ class Kernel:
                 entry = build
             rows = (_MANY_ROWS if many else _FEW_ROWS) if splits else ANY_ROWS
             self._ready[many, kinds] = gated(entry, kinds, rows, self._dispatch), entry
-        self._call, entry = self._ready[many, kinds]
+        gate, entry = self._ready[many, kinds]
+        self._pass_calls_to(gate)
         return entry(*args)
 
 

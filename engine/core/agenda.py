@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 
 from engine.core.events import Events
+from engine.core.plans import Plans
 from engine.core.state import State
 from engine.ecs.schedule import Slot
 
@@ -14,8 +15,8 @@ class Agenda:
     It lasts until the next interval falls due, or until the store forgets its views.
     """
 
-    def __init__(self, state: State, events: Events) -> None:
-        self.state, self._events = state, events
+    def __init__(self, state: State, events: Events, plans: Plans) -> None:
+        self.state, self._events, self._plans = state, events, plans
         self.working: list[Slot] = []
         self._all_ours = False  # with a mod's system, anything may change in any tick
         self._steady: list[Slot] = []  # those that act in a lull
@@ -46,16 +47,18 @@ class Agenda:
                 if not slot.stopped:
                     self._events.disable(slot)
                 continue
-            if not (interval := system.interval):
-                steady.append(slot)
-            else:
-                wait = min(wait, interval - (late := now % interval))
+            if interval := system.interval:
+                left = interval - (late := now % interval)
+                wait = left if left < wait else wait
                 if late >= dt:
                     continue
+            else:
+                steady.append(slot)
             slot.stopped = False
             yield slot
         if self._all_ours and not had_turn:
-            self._steady, self.state.store.views[Agenda] = steady, now + wait - dt / 2
+            self._steady = [slot for slot in steady if self._plans.get(slot) != []]
+            self.state.store.views[Agenda] = now + wait - dt / 2
 
     def _has_work(self, slot: Slot) -> bool:
         """A built-in system may say that this scene, with these systems, has no use for it."""

@@ -1,6 +1,5 @@
 """The tick: each system in its turn, if it is due, and then the changes that it asked for."""
 
-from functools import partial
 from time import perf_counter
 
 import numpy as np
@@ -12,9 +11,8 @@ from engine.core.agenda import Agenda
 from engine.core.checks import check_program, watch_afresh
 from engine.core.events import Events
 from engine.core.needs import unmet_needs
+from engine.core.plans import Plans
 from engine.core.state import State
-from engine.ecs.schedule import Slot
-from engine.ecs.system import Step, plan_behind
 
 SORT_EVERY = 400  # ticks between sorting a large crowd's rows by place
 STRIP = 2.0  # m; the rows are sorted along strips this wide, as the grid's are
@@ -23,9 +21,9 @@ STRIP = 2.0  # m; the rows are sorted along strips this wide, as the grid's are
 class Runner:
     def __init__(self, state: State) -> None:
         self.state, self.events = state, Events(state)
-        self._agenda, self._governor = Agenda(state, self.events), ThreadGovernor()
+        self._plans, self._governor = Plans(state, self.settle_soon), ThreadGovernor()
+        self._agenda = Agenda(state, self.events, self._plans)
         self._checked: object = None  # the running order whose needs are known to be met
-        self._plans: dict[Slot, list[Step]] = {}  # they hold while `Runner` is among the views
 
     def step(self, ticks: int) -> None:
         state = self.state
@@ -80,12 +78,12 @@ class Runner:
             state.forces.clear()
             if state.store.count >= THREADED_FROM and state.tick % SORT_EVERY == 0:
                 self._sort_rows()
-        slots, views, plans, last_run = self._agenda.due(), state.store.views, self._plans, None
+        slots, plans, last_run = self._agenda.due(), self._plans, None
         started = state.systems.timed and perf_counter()
         state.busy, state.had_turn = True, None
         try:
             for slot in slots:
-                for step in plans[slot] if Runner in views and slot in plans else self._plan(slot):
+                for step in plans[slot]:
                     step()
                 last_run = slot
                 if state.unsettled:
@@ -104,20 +102,6 @@ class Runner:
         finally:
             state.busy = False
         state.tick += 1
-
-    def _plan(self, slot: Slot) -> list[Step]:
-        """The steps of a system's turn. They are kept for as long as the store's views are."""
-        state, process = self.state, slot.run.process
-        plan = plan_behind(process)
-        steps: list[Step] = list(plan(state.sim)) if plan else [partial(process, state.sim)]
-        if "process" in vars(slot.system):  # a program's, which may go to esper directly
-            steps.append(self.settle_soon)
-        if Runner not in state.store.views:
-            self._plans.clear()
-            state.store.views[Runner] = None
-        if not state.systems.retired:  # or a plan may rest on a mod's system, which changes unseen
-            self._plans[slot] = steps
-        return steps
 
     def _end_turn(self) -> None:
         state = self.state

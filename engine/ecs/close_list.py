@@ -64,10 +64,10 @@ class CloseList:
             needed = np.zeros(batches, np.int64)
             found = np.empty((batches, self._room, 2), np.uint32)
             _gather(points, store[Store.entity], grid, reach, found, needed)
-            most = int(needed.max())
+            most = max(counts := needed.tolist())
             fitted, self._room = most < self._room, most + 8 + most // 8
             if fitted:
-                return np.concatenate([found[k, :count] for k, count in enumerate(needed.tolist())])
+                return np.concatenate([found[k, :count] for k, count in enumerate(counts)])
 
 
 @kernel

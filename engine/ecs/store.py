@@ -1,6 +1,7 @@
 """The arrays behind the columns: one row per agent, with no gaps."""
 
 import contextlib
+import weakref
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -25,9 +26,8 @@ class Store:
         self.columns: dict[str, Column] = {}
         self.arrays: dict[str, Array] = {}  # with spare rows at the end
         # Of the rows in use, and whatever is made of them, of the stage and of parameters.
-        # esper holds on to the store, so a view that led to the simulation would keep that alive.
         self.views: dict[object, Any] = {}
-        self.forget_views = self.views.clear
+        self._dependent: list[weakref.ref[dict[Any, Any]]] = []
         self.watch: Watch | None = None
         self._cache, self._no_cache = self.views, NoViews()
         self._capacity = 64
@@ -55,6 +55,16 @@ class Store:
         if self.watch:
             self.watch.note(name, array)
         return array
+
+    def forget_views(self) -> None:
+        self._cache.clear()
+        for reference in self._dependent:
+            if cache := reference():
+                cache.clear()
+
+    def forget_too(self, cache: dict[Any, Any]) -> None:
+        """For what leads to the simulation. esper holds the store, so no view may do that."""
+        self._dependent.append(weakref.ref(cache))
 
     def watch_with(self, watch: Watch | None) -> Watch | None:
         """Tell it, or nobody, of every array that is handed out. Returns the previous watch."""

@@ -32,9 +32,9 @@ def fields_of(sim: "Simulation") -> list[Fields]:
 
 def distances_of(sim: "Simulation", rows: Ints) -> Floats:
     """The walk from those rows to each choice: inf if closed or out of reach, -1 to a direction."""
-    distances = np.full((len(rows), len(sim.open)), np.inf)
+    distances, rows = np.empty((len(rows), len(sim.open))), rows.astype(np.int32, copy=False)
     for fields in fields_of(sim):
-        _measure(distances, rows.astype(np.int32), agents_of(sim), sim.open, fields, walls_of(sim))
+        _measure(distances, rows, agents_of(sim), sim.open, fields, walls_of(sim))
     if sim.stage.places:
         distances[sim[Goal.visited][rows]] = np.inf
     if sim.stage.shut:
@@ -62,8 +62,8 @@ def _measure(
     for k in prange(len(rows)):
         if fits(fields, agents.radius[rows[k]]):
             for q in range(len(is_open)):
-                if is_open[q]:
-                    distances[k, q] = distance_at(fields, walls, q, place(agents, rows[k]))
+                here = place(agents, rows[k])
+                distances[k, q] = distance_at(fields, walls, q, here) if is_open[q] else np.inf
 
 
 def grid_of(sim: "Simulation", cell: float) -> Grid:

@@ -122,6 +122,23 @@ def test_a_system_that_is_added_in_a_lull_acts_at_once():
     assert ticks == [23, 24]
 
 
+def test_the_first_ties_pull_from_the_tick_after_they_arrive():
+    source = {"area": [8, 2, 12, 8], "rate": 50, "group_size": 2, "start": 0.1}
+    scene = two_door_room(sources=[source], systems={"group_force": {"law": "pid"}})
+    sim = Simulation.load(scene, overrides={"systems.perception.interval": 0})
+    sim.run(until=lambda sim: sim.count > 0)
+    sim.step()
+    assert sim.forces["group_force"].any()
+
+
+def test_a_body_that_a_program_widens_is_still_guided():
+    sim = Simulation.load(two_door_room(agents=[{"position": [10, 5], "opinion": "east"}]))
+    sim.step(22)
+    sim[Body.radius], sim[Drive.direction] = 0.45, 0
+    sim.step()
+    assert sim[Drive.direction][0] == pytest.approx((1, 0), abs=0.05)
+
+
 def test_a_mod_switches_a_later_system_off_within_the_tick():
     class Switch(System):
         def process(self, sim):

@@ -12,7 +12,7 @@ def test_it_calls_the_kernels_that_the_window_needs_last(monkeypatch):
 
     def noted(kernel):
         called.add(kernel.__module__)
-        return kernel._call
+        return kernel.func
 
     monkeypatch.setattr(Kernel, "__call__", property(noted))
     compile_ahead.main()
