@@ -10,7 +10,7 @@ import shapely
 from engine import Choice, Floats, Goal, Ints, Opinion, Parameter, Simulation, kernel, metric
 from engine import prange
 from engine.toolkit import Agents, Areas, Bools, Planned, Step, agents_of, inside, pack_areas, place
-from engine.toolkit import steered_of, timetable_of
+from engine.toolkit import timetable_of
 
 QUEUE = 30  # people to a metre of exit, from which its flow sets their time
 
@@ -67,20 +67,21 @@ class Exits(Planned):
             sim.open[choice] = is_open
 
     def _let_out(self, sim: Simulation, reached: Ints) -> None:
-        rows = np.flatnonzero(reached >= 0)
-        rows = rows[~self._passing(sim, rows, reached[rows]) & (sim[Goal][rows] == 0)]
-        if len(rows):
-            sim.leave(sim.entities[rows], reached[rows])
+        # They are few, and plain Python is quicker than NumPy for so few.
+        errand, chosen = sim[Goal], sim[Choice]
+        going = {
+            sim.entities.item(row): reached.item(row)
+            for row in (reached >= 0).nonzero()[0].tolist()
+            if not errand[row] and (chosen[row] == reached[row] or not self._is_passing(sim, row))
+        }
+        if going:
+            sim.leave([*going], [*going.values()])
 
-    def _passing(self, sim: Simulation, rows: Ints, reached: Ints) -> Bools:
-        """Who is on the way to somewhere else. A player or a mod may lead agents anywhere."""
-        chosen = sim[Choice][rows]
-        passing = chosen != reached
-        if passing.any():
-            passing &= not self.any_exit and sim.systems.is_on("guidance")
-            passing &= np.array([*(not c.direction for c in sim.stage.choices), False])[chosen]
-            passing &= ~np.isin(rows, steered_of(sim))
-        return passing
+    def _is_passing(self, sim: Simulation, row: int) -> bool:
+        """Whether it is on the way to its own exit. A player or a mod may lead agents anywhere."""
+        if self.any_exit or not sim.systems.is_on("guidance") or (q := sim[Choice][row]) < 0:
+            return False
+        return not sim.stage.choices[q].direction and sim.entities[row] not in sim.steering
 
     def _prepare(self, sim: Simulation) -> None:
         stage = self._stage = sim.stage

@@ -121,18 +121,25 @@ class Store:
         self.count = last
         self._index(np.arange(first, last))
 
-    def remove(self, rows: Ints) -> None:
-        """Drop distinct rows, and fill the gaps from the end."""
-        self.row_of[self[Store.entity][rows]] = -1
+    def remove(self, entities: list[int]) -> None:
+        """Drop those of some distinct entities that are agents, and fill the gaps from the end."""
+        row_of, in_row = self.row_of, self.arrays[Store.entity.name]
+        rows = {row_of.item(entity) for entity in entities if entity < len(row_of)} - {-1}
+        if not rows:
+            return
+        for row in rows:
+            row_of[in_row[row]] = -1
         left = self.count - len(rows)
-        gaps = np.sort(rows[rows < left])
-        movers = left + np.flatnonzero(self.row_of[self[Store.entity][left:]] >= 0)
-        # Usually one has left, and plain indices are ten times as quick as arrays of them.
-        gap, mover = (gaps.item(), movers.item()) if len(gaps) == 1 else (gaps, movers)
-        for array in self.arrays.values():
-            array[gap] = array[mover]
-        self.count = left
-        self._index(gaps)
+        gaps = sorted(row for row in rows if row < left)
+        movers = [row for row in range(left, self.count) if row not in rows]
+        # Plain indices are ten times as quick as arrays of them, and usually one has left.
+        few = len(gaps) < 4
+        for gap, mover in zip(gaps, movers, strict=True) if few else [np.array([gaps, movers])]:
+            for array in self.arrays.values():
+                array[gap] = array[mover]
+            row_of[in_row[gap]] = gap
+        self.count, self.layout = left, self.layout + 1
+        self.forget_views()
 
     def reorder(self, order: Ints) -> None:
         for array in self.arrays.values():

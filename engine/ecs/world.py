@@ -120,9 +120,8 @@ class World:
         esper.clear_dead_entities()
         if vanished:
             dead = list(set(self.store[Store.entity].tolist()) - esper._entities.keys())
-        rows = self.store.rows(np.array(dead, np.int32))
-        if (rows >= 0).any():
-            self.store.remove(rows[rows >= 0])
+        if dead:
+            self.store.remove(dead)
         self._seen = _census()
 
     def mark(self) -> tuple[int, set[int]]:
