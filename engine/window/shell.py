@@ -4,7 +4,7 @@ import gc
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from time import perf_counter
+from time import perf_counter, sleep
 from typing import NamedTuple
 
 import pygame
@@ -25,6 +25,7 @@ _ENTER = (pygame.K_RETURN, pygame.K_KP_ENTER)
 _ANSWERS = (*_ENTER, pygame.K_ESCAPE)
 OPENS = (".toml", ".dxf", ".fds", ".wkt", ".scenario", ".zip", ".csv", ".sqlite", ".txt", ".h5")
 FRAME_RATE = 60
+CATCHING_UP = 0.05  # s; after slow frames, the next ones make up for this much by not waiting
 TOAST_SECONDS = 4.0
 ICON = THEME_FOLDER / "icon.png"
 
@@ -138,12 +139,13 @@ class Shell:
         self.running = False
 
     def run(self) -> None:
-        clock, last = pygame.time.Clock(), perf_counter()
+        due = last = perf_counter()
         try:
             while self.running:
                 last, before = perf_counter(), last
                 self.frame(last - before)
-                clock.tick(FRAME_RATE)
+                due = max(due + 1 / FRAME_RATE, perf_counter() - CATCHING_UP)
+                sleep(max(due - perf_counter(), 0.0))
                 if self._unheard > 1 and self.screen.is_still():
                     _doze()
         finally:

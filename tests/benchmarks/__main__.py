@@ -68,6 +68,10 @@ def stadium():
     yield "the most that routes take of one of its frames", "33 ms", f"{most:.0f} ms", most <= 33
     measured = "{worst:.0f} ms; {late} of {all} frames are over".format(**found)
     yield "its slowest frame", "33 ms", measured, found["worst"] <= 33
+    played = measure("stadium_as_played")
+    measured = "{fps:.1f} frames a second, at {pace:.2f} times real time".format(**played)
+    holds = round(played["fps"]) >= 60 and played["pace"] > 0.995
+    yield "the same, as the window paces it", "60, in real time", measured, holds
 
 
 def frames(found):

@@ -15,6 +15,7 @@ from tests.benchmarks import crowds
 
 ROUNDS = 5
 PERIOD = 100  # ticks in which every system with an interval has its fair share of turns
+OVERLAYS = ("ties", "trails", "density")
 
 
 def warmed(scene, ticks=3 * PERIOD):
@@ -159,18 +160,39 @@ def window(count, fps):
 
 def stadium():
     """With three overlays, once everybody has set off."""
-    return _frames(warmed("stadium", 15 * PERIOD), 60, ("ties", "trails", "density"))
+    return _frames(warmed("stadium", 15 * PERIOD), 60, OVERLAYS)
+
+
+def stadium_as_played():
+    """Frames and simulated seconds to a second of the clock, with the loop setting its own pace."""
+    app, session = _playing(warmed("stadium", 15 * PERIOD), OVERLAYS)
+    frame, seen = app.frame, []
+
+    def noted(seconds):
+        frame(seconds)
+        seen.append((perf_counter(), session.sim.time))
+        app.running = session.sim.time < 27
+
+    app.frame = noted
+    app.run()
+    (start, first), *between, (end, last) = [pair for pair in seen if pair[1] >= 17]
+    return {"fps": (len(between) + 1) / (end - start), "pace": (last - first) / (end - start)}
+
+
+def _playing(sim, overlays):
+    from engine.session.live import LiveSession
+    from engine.window.playing import PlayScreen
+
+    app, session = _window(), LiveSession(sim)
+    session.view.overlays |= dict.fromkeys(overlays, True)
+    app.show(PlayScreen(app, session))
+    return app, session
 
 
 def _frames(sim, fps, overlays=()):
     """Milliseconds in the real loop with no frame limit. Each frame simulates 1/fps seconds."""
-    from engine.session.live import LiveSession
-    from engine.window.playing import PlayScreen
-
-    app, session, routes = _window(), LiveSession(sim), sim.systems.slot("routes")
+    (app, session), routes = _playing(sim, overlays), sim.systems.slot("routes")
     session.budget = 10.0  # every frame does all its ticks, however long they take
-    session.view.overlays |= dict.fromkeys(overlays, True)
-    app.show(PlayScreen(app, session))
     frames = []
     for _ in range(8 * fps):
         started, routes.seconds = perf_counter(), 0.0
