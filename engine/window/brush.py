@@ -7,6 +7,7 @@ import numpy as np
 import pygame
 
 from engine.base.colours import THEME, Colour, along
+from engine.window import blocks
 from engine.window.text import rendered, width_of, wrapped
 
 Place = tuple[float, float]
@@ -76,7 +77,7 @@ class Brush:
         self.surface.blit(image, image.get_rect(**{anchor: at}))
 
     def fill(self, box: Rectangle, colour: Colour) -> None:
-        self.surface.fill(colour, self.rect(box).clip(self.surface.get_rect()))
+        blocks.fill(self.surface, colour, self.rect(box))
 
     def plate(self, box: Rectangle, colour: Colour, radius: float = 8, edge: str = "") -> None:
         """A box with smooth round corners."""

@@ -15,7 +15,7 @@ from engine.base.arrays import Array, Box, Floats
 from engine.base.colours import HOT, THEME, Colour, along, rgba
 from engine.session.view import View
 from engine.space.geometry import edges_of
-from engine.window import raster
+from engine.window import blocks, raster
 from engine.window.camera import Camera
 from engine.window.text import rendered, width_of
 
@@ -203,7 +203,7 @@ class Canvas:
             self._backdrops[name] = key, self._pixels().copy(), self.legends[earlier:]
 
     def clear(self, colour: str = THEME.void) -> None:
-        self.surface.fill(colour)
+        blocks.fill(self.surface, colour, self.surface.get_rect())
 
     def _fill(self, starts: Floats, ends: Floats, firsts: Array, inks: Array) -> None:
         edges = self.camera.to_screen(starts), self.camera.to_screen(ends)

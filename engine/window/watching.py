@@ -11,7 +11,7 @@ from engine.base.errors import InputError, plural
 from engine.base.paths import unused
 from engine.core.layer import title_of
 from engine.session.session import Session
-from engine.window import hud
+from engine.window import blocks, hud
 from engine.window.brush import Brush, Rectangle
 from engine.window.canvas import Canvas
 from engine.window.commands import Command, Commands
@@ -141,7 +141,7 @@ class WatchScreen(Screen):
         pointing = self.controls.in_hand or viewport.area.collidepoint(ui.pointer)
         if pointing and not self.app.dialog:
             self.tool.draw(painter.canvas, viewport.on_floor(ui.pointer))
-        ui.brush.surface.blit(painter.canvas.surface, viewport.area)
+        blocks.copy(painter.canvas.surface, ui.brush.surface, viewport.area.topleft)
         session.paint_seconds += (perf_counter() - started - session.paint_seconds) / 20
         if layout.panel:
             self.sidebar.draw(ui)
