@@ -1,7 +1,5 @@
 """One simulation's esper world. All use of esper's private state is in this file."""
 
-import contextlib
-import gc
 import itertools
 import weakref
 from collections.abc import Iterable, Iterator
@@ -11,6 +9,7 @@ import esper
 import numpy as np
 
 from engine.base.arrays import Ints
+from engine.base.collecting import no_collection
 from engine.base.copying import Memo, copied
 from engine.ecs.columns import Component, handle
 from engine.ecs.store import Store
@@ -85,7 +84,7 @@ class World:
     def reserve(self, count: int) -> Ints:
         """New entities, which become agents through `add_agents`."""
         self.activate()
-        with _no_collection():
+        with no_collection():
             return np.array([esper.create_entity() for _ in range(count)], np.int32)
 
     def add_agents(self, entities: Ints) -> None:
@@ -171,7 +170,7 @@ class World:
         self._seen = _census()
 
     def _attach(self, entities: list[int], kinds: Iterable[type[Component]]) -> None:
-        with _no_collection():
+        with no_collection():  # millions of handles would set it off again and again
             for kind in kinds if entities else ():
                 for entity in entities:
                     esper._entities[entity][kind] = handle(kind, self.store, entity)
@@ -200,18 +199,6 @@ def _plain_components() -> list[Plain]:
 
 def _copied(plain: list[Plain], memo: Memo) -> list[Plain]:
     return [(entity, kind, copied(component, memo)) for entity, kind, component in plain]
-
-
-@contextlib.contextmanager
-def _no_collection() -> Iterator[None]:
-    # Making millions of handles would set off the collector again and again, for nothing.
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 def _free(name: str) -> None:

@@ -7,6 +7,7 @@ near the end, on small scenes of its own, so that the window finds the later one
 import atexit
 import contextlib
 import functools
+import gc
 import os
 import subprocess
 import sys
@@ -76,11 +77,12 @@ def main() -> None:
     painter = Painter(room, (64, 64))
     painter.paint(room, caption=False)
     for slot in room.systems.slots:
-        slot.system.enabled = slot.name in ("routes", "approach")
+        slot.system.enabled = slot.name in ("routes", "approach", "exits")
     room.run(until=SLOWEST_START)
     rehearse_extras(room, painter)
     wake()
 
 
 if __name__ == "__main__":
+    gc.disable()  # the process is short-lived, and sweeping would take a twentieth of it
     main()

@@ -1,12 +1,14 @@
 """Loading a run so that playing it has no kernel left to compile."""
 
 import contextlib
+import gc
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from typing import cast
 
 from numba.core import event
 
+from engine.base.collecting import no_collection
 from engine.base.compiling.cache import is_cached
 from engine.base.compiling.pipeline import is_built_in
 from engine.base.errors import InputError
@@ -83,7 +85,17 @@ def _counting_kernels(progress: Progress) -> Iterator[None]:
         def on_end(self, _: object) -> None:
             pass
 
-    if not is_cached(cast(Kernel, fill_shapes).build(threaded=False)):
+    if cold := not is_cached(cast(Kernel, fill_shapes).build(threaded=False)):
         compile_ahead()  # seconds sooner than the first event, as numba is slow to wake
-    with event.install_listener("numba:compile", Counter()):
+    sweeping = _sweeping_later() if cold else contextlib.nullcontext()
+    with event.install_listener("numba:compile", Counter()), sweeping:
         yield
+
+
+@contextlib.contextmanager
+def _sweeping_later() -> Iterator[None]:
+    """The compiler's garbage is left for a full sweep, which saves a twentieth of a first start."""
+    with no_collection():
+        yield
+        gc.freeze()  # with the next line, it makes every object old without a look at it
+        gc.unfreeze()

@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-import gc
 import inspect
 import types
 import zlib
@@ -13,6 +12,7 @@ from typing import Any
 import numba
 import numpy as np
 
+from engine.base.collecting import no_collection
 from engine.base.compiling.pipeline import KernelCompiler, is_built_in
 
 
@@ -43,13 +43,8 @@ def cached_build(function: Any, threaded: bool, **options: Any) -> Any:
 
 def compiled(build: Any, signature: tuple[Any, ...]) -> Any:
     """The entry point for those types, from the cache or else from the compiler."""
-    collecting = gc.isenabled()
-    gc.disable()  # it would search the compiler's objects over and over, for a tenth of the time
-    try:
+    with no_collection():  # it would search the compiler's objects over and over
         return build.compile(signature)
-    finally:
-        if collecting:
-            gc.enable()
 
 
 @functools.cache
