@@ -8,10 +8,10 @@ import numpy as np
 
 from engine import Body, Drive, Floats, Ints, Parameter, Simulation, helper, kernel, prange
 from engine.toolkit import REACH, ZERO, Agents, Planned, RunWarning, Step, Vec, Walls, add
-from engine.toolkit import add_pairs, agents_of, at, batch_count, clearance, close_pairs_of, cross
-from engine.toolkit import dot, from_wall, in_sight, is_exposed, left_of, length, may_be_within
-from engine.toolkit import offset, place, put, relative_velocity, short_way, unit, walls_near
-from engine.toolkit import walls_of
+from engine.toolkit import add_pairs, agents_of, at, batch_count, batch_rows, clearance
+from engine.toolkit import close_pairs_of, cross, dot, from_wall, in_sight, is_exposed, left_of
+from engine.toolkit import length, may_be_within, offset, place, put, relative_velocity, short_way
+from engine.toolkit import unit, walls_near, walls_of
 
 RANGES = 3.0  # the repulsion ends at this many times its range
 TAIL = math.exp(-RANGES)  # taken off, so that it ends without a jump
@@ -58,19 +58,18 @@ def _repel(
     force: Floats, agents: Agents, held_up: Floats, walls: Walls, pairs: Ints, p: Contact
 ) -> None:
     near, pushes = np.empty_like(pairs), np.empty((len(pairs), 2))
-    batches = batch_count(len(force))
-    ends = np.empty(batches, np.int64)
-    for batch in prange(batches):
-        first, last = len(pairs) * batch // batches, len(pairs) * (batch + 1) // batches
-        ends[batch] = _sift(agents, pairs, first, last, RANGES * p.range, near)
-        for k in range(first, ends[batch]):
+    ends = np.empty(batch_count(len(pairs)), np.int64)
+    for batch in prange(len(ends)):
+        stretch = batch_rows(batch, len(pairs))
+        ends[batch] = _sift(agents, pairs, stretch.start, stretch.stop, RANGES * p.range, near)
+        for k in range(stretch.start, ends[batch]):
             i, j, push = near[k, 0], near[k, 1], ZERO
             here, step = place(agents, i), offset(agents, i, j)
             if length(step) < clearance(walls, here) or in_sight(walls, here, step):
                 push = _from_body(agents, held_up, i, j, step, p)
             put(pushes, k, push)
-    for batch in range(batches):
-        first = len(pairs) * batch // batches
+    for batch in range(len(ends)):
+        first = batch_rows(batch, len(pairs)).start
         add_pairs(force, near[first : ends[batch]], pushes[first : ends[batch]])
     for i in prange(len(force)):
         felt = agents.radius[i] + RANGES * p.range

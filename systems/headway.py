@@ -124,12 +124,12 @@ def _look_round(
     front = back = opposing = 0.0
     for k in range(collect(grid, i, here + shift * e, LENGTH + shift, slots)):
         j, step = grid.rows[slots[k]], offset_to(grid, slots[k], here)
-        # Switches multiply here: who is ahead is a coin toss, which a branch would mispredict.
         ahead, aside = dot(step, e), abs(cross(e, step))
         density = _density_from(ahead, aside)
         in_the_way = (ahead > 0.0) & (aside < agents.radius[i] + agents.radius[j] + 0.4)
         matters = (density > 0.0) | in_the_way
         if dot(step, step) < clear * clear or (matters and in_sight(walls, here, step)):
+            # Switches multiply here: who is ahead is a coin toss, which a branch would mispredict.
             front += density * (ahead > 0.0)
             opposing += density * (ahead > 0.0) * max(-_aligned(drive, i, j), 0.0)
             back += density * (ahead < 0.0) * (drive.wish[j] > 0.0)

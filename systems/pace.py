@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from engine import Column, Drive, Floats, Group, Ints, Parameter, Simulation, helper, kernel
-from engine.toolkit import ZERO, Agents, Planned, Step, add, agents_of, at, columns_of, cross, dot
-from engine.toolkit import length, offset, put, steered_of
+from engine.toolkit import Agents, Planned, Step, add, agents_of, at, columns_of, cross, dot, length
+from engine.toolkit import offset, put, steered_of
 
 ROW = 4  # people who walk abreast; a larger band is no slower, and keeps level more loosely
 LEAST_SHARE = 0.5  # of the band's speed; one who stopped for the others would block a door
@@ -40,8 +40,8 @@ class Pace(Planned):
         )
 
     def plan(self, sim: Simulation) -> Iterator[Step]:
+        yield partial(self.on_disable, sim)
         if not len(sim.ties.heeds) or not sim.systems.is_on("group_force"):
-            yield partial(self.on_disable, sim)
             return
         drive, group, own = columns_of(sim, Drive), columns_of(sim, Group), columns_of(sim, self)
         agents, p = agents_of(sim), self.settings
@@ -50,7 +50,7 @@ class Pace(Planned):
             head, now = sim.rows(group.head), sim.time
             for row in steered_of(sim).tolist():
                 head[row] = head[head == row] = -1
-            _start_afresh(head, drive, group, own.crushed_at, now, p.clearing)
+            _leave_out(head, drive, group, own.crushed_at, now, p.clearing)
             _keep_level(head, drive, group, agents, own.habit, p)
             _wait(drive.pace, head, drive.delay, now + agents.dt / 2, p.patience)
 
@@ -61,13 +61,11 @@ class Pace(Planned):
 
 
 @kernel
-def _start_afresh(
+def _leave_out(
     head: Ints, drive: Drive, group: Group, crushed_at: Floats, now: float, clearing: float
 ) -> None:
     """Those who do not walk with their head lose it, and those in a crush lose their grip."""
     for i, h in enumerate(head):
-        drive.pace[i], group.grip[i] = math.inf, 1.0
-        put(group.to_centre, i, ZERO)
         if h >= 0 and not (_walks(drive, i) and _walks(drive, h)):
             head[i] = -1
         if drive.flow[i] < drive.speed[i] / 2 and drive.held_up[i] > HELD_UP:

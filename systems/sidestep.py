@@ -43,7 +43,7 @@ class Sidestep(Planned):
         urges, group, p = sim[self.urges], columns_of(sim, Group), self.settings
 
         def step_round() -> None:
-            if len(urges) and drive.flow[drive.flow.argmin()] < math.inf:
+            if len(urges) and drive.flow[drive.flow.argmin()] < math.inf:  # quicker than min
                 self._updates += 1
                 _look_ahead(urges, self._updates, group, agents, drive, grid_of(sim, 1.0), walls, p)
                 _step_aside(urges, agents, drive, walls, p.yielding)

@@ -3,8 +3,7 @@
 import functools
 import zlib
 from collections import namedtuple
-from collections.abc import Callable, Mapping
-from operator import itemgetter
+from collections.abc import Mapping
 from typing import Any, cast
 
 from engine.base.parameters import Parameter, declared
@@ -23,22 +22,15 @@ class Settings:
     def __get__(self, system: object, owner: Any) -> Any:
         if system is None:
             return None
-        kind, read = _reader_of(owner)
-        try:
-            return tuple.__new__(kind, read(system.__dict__))
-        except (KeyError, TypeError):  # some are still the class's, or there are fewer than two
-            return tuple.__new__(kind, [getattr(system, name) for name in _kinds_of(owner)])
+        kind, names = _settings_of(owner)
+        return tuple.__new__(kind, [getattr(system, name) for name in names])
 
 
 @functools.lru_cache(maxsize=256)
-def _kinds_of(owner: type) -> dict[str, str]:
+def _settings_of(owner: type) -> tuple[Any, list[str]]:
     defaults = {name: type(p.default).__name__ for name, p in declared(owner, Parameter).items()}
-    return {name: kind for name, kind in defaults.items() if kind in _NUMBERS}
-
-
-@functools.lru_cache(maxsize=256)
-def _reader_of(owner: type) -> tuple[Any, Callable[[Any], Any]]:
-    return bundle_class("Settings", _kinds_of(owner)), itemgetter(*_kinds_of(owner) or [""])
+    kinds = {name: kind for name, kind in defaults.items() if kind in _NUMBERS}
+    return bundle_class("Settings", kinds), list(kinds)
 
 
 @functools.cache

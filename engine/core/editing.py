@@ -4,7 +4,6 @@ All but `edit` only ask for the change, and the runner then settles it.
 """
 
 import math
-from itertools import cycle, islice
 from typing import Any, TypeVar
 
 import esper
@@ -71,8 +70,7 @@ def leave(state: State, events: Events, agents: ArrayLike, exits: ArrayLike) -> 
     if len(choices) not in (1, len(entities)) and len(entities) != 1:
         raise InputError("give one exit for all who leave, or one for each")
     going: dict[int, int] = {}
-    each = max(len(entities), len(choices)) if len(entities) and len(choices) else 0
-    for entity, choice in islice(zip(cycle(entities.tolist()), cycle(choices.tolist())), each):
+    for entity, choice in np.column_stack(np.broadcast_arrays(entities, choices)).tolist():
         if state.world.is_alive(entity) and entity not in population.leaving:
             row_of(state, entity)
             going.setdefault(entity, choice)
